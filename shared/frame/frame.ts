@@ -1,0 +1,85 @@
+// A frame is everything that one viewer has on screen, as plain data. It crosses the socket as JSON.
+import type { Size } from '../cells/layout.ts';
+import type { Span } from '../cells/spans.ts';
+import type { Fields } from '../formats/fields.ts';
+import type { Histogram } from '../histogram.ts';
+import type { Status } from '../status.ts';
+import type { View } from '../view/view.ts';
+import type { Scroll } from '../widgets/scrollbar.ts';
+
+/** What sets this viewer apart from the others. */
+export interface Seat {
+  mayControl: boolean;
+  /** Why the keyboard is not being read, or null. */
+  keysOff: string | null;
+  /** The frame that stays behind: it takes no keys and wastes no rows. */
+  isFinal: boolean;
+  /** How many browsers are connected; null for a guest, or without a server. */
+  watching: number | null;
+}
+
+export interface StageRow {
+  id: string;
+  label: string;
+  isChosen: boolean;
+  status: Status;
+}
+
+/** What decides where the panes go. */
+export interface Outline {
+  size: Size;
+  view: View;
+  status: Status;
+  seat: Seat;
+  /** Empty for a lone tap. */
+  stages: StageRow[];
+}
+
+export interface RecordRow {
+  offset: number;
+  label: string;
+  /** Already scrolled and cut to the pane's width. */
+  spans: Span[];
+  isMalformed: boolean;
+  isSelected: boolean;
+  /** Held back: it has not gone downstream. */
+  isWaiting: boolean;
+  followsGap: boolean;
+}
+
+export interface Records {
+  header: Span[] | null;
+  rows: RecordRow[];
+  labelWidth: number;
+  scroll: Scroll;
+  /** By how many cells the widest row on screen is too wide. */
+  overhang: number;
+  /** The filter has not been through the whole history yet. */
+  isSearching: boolean;
+  /** The line of the next record to go, while the flow is held. */
+  nextLine: number | null;
+}
+
+/** The help or the inspector. */
+export interface Page {
+  title: Span[];
+  tabs: string[];
+  /** Stay in place above the lines. */
+  facts: Span[][];
+  lines: Span[][];
+  scroll: Scroll;
+  size: Size;
+}
+
+export interface Notice {
+  text: string;
+  isError: boolean;
+}
+
+export interface Frame extends Outline {
+  records: Records;
+  histogram: Histogram | null;
+  fields: Fields | null;
+  page: Page | null;
+  notice: Notice | null;
+}

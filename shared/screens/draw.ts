@@ -1,0 +1,25 @@
+// Draws a frame. The terminal and the page both call this, and nothing else draws.
+import { CellBuffer } from '../cells/buffer.ts';
+import { isEmpty } from '../cells/layout.ts';
+import type { Frame } from '../frame/frame.ts';
+import { layoutOf } from '../view/view.ts';
+import { drawLengths, drawThroughput } from './charts.ts';
+import { drawFooter } from './footer.ts';
+import { panesOf } from './panes.ts';
+import { drawRecords } from './records.ts';
+import { drawDetails, drawProgress, drawStats } from './stats.ts';
+import { drawTitle } from './title.ts';
+
+export function draw(frame: Frame): CellBuffer {
+  const cells = new CellBuffer(frame.size);
+  const panes = panesOf(frame);
+  drawTitle(cells, panes.title, frame, isEmpty(panes.recordsBorder));
+  drawStats(cells, panes.stats, frame.status, layoutOf(frame.view) === 'compact');
+  drawDetails(cells, panes.details, frame.status);
+  drawProgress(cells, panes.gauge, frame.status);
+  drawThroughput(cells, panes.throughput, frame);
+  drawLengths(cells, panes.lengths, frame);
+  drawRecords(cells, panes, frame);
+  drawFooter(cells, panes.footer, frame);
+  return cells;
+}

@@ -1,0 +1,106 @@
+// The rows of figures under the title.
+import type { CellBuffer } from '../cells/buffer.ts';
+import { columns, FILL, inset, isEmpty, type Rect, rowOf } from '../cells/layout.ts';
+import { joinSpans, type Span, spansWidth } from '../cells/spans.ts';
+import { STYLE } from '../cells/style.ts';
+import { canBeMalformed, formatLabel } from '../formats/dialect.ts';
+import type { Status } from '../status.ts';
+import { formatBytes, formatClock, formatCount, formatShare, formatShort } from '../units.ts';
+import { gauge } from '../widgets/gauge.ts';
+import { sparkline } from '../widgets/sparkline.ts';
+import { text } from '../widgets/text.ts';
+import { choose, fit, type Phrase, phrase, SPACE } from './fitting.ts';
+
+const SPARKLINE_WIDTHS = [24, 16, 12, 8, 5];
+
+function figure(value: string, unit: string): Span[] {
+  return [
+    [value, STYLE.strong],
+    [unit, ''],
+  ];
+}
+
+function ratePhrases({ lineRate, byteRate }: Status): Phrase[] {
+  const lines = formatShort(lineRate);
+  return [phrase(2, figure(lines, ' lines/s')), phrase(4, figure(formatBytes(byteRate), '/s'))];
+}
+
+function totalPhrases({ lines, bytes, checks, dialect }: Status): Phrase[] {
+  const totals = [
+    phrase(5, figure(formatCount(lines), lines === 1 ? ' line' : ' lines')),
+    phrase(3, figure(formatBytes(bytes), '')),
+  ];
+  if (!dialect || !canBeMalformed(dialect)) return totals;
+  const count = `${formatCount(checks.malformed)} malformed`;
+  const found: Span = checks.malformed > 0 ? [`✗ ${count}`, STYLE.alarm] : [count, STYLE.faint];
+  // The count never stands without the share that it was found in.
+  const shares =
+    checks.share < 1
+      ? [` in ${formatShare(checks.share)} checked`, ` in ${formatShare(checks.share)}`]
+      : [''];
+  return [
+    ...totals,
+    phrase(checks.malformed > 0 ? 6 : 1, ...shares.map((share): Span[] => [found, [share, STYLE.faint]])),
+  ];
+}
+
+/** Rates and totals in one row, or in two if the area has them. */
+export function drawStats(cells: CellBuffer, area: Rect, status: Status, hasSparkline: boolean): void {
+  if (isEmpty(area)) return;
+  const inner = inset(area, 1, 0);
+  const rates = ratePhrases(status);
+  const totals = totalPhrases(status);
+  const room = phrase(
+    0,
+    ...(hasSparkline ? SPARKLINE_WIDTHS : []).map((width): Span[] => [[' '.repeat(width), '']]),
+  );
+  const first = choose([...rates, room, ...(area.height > 1 ? [] : totals)], inner.width, SPACE);
+  text(cells, inner, joinSpans(first, SPACE));
+  text(cells, rowOf(inner, 1), fit(totals, inner.width, SPACE));
+  const x = inner.x + spansWidth(joinSpans(first.slice(0, rates.length + 1), SPACE));
+  const width = spansWidth(first[rates.length] ?? []);
+  sparkline(cells, { x: x - width, y: inner.y, width, height: 1 }, status.rates, STYLE.accent);
+}
+
+function formatPhrases({ dialect }: Status): Phrase[] {
+  if (!dialect) return [];
+  const why = phrase(
+    1,
+    [[`${formatLabel(dialect)}: ${dialect.why}`, STYLE.faint]],
+    [[dialect.why, STYLE.faint]],
+  );
+  const hints = [`${dialect.encoding} is a guess: --encoding corrects it`, 'guessed: see --encoding'];
+  return dialect.encodingIs === 'weak'
+    ? [why, phrase(2, ...hints.map((hint): Span[] => [[hint, STYLE.warning]]))]
+    : [why];
+}
+
+/** Line lengths, and why the format was chosen. */
+export function drawDetails(cells: CellBuffer, area: Rect, status: Status): void {
+  const inner = inset(area, 1, 0);
+  const { min, mean, max } = status.lineBytes;
+  const parts = Object.entries({ min, avg: mean, max }).map(([name, bytes]): Span[] => [
+    [`${name} `, STYLE.faint],
+    [formatBytes(bytes), ''],
+  ]);
+  const lengths = phrase(3, joinSpans(parts, SPACE), joinSpans(parts, [' ', '']));
+  const format = formatPhrases(status);
+  text(cells, inner, fit([lengths, ...(area.height > 1 ? [] : format)], inner.width, ['   ', '']));
+  text(cells, rowOf(inner, 1), fit(format, inner.width, SPACE));
+}
+
+export function progressText({ progress, ended }: Status): string {
+  if (!progress) return '';
+  const eta = progress.secondsLeft === null ? '--:--' : formatClock(Math.ceil(progress.secondsLeft));
+  return `${formatShare(progress.share)}${ended || progress.share >= 1 ? '' : `  ETA ${eta}`}`;
+}
+
+export function drawProgress(cells: CellBuffer, area: Rect, status: Status): void {
+  const words = progressText(status);
+  const { bar, label } = columns(inset(area, 1, 0), {
+    bar: FILL,
+    label: Math.max(words.length + 1, status.ended ? 0 : 16),
+  });
+  gauge(cells, bar, status.progress?.share ?? 0, STYLE.accent);
+  text(cells, label, [[words, '']], 'right');
+}

@@ -1,0 +1,90 @@
+// What a tap tells its viewers, and what they may ask of it.
+import type { Dialect } from './formats/dialect.ts';
+
+export type Ending = 'eof' | 'consumer-closed' | 'signal' | 'error';
+
+export interface LineBytes {
+  min: number;
+  max: number;
+  mean: number;
+}
+
+/** Shares of the last few seconds, from 0 to 1. */
+export interface Waiting {
+  producer: number;
+  consumer: number;
+  /** Set while no byte has moved for a second or more. */
+  stall: { side: 'producer' | 'consumer'; seconds: number } | null;
+  limited: boolean;
+}
+
+export type HoldReason = 'asked' | 'breakpoint' | 'malformed';
+
+export interface Flow {
+  held: HoldReason | null;
+  pattern: string | null;
+  onMalformed: boolean;
+}
+
+export const FREE_FLOW: Flow = { held: null, pattern: null, onMalformed: false };
+
+export interface Checks {
+  malformed: number;
+  /** The share of the bytes that was checked. */
+  share: number;
+}
+
+export interface Status {
+  name: string | null;
+  ended: Ending | 'lost' | null;
+  seconds: number;
+  bytes: number;
+  lines: number;
+  byteRate: number;
+  lineRate: number;
+  /** Bytes a second in each of the latest half seconds, oldest first. */
+  rates: number[];
+  lineBytes: LineBytes;
+  progress: { share: number; secondsLeft: number | null } | null;
+  waiting: Waiting;
+  /** How full the read-ahead buffer is, from 0 to 1. */
+  bufferShare: number;
+  dialect: Dialect | null;
+  checks: Checks;
+  /** About one record in this many is being kept. */
+  sampling: number;
+  /** Whether any part of the stream has escaped the search for a filter's matches. */
+  searchHasGaps: boolean;
+  flow: Flow;
+}
+
+export interface Fault {
+  reason: string;
+  /** An index into the record's text, or null if the place lies past what was kept. */
+  at: number | null;
+}
+
+/** Why a record is in the history; each kind has its own quota there. */
+export type KeptAs = 'sample' | 'match' | 'fault' | 'pinned';
+
+export interface Sample {
+  line: number;
+  offset: number;
+  /** The whole record's bytes without its line end; null if only a part of it was seen. */
+  size: number | null;
+  /** The bytes that were kept, one to a character. */
+  raw: string;
+  text: string;
+  /** The offset of the record before it in the stream: -1 for the first, null if unknown. */
+  follows: number | null;
+  /** A CSV's header or title. */
+  isPreamble: boolean;
+  fault: Fault | null;
+  keptAs: KeptAs;
+}
+
+export type Command =
+  | { type: 'hold' | 'release' | 'step' | 'break-on-malformed' }
+  /** Releases the flow and clears every breakpoint. */
+  | { type: 'let-go' }
+  | { type: 'break'; pattern: string | null };
