@@ -1,0 +1,154 @@
+// CSV rows: counts the fields, and follows quotes across lines. A quote only opens a field at its start.
+import { REACH, Verdict } from '../layout';
+import { matches16 } from './search';
+import { addressOf, beginRecord, endLine, fault, hasRoom, isSpace, offsetOf, Walk } from './walk';
+
+enum Phase {
+  Bare,
+  Quoted,
+  AfterQuote,
+}
+
+const QUOTE = 34;
+
+let delimiter = 44;
+let columns = 0;
+let quote = QUOTE;
+
+let phase = Phase.Bare;
+let delimiters = 0;
+let quoteAt: i64 = 0;
+/** The first line end inside the open quote, or -1: where the row ends if that quote turns out to be stray. */
+let firstBreak: i64 = -1;
+let firstBreakLine: i64 = 0;
+let delimitersBeforeQuote = 0;
+
+export function configureCsv(fieldDelimiter: i32, fieldCount: i32, hasQuotes: bool): void {
+  delimiter = fieldDelimiter;
+  columns = fieldCount;
+  quote = hasQuotes ? QUOTE : Walk.lineEnd;
+}
+
+/** Counts delimiters up to the first quote or line end, and returns its address or `end`. */
+function skipFields(start: usize, end: usize): usize {
+  let at = start;
+  let count = 0;
+  if (ASC_FEATURE_SIMD) {
+    const quotes = i8x16.splat(i8(quote));
+    const lineEnds = i8x16.splat(i8(Walk.lineEnd));
+    const separators = i8x16.splat(i8(delimiter));
+    for (; at + 16 <= end; at += 16) {
+      const stops = inline.always(matches16(at, quotes)) | inline.always(matches16(at, lineEnds));
+      const found = inline.always(matches16(at, separators));
+      if (stops) {
+        delimiters += count + popcnt(found & ((stops & -stops) - 1));
+        return at + ctz(stops);
+      }
+      count += popcnt(found);
+    }
+  }
+  for (; at < end; at++) {
+    const byte = i32(load<u8>(at));
+    if (byte === quote || byte === Walk.lineEnd) break;
+    count += i32(byte === delimiter);
+  }
+  delimiters += count;
+  return at;
+}
+
+function isBlank(end: usize): bool {
+  if (delimiters > 0 || offsetOf(end) - Walk.start > REACH) return false;
+  for (let at = addressOf(Walk.start); at < end; at++) if (!isSpace(load<u8>(at))) return false;
+  return true;
+}
+
+function endRow(at: usize): usize {
+  if (isBlank(at)) fault(Verdict.Blank, 0, 0);
+  else if (delimiters + 1 !== columns) fault(Verdict.FieldCount, offsetOf(at), delimiters + 1);
+  return endLine(at);
+}
+
+function canRewind(at: usize): bool {
+  return firstBreak >= 0 && offsetOf(at) - Walk.start <= REACH;
+}
+
+/** Ends the row at the stray quote's own line, so that the rows it swallowed are read again. */
+function rewind(): usize {
+  fault(Verdict.QuoteOpen, quoteAt, 0);
+  Walk.line = firstBreakLine;
+  return endLine(addressOf(firstBreak));
+}
+
+function swallowedRows(): bool {
+  const expected = (Walk.line - firstBreakLine) * (columns - 1);
+  return i64(delimiters - delimitersBeforeQuote) * 10 >= expected * 9;
+}
+
+function bare(start: usize, end: usize): usize {
+  const at = inline.always(skipFields(start, end));
+  if (at === end) return at;
+  if (load<u8>(at) === Walk.lineEnd) return endRow(at);
+  if (offsetOf(at) === Walk.start || load<u8>(at - 1) === delimiter) {
+    phase = Phase.Quoted;
+    quoteAt = offsetOf(at);
+    firstBreak = -1;
+    delimitersBeforeQuote = delimiters;
+  }
+  return at + 1;
+}
+
+function quoted(start: usize, end: usize): usize {
+  // The last chance to go back is one fixed offset, so that chunking cannot change the result.
+  const lastChance = Walk.start + REACH;
+  if (offsetOf(start) === lastChance && firstBreak >= 0 && swallowedRows()) return rewind();
+  const stop = offsetOf(start) < lastChance && lastChance < offsetOf(end) ? addressOf(lastChance) : end;
+  const at = skipFields(start, stop);
+  if (at === stop) return at;
+  if (load<u8>(at) === QUOTE) {
+    phase = Phase.AfterQuote;
+  } else {
+    if (firstBreak < 0) {
+      firstBreak = offsetOf(at);
+      firstBreakLine = Walk.line;
+    }
+    Walk.line++;
+  }
+  return at + 1;
+}
+
+function afterQuote(at: usize): usize {
+  const byte = i32(load<u8>(at));
+  if (byte === QUOTE) {
+    phase = Phase.Quoted;
+    return at + 1;
+  }
+  if (byte !== delimiter && byte !== Walk.lineEnd && byte !== 13) {
+    if (canRewind(at)) return rewind();
+    fault(Verdict.TextAfterQuote, offsetOf(at), byte);
+  }
+  delimiters = delimitersBeforeQuote;
+  phase = Phase.Bare;
+  return at;
+}
+
+export function walkCsv(start: usize, end: usize): usize {
+  let at = start;
+  while (at < end && hasRoom()) {
+    if (Walk.start < 0) {
+      beginRecord(at);
+      phase = Phase.Bare;
+      delimiters = 0;
+    }
+    if (phase === Phase.Bare) at = inline.always(bare(at, end));
+    else at = phase === Phase.Quoted ? quoted(at, end) : afterQuote(at);
+  }
+  return at;
+}
+
+/** `end` follows a line end that the caller added. Returns an earlier address if there is more to walk. */
+export function finishCsv(end: usize): usize {
+  if (Walk.start < 0) return end;
+  if (canRewind(end)) return rewind();
+  fault(Verdict.QuoteOpen, quoteAt, 0);
+  return endLine(end - 1);
+}

@@ -1,0 +1,270 @@
+// RFC 8259 as a state machine that can stop after any byte. It knows one value; framings find the values.
+import { MAX_DEPTH, STACK, Verdict } from '../layout';
+import { fault, isSpace, offsetOf, Walk } from './walk';
+
+export enum Stop {
+  NeedsMore,
+  LineEnd,
+  Done,
+  Fault,
+}
+
+// The states up to AfterValue lie between tokens, where white space may stand.
+enum State {
+  Value,
+  FirstElement,
+  NextElement,
+  FirstKey,
+  NextKey,
+  Colon,
+  AfterValue,
+  InString,
+  Escape,
+  Hex,
+  Word,
+  Minus,
+  Zero,
+  Integer,
+  Point,
+  Fraction,
+  Exponent,
+  ExponentSign,
+  ExponentDigits,
+}
+
+export const QUOTE = 34;
+const BACKSLASH = 92;
+export const COMMA = 44;
+export const OPEN_ARRAY = 91;
+export const CLOSE_ARRAY = 93;
+export const OPEN_OBJECT = 123;
+export const CLOSE_OBJECT = 125;
+
+export class Json {
+  static stop: i32 = 0;
+  static depth: i32 = 0;
+  static state: i32 = 0;
+  static inKey: bool = false;
+  /** The letters that a word still needs, lowest byte first, or the count of hex digits to come. */
+  static pending: i32 = 0;
+  static tokenStart: i64 = 0;
+}
+
+export function beginValue(): void {
+  Json.state = State.Value;
+  Json.depth = 0;
+}
+
+export function expectsValue(): bool {
+  return Json.state <= State.NextElement;
+}
+
+export function expectsKey(): bool {
+  return Json.state === State.NextKey;
+}
+
+/** The bracket that would close the innermost open value. */
+export function closer(): i32 {
+  return load<u8>(STACK + Json.depth);
+}
+
+function isDigit(byte: i32): bool {
+  return u32(byte - 48) < 10;
+}
+
+function isHex(byte: i32): bool {
+  return isDigit(byte) || u32((byte | 32) - 97) < 6;
+}
+
+function isEscapable(byte: i32): bool {
+  const isMark = byte === QUOTE || byte === BACKSLASH || byte === 47;
+  return isMark || byte === 98 || byte === 102 || byte === 110 || byte === 114 || byte === 116;
+}
+
+/** The first quote, backslash or control character, or `end`. */
+function skipPlainText(start: usize, end: usize): usize {
+  let at = start;
+  if (ASC_FEATURE_SIMD) {
+    for (; at < end; at += 16) {
+      const block = v128.load(at);
+      const marks = v128.or(i8x16.eq(block, i8x16.splat(34)), i8x16.eq(block, i8x16.splat(92)));
+      const found = i8x16.bitmask(v128.or(marks, i8x16.lt_u(block, i8x16.splat(32))));
+      if (found) return min(at + ctz(found), end);
+    }
+    return end;
+  } else {
+    for (; at < end; at++) {
+      const byte = load<u8>(at);
+      if (byte === QUOTE || byte === BACKSLASH || byte < 32) break;
+    }
+    return at;
+  }
+}
+
+function pause(stop: i32, at: usize, state: i32, depth: i32): usize {
+  Json.stop = stop;
+  Json.state = state;
+  Json.depth = depth;
+  return at;
+}
+
+function fail(verdict: i32, at: usize, state: i32, depth: i32): usize {
+  const namesToken = verdict === Verdict.StringOpen || verdict === Verdict.BadWord;
+  fault(verdict, namesToken ? Json.tokenStart : offsetOf(at), load<u8>(at));
+  return pause(Stop.Fault, at, state, depth);
+}
+
+/** Runs until the value is complete or broken, or a line or the bytes end; `Json.stop` says which. */
+export function scanValue(start: usize, end: usize): usize {
+  let at = start;
+  let state = Json.state;
+  let depth = Json.depth;
+  while (at < end) {
+    const byte = i32(load<u8>(at));
+    if (byte <= 32 && state <= State.AfterValue) {
+      if (byte === Walk.lineEnd) return pause(Stop.LineEnd, at, state, depth);
+      if (isSpace(byte)) {
+        at++;
+        continue;
+      }
+    }
+    // A case that ends a value breaks out of the switch; all others continue the loop.
+    switch (state) {
+      case State.Value:
+      case State.FirstElement:
+      case State.NextElement:
+        if (byte === QUOTE) {
+          Json.tokenStart = offsetOf(at);
+          Json.inKey = false;
+          state = State.InString;
+        } else if (isDigit(byte)) {
+          state = byte === 48 ? State.Zero : State.Integer;
+        } else if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) {
+          if (depth === MAX_DEPTH - 1) return fail(Verdict.TooDeep, at, state, depth);
+          store<u8>(STACK + ++depth, byte + 2);
+          state = byte === OPEN_OBJECT ? State.FirstKey : State.FirstElement;
+        } else if (byte === 45) {
+          state = State.Minus;
+        } else if (byte === 116 || byte === 102 || byte === 110) {
+          Json.tokenStart = offsetOf(at);
+          // "rue", "alse" and "ull"
+          Json.pending = byte === 116 ? 0x657572 : byte === 102 ? 0x65736c61 : 0x6c6c75;
+          state = State.Word;
+        } else if (byte === CLOSE_ARRAY && state !== State.Value) {
+          if (state === State.NextElement) return fail(Verdict.TrailingComma, at, state, depth);
+          depth--;
+          at++;
+          break;
+        } else {
+          return fail(Verdict.ExpectedValue, at, state, depth);
+        }
+        at++;
+        continue;
+
+      case State.FirstKey:
+      case State.NextKey:
+        if (byte === QUOTE) {
+          Json.tokenStart = offsetOf(at++);
+          Json.inKey = true;
+          state = State.InString;
+          continue;
+        }
+        if (byte !== CLOSE_OBJECT) return fail(Verdict.ExpectedKey, at, state, depth);
+        if (state === State.NextKey) return fail(Verdict.TrailingComma, at, state, depth);
+        depth--;
+        at++;
+        break;
+
+      case State.Colon:
+        if (byte !== 58) return fail(Verdict.ExpectedColon, at, state, depth);
+        state = State.Value;
+        at++;
+        continue;
+
+      case State.AfterValue: {
+        const bracket = i32(load<u8>(STACK + depth));
+        if (byte === COMMA) {
+          state = bracket === CLOSE_OBJECT ? State.NextKey : State.NextElement;
+          at++;
+          continue;
+        }
+        if (byte !== bracket) return fail(Verdict.ExpectedComma, at, state, depth);
+        depth--;
+        at++;
+        break;
+      }
+
+      case State.InString: {
+        at = inline.always(skipPlainText(at, end));
+        if (at === end) continue;
+        const mark = i32(load<u8>(at));
+        if (mark < 32) {
+          const endsLine = mark === Walk.lineEnd || mark === 13;
+          return fail(endsLine ? Verdict.StringOpen : Verdict.ControlInString, at, state, depth);
+        }
+        at++;
+        if (mark === QUOTE && !Json.inKey) break;
+        state = mark === QUOTE ? State.Colon : State.Escape;
+        continue;
+      }
+
+      case State.Escape:
+        if (byte !== 117 && !isEscapable(byte)) return fail(Verdict.BadEscape, at, state, depth);
+        Json.pending = 4;
+        state = byte === 117 ? State.Hex : State.InString;
+        at++;
+        continue;
+
+      case State.Hex:
+        if (!isHex(byte)) return fail(Verdict.BadEscape, at, state, depth);
+        if (--Json.pending === 0) state = State.InString;
+        at++;
+        continue;
+
+      case State.Word:
+        if (byte !== (Json.pending & 255)) return fail(Verdict.BadWord, at, state, depth);
+        Json.pending >>= 8;
+        at++;
+        if (Json.pending === 0) break;
+        continue;
+
+      case State.Minus:
+        if (!isDigit(byte)) return fail(Verdict.BadNumber, at, state, depth);
+        state = byte === 48 ? State.Zero : State.Integer;
+        at++;
+        continue;
+
+      case State.Point:
+      case State.Exponent:
+      case State.ExponentSign:
+        if (isDigit(byte)) state = state === State.Point ? State.Fraction : State.ExponentDigits;
+        else if (state === State.Exponent && (byte === 43 || byte === 45)) state = State.ExponentSign;
+        else return fail(Verdict.BadNumber, at, state, depth);
+        at++;
+        continue;
+
+      default:
+        // Zero, Integer, Fraction and ExponentDigits: the number may end here.
+        if (isDigit(byte)) {
+          if (state === State.Zero) return fail(Verdict.BadNumber, at, state, depth);
+          at++;
+          while (at < end && isDigit(load<u8>(at))) at++;
+          continue;
+        }
+        if (byte === 46 && state <= State.Integer) state = State.Point;
+        else if ((byte | 32) === 101 && state !== State.ExponentDigits) state = State.Exponent;
+        else if (depth === 0 && !endsNumber(byte)) return fail(Verdict.TrailingText, at, state, depth);
+        else break;
+        at++;
+        continue;
+    }
+    state = State.AfterValue;
+    if (depth === 0) return pause(Stop.Done, at, state, depth);
+  }
+  return pause(Stop.NeedsMore, at, state, depth);
+}
+
+/** Keeps a date such as 2026-03-01 from passing as three values. */
+function endsNumber(byte: i32): bool {
+  return isSpace(byte) || byte === Walk.lineEnd || byte === COMMA || byte === CLOSE_ARRAY;
+}

@@ -1,0 +1,66 @@
+// What every framing shares: the place in the stream, the open record and the table of finished ones.
+import { MAX_SPANS, SPAN_FIELDS, SPANS, Verdict } from '../layout';
+
+export class Walk {
+  /** The stream offset of address 0. The caller moves it when it slides the window. */
+  static origin: i64 = 0;
+  static lineEnd: i32 = 10;
+  static line: i64 = 1;
+  static spans: i32 = 0;
+
+  /** Where the open record starts, or -1 between records. */
+  static start: i64 = -1;
+  static startLine: i64 = 0;
+  static verdict: i32 = 0;
+  static faultAt: i64 = 0;
+  static detail: i32 = 0;
+}
+
+export function offsetOf(address: usize): i64 {
+  return Walk.origin + i64(address);
+}
+
+export function addressOf(offset: i64): usize {
+  return usize(offset - Walk.origin);
+}
+
+export function hasRoom(): bool {
+  return Walk.spans < MAX_SPANS - 1;
+}
+
+export function isSpace(byte: i32): bool {
+  return byte === 32 || byte === 13 || byte === 9 || byte === 10;
+}
+
+export function beginRecord(at: usize): void {
+  Walk.start = offsetOf(at);
+  Walk.startLine = Walk.line;
+  Walk.verdict = Verdict.Good;
+}
+
+/** The first fault of a record is the one that is reported. */
+export function fault(verdict: i32, offset: i64, detail: i32): void {
+  if (Walk.verdict !== Verdict.Good) return;
+  Walk.verdict = verdict;
+  Walk.faultAt = offset;
+  Walk.detail = detail;
+}
+
+export function endRecord(end: i64): void {
+  const span = usize(SPANS + Walk.spans * SPAN_FIELDS * 8);
+  store<f64>(span, f64(Walk.start), 0);
+  store<f64>(span, f64(end), 8);
+  store<f64>(span, f64(Walk.startLine), 16);
+  store<f64>(span, f64(Walk.verdict), 24);
+  store<f64>(span, f64(Walk.faultAt), 32);
+  store<f64>(span, f64(Walk.detail), 40);
+  Walk.spans++;
+  Walk.start = -1;
+}
+
+/** Ends the record at the line end `at`, and returns where the next line starts. */
+export function endLine(at: usize): usize {
+  endRecord(offsetOf(at));
+  Walk.line++;
+  return at + 1;
+}

@@ -1,0 +1,58 @@
+// The record walker's exports: it frames and checks records, and lists them in the span table.
+import { Framing } from '../layout';
+import { configureCsv, finishCsv, walkCsv } from './csv';
+import { walkJsonLines } from './json-lines';
+import { finishJsonValues, resetJsonValues, walkJsonValues } from './json-values';
+import { walkLines } from './lines';
+import { Walk } from './walk';
+
+export { countByte, findBytes } from './search';
+
+let framing = 0;
+
+export function configure(kind: i32, lineEnd: i32, delimiter: i32, columns: i32, hasQuotes: bool): void {
+  framing = kind;
+  Walk.lineEnd = lineEnd;
+  configureCsv(delimiter, columns, hasQuotes);
+}
+
+export function setOrigin(origin: f64): void {
+  Walk.origin = i64(origin);
+}
+
+/** Starts afresh between two records. */
+export function restart(at: usize, line: f64, inArray: bool): void {
+  Walk.line = i64(line);
+  Walk.start = -1;
+  resetJsonValues(at, framing === Framing.JsonArray, inArray);
+}
+
+/** Walks until the bytes end or the span table is full, and returns where to go on. */
+export function walk(start: usize, end: usize): usize {
+  Walk.spans = 0;
+  if (framing === Framing.JsonLines) return walkJsonLines(start, end);
+  if (framing === Framing.Csv) return walkCsv(start, end);
+  return framing === Framing.Lines ? walkLines(start, end) : walkJsonValues(start, end);
+}
+
+export function finish(end: usize): usize {
+  Walk.spans = 0;
+  if (framing === Framing.Csv) return finishCsv(end);
+  return framing === Framing.JsonValues || framing === Framing.JsonArray ? finishJsonValues(end) : end;
+}
+
+export function spanCount(): i32 {
+  return Walk.spans;
+}
+
+export function line(): f64 {
+  return f64(Walk.line);
+}
+
+export function openStart(): f64 {
+  return f64(Walk.start);
+}
+
+export function openLine(): f64 {
+  return f64(Walk.startLine);
+}

@@ -1,0 +1,199 @@
+// The memory that all threads share, in address order:
+//
+//   control words | LF tally | CR tally | head: the stream's first bytes | data: the ring itself
+//
+// Positions are offsets in the stream. The bytes from `written` to `read` wait for the consumer. Those
+// before `written` stay until the ring comes round, which lets the views read them without a lock.
+import { attempt } from '../errors.ts';
+import { TALLY_SIZE } from '../kernel/layout.ts';
+
+const PAGE = 65536;
+/** The most that one read takes. A pipe gives 64 KB at most; more only helps files. */
+export const MAX_READ = 131072;
+/** The first megabyte is always checked. The rest lets the record that crosses that mark end. */
+export const HEAD_SIZE = 1048576 + PAGE;
+/** How far the views may trail the writer, at the least, before they have to skip. */
+const LOOK_BEHIND = 8 * 1048576;
+
+export const LF_TALLY = 1024;
+export const CR_TALLY = LF_TALLY + TALLY_SIZE;
+const HEAD = PAGE;
+const DATA = HEAD + HEAD_SIZE;
+
+export enum Word {
+  /** Rung whenever something that the pump may be waiting for has happened. */
+  PumpBell,
+  HelperBell,
+  /** A `Turn`: who may read the source. */
+  ReadTurn,
+  /** How many bytes the helper may buffer; 0 while the pump keeps up by itself. */
+  ReadAhead,
+  SourceIndex,
+  SourceFd,
+  SourceKind,
+  /** 0 while the source is open, 1 at its end, or a negative errno. */
+  SourceEnd,
+  /** Counts the commands posted to the pump. */
+  Mail,
+  HandedOver,
+  /** Set on a signal, so that the last counts are the final ones. */
+  Stopped,
+  /** A `Phase`. */
+  Phase,
+  /** Set while a fullscreen view stands in for our output. */
+  Muted,
+  /** Odd while the tallies are being changed. */
+  TallyVersion,
+  /** An index into `BYTE_LAYOUTS`. */
+  ByteLayout,
+}
+
+export enum Position {
+  Read = 16,
+  Written,
+  /** Bytes from here on must stay in the ring; -1 if nobody needs that. */
+  Retained,
+  /** The position that lies at the start of the data area. */
+  Origin,
+}
+
+export enum Meter {
+  PhaseSince = 32,
+  ProducerWait,
+  ConsumerWait,
+  MutedLines,
+}
+
+export enum Turn {
+  Free,
+  Pump,
+  Helper,
+}
+
+export enum Phase {
+  Working,
+  OnProducer,
+  OnConsumer,
+  Held,
+  Limited,
+}
+
+/** What a worker needs to open the same ring. */
+export interface RingHandle {
+  memory: { buffer: ArrayBufferLike };
+  readAhead: number;
+}
+
+export class Ring {
+  readonly bytes: Buffer;
+  readonly words: Int32Array;
+  readonly meters: Float64Array;
+  readonly head: Buffer;
+  readonly size: number;
+  private readonly positions: BigInt64Array;
+
+  static create(readAhead: number): Ring {
+    // The extra page lets the kernel read a whole block past the last byte.
+    const pages = Math.ceil((DATA + readAhead + LOOK_BEHIND) / PAGE) + 1;
+    const memory = attempt(
+      () => new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true }),
+    ) ?? {
+      buffer: new SharedArrayBuffer(pages * PAGE),
+    };
+    const ring = new Ring({ memory, readAhead });
+    ring.moveTo(Position.Retained, -1);
+    return ring;
+  }
+
+  constructor(readonly handle: RingHandle) {
+    const { buffer } = handle.memory;
+    this.bytes = Buffer.from(buffer);
+    this.words = new Int32Array(buffer, 0, 32);
+    this.positions = new BigInt64Array(buffer, 0, 32);
+    this.meters = new Float64Array(buffer, 0, 64);
+    this.head = this.bytes.subarray(HEAD, DATA);
+    this.size = buffer.byteLength - DATA - PAGE;
+  }
+
+  get(word: Word): number {
+    return Atomics.load(this.words, word);
+  }
+
+  set(word: Word, value: number): void {
+    Atomics.store(this.words, word, value);
+  }
+
+  /** Changes a word and wakes the thread that waits on it. */
+  signal(word: Word): void {
+    Atomics.add(this.words, word, 1);
+    Atomics.notify(this.words, word);
+  }
+
+  takeTurn(turn: Turn): boolean {
+    return Atomics.compareExchange(this.words, Word.ReadTurn, Turn.Free, turn) === Turn.Free;
+  }
+
+  at(position: Position): number {
+    return Number(Atomics.load(this.positions, position));
+  }
+
+  moveTo(position: Position, offset: number): void {
+    Atomics.store(this.positions, position, BigInt(offset));
+  }
+
+  meter(meter: Meter): number {
+    return this.meters[meter] ?? 0;
+  }
+
+  get buffered(): number {
+    const written = this.at(Position.Written);
+    return this.at(Position.Read) - written;
+  }
+
+  /** The oldest position that is sure to be intact, even with a read under way. */
+  get oldest(): number {
+    return Math.max(0, this.at(Position.Read) + MAX_READ - this.size);
+  }
+
+  addressOf(offset: number): number {
+    return DATA + ((offset - this.at(Position.Origin)) % this.size);
+  }
+
+  /** How many bytes fit between an address and the end of the data area. */
+  spaceFrom(address: number): number {
+    return DATA + this.size - address;
+  }
+
+  /** How many bytes the next read may take, with at most `bound` buffered afterwards. */
+  room(bound: number): number {
+    const read = this.at(Position.Read);
+    const retained = this.at(Position.Retained);
+    const unretained = retained < 0 ? MAX_READ : retained + this.size - MAX_READ - read;
+    const unbuffered = bound - (read - this.at(Position.Written));
+    return Math.max(0, Math.min(MAX_READ, unbuffered, unretained));
+  }
+
+  /** Publishes `length` bytes that were just read to the address of `Position.Read`. */
+  commit(length: number): void {
+    const read = this.at(Position.Read);
+    if (read < HEAD_SIZE) {
+      const address = this.addressOf(read);
+      this.bytes.copyWithin(HEAD + read, address, address + Math.min(length, HEAD_SIZE - read));
+    }
+    this.moveTo(Position.Read, read + length);
+  }
+
+  /** Copies a part of the stream. False if the ring has already come round, and the copy is worthless. */
+  copy(from: number, to: number, target: Buffer, targetStart: number): boolean {
+    for (let offset = from; offset < to; ) {
+      const inHead = offset < HEAD_SIZE;
+      const address = inHead ? HEAD + offset : this.addressOf(offset);
+      const length = Math.min(to - offset, inHead ? HEAD_SIZE - offset : this.spaceFrom(address));
+      const start = targetStart + offset - from;
+      // `fill` is a plain memcpy, where `copy` and `set` read shared memory a byte at a time.
+      target.fill(this.bytes.subarray(address, address + length), start, start + length);
+      offset += length;
+    }
+    return to <= HEAD_SIZE || Math.max(from, HEAD_SIZE) >= this.oldest;
+  }
+}

@@ -1,0 +1,89 @@
+import { constants, readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { attempt } from '../errors.ts';
+import { ancestorsAmong } from './ancestry.ts';
+import type { Neighbour, Platform } from './platform.ts';
+
+interface Stat {
+  pid: number;
+  name: string;
+  state: string;
+  parent: number;
+  group: number;
+  foregroundGroup: number;
+}
+
+const READ_CALL: Record<string, string> = { x64: '0', arm64: '63' };
+const TERMINAL = /^\/dev\/(tty|pts\/)/;
+
+/** Processes that were in another group when first seen, so that each look costs only the new ones. */
+let strangers = new Set<string>();
+
+function read(path: string): string | undefined {
+  return attempt(() => readFileSync(`/proc/${path}`, 'utf8'));
+}
+
+function statOf(pid: string): Stat | undefined {
+  const [, id, name = '', rest] = /^(\d+) \((.*)\) (.*)/s.exec(read(`${pid}/stat`) ?? '') ?? [];
+  if (!rest) return undefined;
+  const [state = '', parent, group, , , foregroundGroup] = rest.split(' ', 6);
+  return {
+    pid: Number(id),
+    name,
+    state,
+    parent: Number(parent),
+    group: Number(group),
+    foregroundGroup: Number(foregroundGroup),
+  };
+}
+
+function filesOf(pid: number): Neighbour['files'] {
+  const open = attempt(() => readdirSync(`/proc/${pid}/fd`));
+  if (!open) return null;
+  const target = (fd: number): string | undefined => attempt(() => readlinkSync(`/proc/${pid}/fd/${fd}`));
+  return Array.from({ length: 10 }, (_, fd) => (open.includes(String(fd)) ? target(fd) : undefined));
+}
+
+function isReadingTerminal({ pid, state }: Stat, files: Neighbour['files']): boolean {
+  if (state !== 'S' || !files) return false;
+  const [call, fd] = read(`${pid}/syscall`)?.split(' ') ?? [];
+  if (call !== undefined) return call === READ_CALL[process.arch] && TERMINAL.test(files[Number(fd)] ?? '');
+  // Where tracing is restricted, the kernel still names the wait, which terminals share with TCP alone.
+  const mayBeTerminal = TERMINAL.test(files[0] ?? '') && !files.some((file) => file?.startsWith('socket:'));
+  return mayBeTerminal && /^(wait_woken|n_tty_read)/.test(read(`${pid}/wchan`) ?? '');
+}
+
+export const linux: Platform = {
+  isNonBlocking(fd) {
+    const flags = /^flags:\s*(\d+)/m.exec(read(`self/fdinfo/${fd}`) ?? '')?.[1] ?? '0';
+    return (Number.parseInt(flags, 8) & constants.O_NONBLOCK) !== 0;
+  },
+
+  isForeground() {
+    const self = statOf('self');
+    return !self || self.foregroundGroup <= 0 ? null : self.foregroundGroup === self.group;
+  },
+
+  neighbours() {
+    const group = statOf('self')?.group;
+    const pids = readdirSync('/proc').filter((name) => /^\d/.test(name) && Number(name) !== process.pid);
+    const members = pids
+      .flatMap((pid) => (strangers.has(pid) ? [] : (statOf(pid) ?? [])))
+      .filter((stat) => stat.group === group);
+    strangers = new Set(pids.filter((pid) => !members.some((member) => member.pid === Number(pid))));
+    const ancestors = ancestorsAmong(members);
+    return members
+      .filter(({ state, parent }) => state !== 'Z' && parent !== process.pid)
+      .map((stat) => {
+        const { pid, parent, name } = stat;
+        const files = filesOf(pid);
+        return {
+          pid,
+          parent,
+          name,
+          isAncestor: ancestors.has(pid),
+          files,
+          isReadingTerminal: isReadingTerminal(stat, files),
+        };
+      });
+  },
+};

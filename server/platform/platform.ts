@@ -1,0 +1,24 @@
+// What differs between systems. Linux answers from /proc; elsewhere `ps` tells a part of it.
+import { existsSync } from 'node:fs';
+import { linux } from './linux.ts';
+import { portable } from './portable.ts';
+
+/** Another process in our process group: a stage of the pipeline, or a shell above it. */
+export interface Neighbour {
+  pid: number;
+  parent: number;
+  name: string;
+  isAncestor: boolean;
+  /** What its first ten descriptors are open on; null if we may not know. */
+  files: (string | undefined)[] | null;
+  isReadingTerminal: boolean;
+}
+
+export interface Platform {
+  isNonBlocking(fd: number): boolean;
+  /** Null without a controlling terminal. */
+  isForeground(): boolean | null;
+  neighbours(): Neighbour[];
+}
+
+export const platform: Platform = existsSync('/proc/self/fdinfo') ? linux : portable;
