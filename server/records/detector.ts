@@ -1,0 +1,35 @@
+// Repeats detection as the head of the stream grows.
+import { DETECTION_SIZE, detect } from '../../shared/formats/detect.ts';
+import type { Dialect, FormatChoice } from '../../shared/formats/dialect.ts';
+
+/** Up to this size every arrival gets a fresh verdict; past it, each growth by a quarter. */
+const EAGER_SIZE = 4096;
+
+function readingOf({ format, encoding, bom, lineEnd, json, csv }: Dialect): string {
+  return JSON.stringify([format, encoding, bom, lineEnd, json, csv]);
+}
+
+export class Detector {
+  dialect: Dialect | null = null;
+  private judged = 0;
+  private isFinal = false;
+
+  constructor(
+    private readonly head: Buffer,
+    private readonly choice: FormatChoice,
+  ) {}
+
+  /** True if the stream has to be read again from its start. */
+  update(available: number, hasEnded: boolean): boolean {
+    const isFinal = hasEnded || available >= DETECTION_SIZE;
+    const hasGrown = available > (this.judged < EAGER_SIZE ? this.judged : this.judged * 1.25);
+    if (this.isFinal || !(isFinal || hasGrown)) return false;
+    this.isFinal = isFinal;
+    this.judged = available;
+    const before = this.dialect;
+    // Decoders refuse shared memory.
+    const bytes = Buffer.from(this.head.subarray(0, Math.min(available, DETECTION_SIZE)));
+    this.dialect = detect(bytes, hasEnded, this.choice);
+    return before === null || readingOf(before) !== readingOf(this.dialect);
+  }
+}

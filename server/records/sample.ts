@@ -1,0 +1,58 @@
+// Turns a record's place into a sample that outlives the ring.
+import { isAscii } from 'node:buffer';
+import { splitCells } from '../../shared/formats/csv-cells.ts';
+import { type Dialect, unitSize } from '../../shared/formats/dialect.ts';
+import { decode } from '../../shared/formats/encoding.ts';
+import type { Fault, KeptAs, Sample } from '../../shared/status.ts';
+import { Verdict } from '../kernel/layout.ts';
+import { reasonOf } from './reasons.ts';
+import type { Span } from './record-reader.ts';
+
+/** A longer record is cut for display. */
+export const MAX_SAMPLE = 65536;
+
+export function isPreamble(span: Span, { csv }: Dialect): boolean {
+  return csv !== null && span.line < csv.dataLine;
+}
+
+export function isMalformed(span: Span, dialect: Dialect): boolean {
+  return span.verdict > Verdict.Blank && !isPreamble(span, dialect);
+}
+
+export function textOf(bytes: Buffer, dialect: Dialect): string {
+  return unitSize(dialect) === 1 && isAscii(bytes)
+    ? bytes.toString('latin1')
+    : decode(bytes, dialect.encoding);
+}
+
+function faultOf(span: Span, bytes: Buffer, text: string, dialect: Dialect): Fault {
+  const reason = reasonOf(span, dialect);
+  const { csv } = dialect;
+  if (csv && span.verdict === Verdict.FieldCount && span.detail > csv.columns) {
+    return { reason, at: splitCells(text, csv).slice(0, csv.columns).join(csv.delimiter).length };
+  }
+  const before = span.faultAt - span.start;
+  return { reason, at: before > bytes.length ? null : textOf(bytes.subarray(0, before), dialect).length };
+}
+
+export function sampleOf(
+  span: Span,
+  bytes: Buffer,
+  dialect: Dialect,
+  keptAs: KeptAs,
+  follows: number | null,
+): Sample {
+  const raw = bytes.toString('latin1');
+  const text = unitSize(dialect) === 1 && isAscii(bytes) ? raw : decode(bytes, dialect.encoding);
+  return {
+    line: span.line,
+    offset: span.start,
+    size: span.end - span.start,
+    raw,
+    text,
+    follows,
+    isPreamble: isPreamble(span, dialect),
+    fault: isMalformed(span, dialect) ? faultOf(span, bytes, text, dialect) : null,
+    keptAs,
+  };
+}

@@ -1,0 +1,25 @@
+// What viewers need of a tap, be it this process or another one in the pipeline.
+import type { Fields } from '../../shared/formats/fields.ts';
+import type { LengthCounts } from '../../shared/histogram.ts';
+import type { Command, Sample, Status } from '../../shared/status.ts';
+import type { Pattern } from '../records/pattern.ts';
+
+export interface Snapshot {
+  status: Status;
+  lengths: LengthCounts;
+  /** Changes when the history starts over, in another dialect. */
+  epoch: number;
+  history: readonly Sample[];
+  /** The newest records, which the history may yet pass over. */
+  tail: Sample[];
+  /** The next records to go, while the flow is held. */
+  waiting: Sample[];
+}
+
+export interface Stage {
+  snapshot(): Snapshot;
+  fields(): Fields | null;
+  command(command: Command): void;
+  /** From now on, keeps every record that matches one of these. */
+  watchFor(patterns: Pattern[]): void;
+}

@@ -1,0 +1,154 @@
+// This process's own stage: the pipe's counts, the analyst's findings and the meter, put together.
+import { EventEmitter } from 'node:events';
+import type { Dialect } from '../../shared/formats/dialect.ts';
+import type { Fields } from '../../shared/formats/fields.ts';
+import {
+  type Command,
+  type Ending,
+  type Flow,
+  FREE_FLOW,
+  type Sample,
+  type Status,
+} from '../../shared/status.ts';
+import type { Settings } from '../cli/settings.ts';
+import { now } from '../clock.ts';
+import { causeOf } from '../errors.ts';
+import { type Counts, type Lengths, readCounts, readLengths } from '../pipe/counts.ts';
+import { readWaits } from '../pipe/phase.ts';
+import type { Pipe } from '../pipe/pipe.ts';
+import { Position, Word } from '../pipe/ring.ts';
+import { Analyst } from '../records/analyst.ts';
+import type { Pattern } from '../records/pattern.ts';
+import type { Survey } from '../records/survey.ts';
+import { BUCKET_MILLISECONDS, Meter, type Reading } from './meter.ts';
+import type { Snapshot, Stage } from './stage.ts';
+
+export class Tap extends EventEmitter<{ changed: []; warning: [string] }> implements Stage {
+  /** Null once it has failed. */
+  analyst: Analyst | null;
+  private readonly meter: Meter;
+  private readonly meterTimer: NodeJS.Timeout;
+  private flow: Flow = FREE_FLOW;
+  private waiting: Sample[] = [];
+  /** The gate's verdict, which is the only one while the very first record is held. */
+  private heldDialect: Dialect | null = null;
+  private end: { ending: Ending; time: number } | null = null;
+  private epoch = 0;
+  private surveyed: Survey | null = null;
+
+  constructor(
+    private readonly pipe: Pipe,
+    private readonly settings: Settings,
+  ) {
+    super();
+    const none = { ...readWaits(pipe.ring), producer: 0, consumer: 0 };
+    this.meter = new Meter({ time: pipe.startedAt, bytes: 0, lines: 0, waits: none });
+    this.meterTimer = setInterval(
+      () => this.meter.record(this.reading(readCounts(pipe.ring))),
+      BUCKET_MILLISECONDS,
+    );
+    this.analyst = new Analyst(pipe.ring, settings);
+    pipe.on('flow', ({ flow, waiting, dialect, answers }) => {
+      if (answers < pipe.commandsSent) return;
+      this.flow = flow;
+      this.waiting = waiting;
+      this.heldDialect = dialect;
+      this.analyse((analyst) => analyst.work());
+      this.emit('changed');
+    });
+    setImmediate(() => this.keepAnalysing());
+  }
+
+  snapshot(): Snapshot {
+    const survey = this.analyst?.survey ?? null;
+    if (survey !== this.surveyed) this.epoch++;
+    this.surveyed = survey;
+    const lengths = readLengths(this.pipe.ring);
+    const history = survey?.history.samples ?? [];
+    const waiting = this.flow.held && !this.end ? this.waiting : [];
+    const tail = this.analyse(() => survey?.tail()) ?? [];
+    return {
+      status: this.status(lengths, survey),
+      lengths: lengths.counts,
+      epoch: this.epoch,
+      history,
+      tail,
+      waiting,
+    };
+  }
+
+  fields(): Fields | null {
+    return this.analyst?.survey?.fields.summary() ?? null;
+  }
+
+  command(command: Command): void {
+    this.pipe.command(command);
+  }
+
+  watchFor(patterns: Pattern[]): void {
+    this.analyst?.watchFor(patterns);
+  }
+
+  finish(ending: Ending, isWhole: boolean, time: number): void {
+    if (this.end) return;
+    this.end = { ending, time };
+    clearInterval(this.meterTimer);
+    this.meter.record(this.reading(readCounts(this.pipe.ring)), true);
+    this.analyse((analyst) => analyst.finish(isWhole));
+    this.emit('changed');
+  }
+
+  private keepAnalysing(): void {
+    const rest = this.end ? undefined : this.analyse((analyst) => analyst.work());
+    if (rest === 0) setImmediate(() => this.keepAnalysing());
+    else if (rest !== undefined) setTimeout(() => this.keepAnalysing(), rest);
+  }
+
+  private analyse<T>(work: (analyst: Analyst) => T): T | undefined {
+    try {
+      return this.analyst ? work(this.analyst) : undefined;
+    } catch (error) {
+      this.analyst = null;
+      this.pipe.ring.moveTo(Position.Retained, -1);
+      this.pipe.ring.signal(Word.PumpBell);
+      this.emit('warning', `records are no longer examined: ${causeOf(error)}`);
+      return undefined;
+    }
+  }
+
+  private reading({ bytes, endedLines }: Counts): Reading {
+    return { time: this.end?.time ?? now(), bytes, lines: endedLines, waits: readWaits(this.pipe.ring) };
+  }
+
+  private status(counts: Counts & Lengths, survey: Survey | null): Status {
+    const { meter, settings, pipe, analyst, end } = this;
+    const reading = { ...this.reading(counts), lines: counts.lines };
+    const { total } = settings;
+    const isComplete =
+      survey !== null && !survey.hasGaps && survey.checkedBytes + 1 >= (analyst?.seenBytes ?? 0);
+    return {
+      name: settings.name,
+      ended: end?.ending ?? null,
+      seconds: (reading.time - pipe.startedAt) / 1000,
+      bytes: counts.bytes,
+      lines: counts.lines,
+      byteRate: meter.rate(reading, 'bytes', end !== null),
+      lineRate: meter.rate(reading, 'lines', end !== null),
+      rates: meter.history(),
+      lineBytes: counts.lineBytes,
+      progress: total
+        ? { share: counts.bytes / total, secondsLeft: meter.secondsFor(total - counts.bytes, reading) }
+        : null,
+      waiting: meter.waiting(reading, settings.rateLimit !== null),
+      bufferShare: Math.min(1, pipe.ring.buffered / settings.buffer),
+      dialect: survey?.dialect ?? this.heldDialect,
+      checks: {
+        malformed: survey?.malformed ?? 0,
+        share: isComplete ? 1 : Math.min(0.999, (survey?.checkedBytes ?? 0) / counts.bytes || 0),
+      },
+      sampling: survey?.sampling() ?? 1,
+      searchHasGaps: analyst?.searchHasGaps ?? false,
+      flow: end ? FREE_FLOW : this.flow,
+    };
+  }
+}
