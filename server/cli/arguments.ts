@@ -1,0 +1,44 @@
+// Splits the command line into options and files.
+import { parseArgs } from 'node:util';
+import { UsageError } from '../errors.ts';
+import { OPTIONS, type OptionName } from './options.ts';
+
+export interface Arguments {
+  /** Every value that an option was given, in order. A switch has one empty value. */
+  given: Partial<Record<OptionName, string[]>>;
+  files: string[];
+}
+
+function unknown(rawName: string): UsageError {
+  const stem = rawName.replace(/^-+/, '').slice(0, 4);
+  const near =
+    stem.length > 2 && OPTIONS.find(({ name }) => name.startsWith(stem) || name.includes(`-${stem}`));
+  return new UsageError(
+    `unknown option ${rawName}${near ? `; did you mean --${near.name}?` : ' (see pipespy --help)'}`,
+  );
+}
+
+export function readArguments(args: string[]): Arguments {
+  const options = Object.fromEntries(
+    OPTIONS.map(({ name, short, value }) => [
+      name,
+      { type: value ? ('string' as const) : ('boolean' as const), ...(short && { short }) },
+    ]),
+  );
+  const { tokens, positionals } = parseArgs({ args, options, strict: false, tokens: true });
+  const given: Record<string, string[]> = {};
+  for (const token of tokens) {
+    if (token.kind !== 'option') continue;
+    const option = OPTIONS.find(({ name }) => name === token.name);
+    if (!option) throw unknown(token.rawName);
+    const isOption = !token.inlineValue && OPTIONS.some(({ name }) => token.value === `--${name}`);
+    if (option.value && (token.value === undefined || isOption))
+      throw new UsageError(`${token.rawName} needs a value: ${option.value}`);
+    if (!option.value && token.value !== undefined) throw new UsageError(`${token.rawName} takes no value`);
+    if (option.choices && !option.choices.includes(token.value ?? '')) {
+      throw new UsageError(`${token.rawName} takes ${option.choices.join(', ')}, not '${token.value}'`);
+    }
+    given[option.name] = [...(given[option.name] ?? []), token.value ?? ''];
+  }
+  return { given, files: positionals };
+}

@@ -1,0 +1,34 @@
+import { version } from '../version.ts';
+import type { Arguments } from './arguments.ts';
+import { EXAMPLES, labelOf, OPTION_GROUPS, type Option, PITCH, USAGE } from './options.ts';
+
+function twoColumns(rows: [string, string][], width: number): string {
+  return rows.map(([left, right]) => `  ${left.padEnd(width)}  ${right}`).join('\n');
+}
+
+function optionRows(options: readonly Option[]): string {
+  return twoColumns(
+    options.map((option) => [`${option.short ? '' : '    '}${labelOf(option)}`, option.help]),
+    24,
+  );
+}
+
+function helpText(): string {
+  const groups = Object.entries(OPTION_GROUPS).map(([title, options]) => `${title}:\n${optionRows(options)}`);
+  const examples = twoColumns(
+    EXAMPLES.map(([command, purpose]) => [command, `# ${purpose}`]),
+    44,
+  );
+  const sizes =
+    'A SIZE counts in 1024s: 512k, 8M, 1.5GiB. A PATTERN is a regular expression.\nIn the view, ? lists the keys.';
+  return `${[`Examples:\n${examples}`, `Usage: ${USAGE}\n${PITCH}`, ...groups, sizes].join('\n\n')}\n`;
+}
+
+export function shortUsage(): string {
+  return `Usage: ${USAGE}\nIt goes in a pipe, as in: ${EXAMPLES[0]?.[0]}\nSee pipespy --help for the options.\n`;
+}
+
+/** The text for an option that asks a question and copies nothing. */
+export function answerTo({ given }: Arguments): string {
+  return given.help ? helpText() : `pipespy ${version}\n`;
+}

@@ -1,0 +1,74 @@
+// Every option, defined once. Parsing, the help, the man page and the completions all read this table.
+
+export interface Option {
+  name: string;
+  short?: string;
+  /** The name of its value; without one, it is a switch. */
+  value?: string;
+  choices?: readonly string[];
+  help: string;
+}
+
+export const OPTION_GROUPS = {
+  'The view': [
+    { name: 'fullscreen', short: 'f', help: 'Start in the fullscreen layout' },
+    { name: 'quiet', short: 'q', help: 'No terminal view, only the summary' },
+    { name: 'plain', help: 'One status line, for logs and simple terminals' },
+    { name: 'interval', short: 'i', value: 'SECONDS', help: 'Time between refreshes (0.1; 1 in a log)' },
+    { name: 'sample-rate', short: 'n', value: 'N', help: 'Keep 1 record in N for viewing (automatic)' },
+    { name: 'size', short: 's', value: 'SIZE', help: 'Expected total, for percent and ETA' },
+    { name: 'name', short: 'N', value: 'NAME', help: "This tap's label" },
+    { name: 'no-keys', help: 'Draw, but leave the keyboard alone' },
+  ],
+  'The data': [
+    { name: 'json', help: 'Read it as JSON' },
+    { name: 'csv', help: 'Read it as CSV, with any delimiter' },
+    { name: 'no-detect', help: 'Read it as plain text' },
+    { name: 'null', short: '0', help: 'Lines end in NUL' },
+    { name: 'encoding', value: 'NAME', help: 'Its encoding, for display and checks only' },
+    { name: 'check', help: 'Check every record; exit 3 if any is malformed' },
+    { name: 'report', value: 'FILE', help: 'Write a JSON report at the end' },
+  ],
+  'The flow': [
+    { name: 'buffer', short: 'b', value: 'SIZE', help: 'How far to read ahead of a slow consumer (8M)' },
+    { name: 'rate-limit', short: 'L', value: 'RATE', help: 'Bytes a second, or lines with l, as in 20l' },
+    { name: 'hold', help: 'Start with the flow held' },
+    { name: 'break', value: 'PATTERN', help: 'Hold before a matching record goes on' },
+    { name: 'break-on-malformed', help: 'Hold before a malformed record goes on' },
+  ],
+  'The browser': [
+    { name: 'web', help: 'Serve the view on loopback and open a tab' },
+    { name: 'share', help: 'Like --web, plus a view-only link for the LAN' },
+    { name: 'no-open', help: 'Print the link, but open no browser' },
+    { name: 'port', value: 'N', help: 'Port to listen on (any free one)' },
+    { name: 'host', value: 'ADDRESS', help: 'Address to listen on' },
+    { name: 'linger', value: 'SECONDS', help: 'At the end, wait this long for a browser (60)' },
+    { name: 'public-url', value: 'URL', help: 'The address behind a proxy or tunnel' },
+    { name: 'tls-cert', value: 'FILE', help: 'Serve https with this PEM certificate' },
+    { name: 'tls-key', value: 'FILE', help: "The certificate's PEM key" },
+    { name: 'redact', value: 'PATTERN', help: 'Also mask this for guests; may be repeated' },
+    { name: 'no-redact', help: 'Mask nothing for guests' },
+  ],
+  Other: [
+    { name: 'help', short: 'h', help: 'Print this help' },
+    { name: 'version', short: 'V', help: 'Print the version' },
+  ],
+} as const satisfies Record<string, readonly Option[]>;
+
+export type OptionName = (typeof OPTION_GROUPS)[keyof typeof OPTION_GROUPS][number]['name'];
+
+export const OPTIONS: Option[] = Object.values(OPTION_GROUPS).flat();
+
+export const USAGE = 'pipespy [options] [FILE...]';
+export const PITCH = 'Copies FILEs or standard input to standard output, and shows what flows.';
+
+export const EXAMPLES: [command: string, purpose: string][] = [
+  ['cat events.jsonl | pipespy | jq .', 'watch a pipe'],
+  ['pipespy --web big.csv | ./import', 'watch it in a browser'],
+  ['pipespy -q --check data.jsonl > /dev/null', 'find the broken records'],
+  ["./export | pipespy --break 'id=42' | ./load", 'stop before a record'],
+];
+
+export function labelOf({ name, short, value }: Option): string {
+  return `${short ? `-${short}, ` : ''}--${name}${value ? ` ${value}` : ''}`;
+}

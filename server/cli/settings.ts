@@ -1,0 +1,153 @@
+// Resolves the arguments into everything that a run needs to know, before anything runs.
+import { fstatSync, statSync } from 'node:fs';
+import type { FormatChoice } from '../../shared/formats/dialect.ts';
+import { attempt, UsageError } from '../errors.ts';
+import type { Rate } from '../pipe/plan.ts';
+import type { Arguments } from './arguments.ts';
+import type { OptionName } from './options.ts';
+import * as values from './values.ts';
+
+export interface WebSettings {
+  share: boolean;
+  opensBrowser: boolean;
+  port: number;
+  host: string | null;
+  lingerSeconds: number;
+  publicUrl: URL | null;
+  tls: { cert: string; key: string } | null;
+  /** Null turns masking off. */
+  redact: string[] | null;
+}
+
+export interface Settings {
+  files: string[];
+  name: string | null;
+  display: 'none' | 'plain' | 'screen';
+  layout: 'compact' | 'fullscreen';
+  readsKeys: boolean;
+  colour: boolean;
+  intervalSeconds: number;
+  sampleRate: number | null;
+  /** How many bytes to expect. */
+  total: number | null;
+  format: FormatChoice;
+  check: boolean;
+  report: string | null;
+  buffer: number;
+  rateLimit: Rate | null;
+  hold: boolean;
+  breakPattern: string | null;
+  breakOnMalformed: boolean;
+  web: WebSettings | null;
+}
+
+const EXCLUSIVE: OptionName[][] = [
+  ['json', 'csv', 'no-detect'],
+  ['redact', 'no-redact'],
+];
+const WEB_ONLY: OptionName[] = [
+  'no-open',
+  'port',
+  'host',
+  'linger',
+  'public-url',
+  'tls-cert',
+  'tls-key',
+  'redact',
+  'no-redact',
+];
+
+class Given {
+  constructor(private readonly given: Arguments['given']) {}
+
+  has(name: OptionName): boolean {
+    return name in this.given;
+  }
+
+  all<T>(name: OptionName, parse: (text: string) => T): T[] {
+    return (this.given[name] ?? []).map((text) => {
+      try {
+        return parse(text);
+      } catch (error) {
+        throw new UsageError(`--${name} needs ${(error as Error).message}, not '${text}'`);
+      }
+    });
+  }
+
+  last<T>(name: OptionName, parse: (text: string) => T): T | null {
+    return this.all(name, parse).at(-1) ?? null;
+  }
+}
+
+function webSettings(given: Given): WebSettings | null {
+  if (!given.has('web') && !given.has('share')) {
+    const stray = WEB_ONLY.find((name) => given.has(name));
+    if (stray) throw new UsageError(`--${stray} needs --web or --share`);
+    return null;
+  }
+  const cert = given.last('tls-cert', values.parseText);
+  const key = given.last('tls-key', values.parseText);
+  if ((cert === null) !== (key === null)) throw new UsageError('--tls-cert and --tls-key go together');
+  return {
+    share: given.has('share'),
+    opensBrowser: !given.has('no-open'),
+    port: given.last('port', values.integerFrom(0, 65535)) ?? 0,
+    host: given.last('host', values.parseText)?.replace(/^\[(.*)\]$/, '$1') ?? null,
+    lingerSeconds: given.last('linger', values.secondsFrom(0)) ?? 60,
+    publicUrl: given.last('public-url', values.parsePublicUrl),
+    tls: cert && key ? { cert, key } : null,
+    redact: given.has('no-redact') ? null : given.all('redact', values.parseText),
+  };
+}
+
+/** Known only if every input that can be read is a regular file. */
+function sizeOfInputs(files: string[]): number | null {
+  const found = files.flatMap((path) => attempt(() => (path === '-' ? fstatSync(0) : statSync(path))) ?? []);
+  const readable = found.filter((stats) => !stats.isDirectory());
+  return readable.every((stats) => stats.isFile()) ? readable.reduce((sum, { size }) => sum + size, 0) : null;
+}
+
+function displayOf(given: Given, isTerminal: boolean): Settings['display'] {
+  if (given.has('quiet')) return 'none';
+  if (given.has('plain') || (isTerminal && process.env.TERM === 'dumb')) return 'plain';
+  return isTerminal ? 'screen' : 'none';
+}
+
+/** `isTerminal` says whether standard error is one. */
+export function resolveSettings(args: Arguments, isTerminal: boolean): Settings {
+  const given = new Given(args.given);
+  for (const names of EXCLUSIVE) {
+    const clash = names.filter((name) => given.has(name));
+    if (clash.length > 1) throw new UsageError(`--${clash[0]} and --${clash[1]} exclude each other`);
+  }
+  const files = args.files.length > 0 ? args.files : ['-'];
+  const display = displayOf(given, isTerminal);
+  const forced = given.has('json')
+    ? 'json'
+    : given.has('csv')
+      ? 'csv'
+      : given.has('no-detect')
+        ? 'text'
+        : null;
+  return {
+    files,
+    name: given.last('name', values.parseLabel),
+    display,
+    layout: given.has('fullscreen') ? 'fullscreen' : 'compact',
+    readsKeys: !given.has('no-keys'),
+    colour: !process.env.NO_COLOR,
+    intervalSeconds:
+      given.last('interval', values.secondsFrom(0.01)) ?? (display === 'plain' && !isTerminal ? 1 : 0.1),
+    sampleRate: given.last('sample-rate', values.integerFrom(1, Number.MAX_SAFE_INTEGER)),
+    total: given.last('size', values.parseSize) ?? sizeOfInputs(files),
+    format: { forced, encoding: given.last('encoding', values.parseEncoding), nul: given.has('null') },
+    check: given.has('check'),
+    report: given.last('report', values.parseText),
+    buffer: given.last('buffer', values.parseBuffer) ?? 8 * 1048576,
+    rateLimit: given.last('rate-limit', values.parseRate),
+    hold: given.has('hold'),
+    breakPattern: given.last('break', values.parseText),
+    breakOnMalformed: given.has('break-on-malformed'),
+    web: webSettings(given),
+  };
+}

@@ -1,0 +1,32 @@
+import { readArguments } from './cli/arguments.ts';
+import { resolveSettings } from './cli/settings.ts';
+import { causeOf, errorCode, UsageError } from './errors.ts';
+import { type Exit, exit, STATUS } from './exit.ts';
+import { Messages } from './messages.ts';
+import { pooledIo, writeAll } from './pipe/io.ts';
+import { run } from './run.ts';
+import { isTerminal, shieldStandardStreams, stderr } from './stdio.ts';
+
+async function main(): Promise<Exit> {
+  const args = readArguments(process.argv.slice(2));
+  if (args.given.help || args.given.version) {
+    const { answerTo } = await import('./cli/help.ts');
+    await writeAll(pooledIo, 1, Buffer.from(answerTo(args)));
+    return STATUS.ok;
+  }
+  const settings = resolveSettings(args, !args.given.quiet && (await isTerminal(2)));
+  if (args.files.length === 0 && (await isTerminal(0))) {
+    stderr.write((await import('./cli/help.ts')).shortUsage());
+    return STATUS.usage;
+  }
+  return run(settings);
+}
+
+function explain(error: unknown): Exit {
+  if (errorCode(error) === 'EPIPE') return 'SIGPIPE';
+  new Messages(null).say(causeOf(error));
+  return error instanceof UsageError ? STATUS.usage : STATUS.failed;
+}
+
+shieldStandardStreams();
+void main().catch(explain).then(exit);

@@ -1,0 +1,52 @@
+// The lines that pipespy writes to standard error.
+import { formatBytes, formatCount } from '../shared/units.ts';
+import { stderr } from './stdio.ts';
+
+const MAX_POSTPONED = 200;
+
+export class Messages {
+  private readonly prefix: string;
+  private postponed: string[] | null = null;
+  /** Written before a line, by a view that leaves the cursor in the middle of one. */
+  lead = '';
+
+  constructor(name: string | null) {
+    this.prefix = name === null ? 'pipespy' : `pipespy[${name}]`;
+  }
+
+  /** Errors and links always start `pipespy:`. File names and data in them stay text. */
+  say(text: string): void {
+    this.write(`pipespy: ${text}`);
+  }
+
+  /** A line about this tap's stream, which carries its name. */
+  tell(text: string): void {
+    this.write(this.labelled(text));
+  }
+
+  labelled(text: string): string {
+    return `${this.prefix}: ${text}`;
+  }
+
+  /** While a screen is up that would swallow them, lines wait. */
+  postpone(): void {
+    this.postponed ??= [];
+  }
+
+  resume(): void {
+    const lines = this.postponed ?? [];
+    this.postponed = null;
+    for (const line of lines) this.write(line);
+  }
+
+  private write(line: string): void {
+    const spelled = (control: string): string => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`;
+    if (!this.postponed) stderr.write(`${this.lead}${line.replace(/[\0-\x1f\x7f-\x9f]/g, spelled)}\n`);
+    else if (this.postponed.length < MAX_POSTPONED) this.postponed.push(line);
+  }
+}
+
+export function summaryOf({ lines, bytes }: { lines: number; bytes: number }, seconds: number): string {
+  const rate = seconds > 0 ? bytes / seconds : 0;
+  return `${formatCount(lines)} lines | ${formatBytes(bytes)} | ${seconds.toFixed(1)}s | ${formatBytes(rate)}/s`;
+}

@@ -1,0 +1,107 @@
+// A run from start to end: get ready, copy, close the output, and only then see to the people watching.
+import type { Ending } from '../shared/status.ts';
+import type { Settings } from './cli/settings.ts';
+import { now } from './clock.ts';
+import { attempt, causeOf } from './errors.ts';
+import { dieBy, type Exit, STATUS } from './exit.ts';
+import { Messages, summaryOf } from './messages.ts';
+import { readCounts } from './pipe/counts.ts';
+import { Pipe } from './pipe/pipe.ts';
+import type { Outcome } from './pipe/plan.ts';
+import type { Session } from './session.ts';
+import { isTerminal, pipeOn, release } from './stdio.ts';
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
+/** However stuck the tidying up may be, a signal ends the process. */
+const SIGNAL_DEADLINE_MILLISECONDS = 3000;
+
+/** A signal, which may come at any time and cuts every wait short. */
+export class Interruption {
+  signal: NodeJS.Signals | null = null;
+  readonly arrived = new Promise<void>((resolve) => {
+    for (const signal of SIGNALS) {
+      process.on(signal, () => {
+        this.signal ??= signal;
+        setTimeout(dieBy, SIGNAL_DEADLINE_MILLISECONDS, this.signal);
+        resolve();
+      });
+    }
+  });
+}
+
+function isWatched({ display, web, check, report, hold, breakPattern, breakOnMalformed }: Settings): boolean {
+  return (
+    display !== 'none' ||
+    web !== null ||
+    check ||
+    report !== null ||
+    hold ||
+    breakPattern !== null ||
+    breakOnMalformed
+  );
+}
+
+/** The consumer sees the end of input, and the producer a closed pipe, while the views stay up. */
+function closePipes(outcome: Outcome): Outcome {
+  attempt(() => release(0));
+  try {
+    release(1);
+    return outcome;
+  } catch (error) {
+    return outcome.ended === 'eof'
+      ? { ended: 'error', cause: `cannot write the output: ${causeOf(error)}` }
+      : outcome;
+  }
+}
+
+export async function run(settings: Settings): Promise<Exit> {
+  const { files, format, rateLimit } = settings;
+  const messages = new Messages(settings.name);
+  const pipes = { input: pipeOn(0), output: pipeOn(1) };
+  const pipe = new Pipe(
+    { files, output: 1, format, rateLimit, watched: isWatched(settings) },
+    settings.buffer,
+  );
+  let session: Session | undefined;
+  if (isWatched(settings))
+    session = await (await import('./session.ts')).openSession({ settings, pipe, messages, pipes });
+
+  const interruption = new Interruption();
+  let hasFailed = false;
+  pipe.on('warning', ({ text }) => messages.say(text));
+  pipe.on('input-failed', ({ cause }) => {
+    hasFailed = true;
+    messages.say(cause);
+  });
+  void pipe.start();
+  session?.start();
+  await Promise.race([new Promise((resolve) => pipe.once('done', resolve)), interruption.arrived]);
+  pipe.stop();
+  const endedAt = now();
+  const outcome = pipe.outcome && closePipes(pipe.outcome);
+  // Ctrl-C ends the producer too. If that was the reason for the end of input, our own signal is next in line.
+  await new Promise(setImmediate);
+
+  if (outcome?.ended === 'error') messages.say(outcome.cause);
+  const natural = !outcome || interruption.signal ? 'signal' : outcome.ended;
+  const ending: Ending = natural === 'eof' && hasFailed ? 'error' : natural;
+  const summary = summaryOf(readCounts(pipe.ring), (endedAt - pipe.startedAt) / 1000);
+  let status = STATUS.ok;
+  if (session) {
+    status = await session.end({ ending, isWhole: natural === 'eof', endedAt, summary }, interruption);
+  } else {
+    const sharesTerminal = await isTerminal(2);
+    const patience = {
+      output: pipes.output,
+      stop: interruption.arrived,
+      waitsForStragglers: false,
+      outwaitsPrompts: false,
+    };
+    const isWelcome =
+      !sharesTerminal || (await (await import('./terminal/last-word.ts')).awaitLastWord(patience));
+    if (isWelcome) messages.tell(summary);
+  }
+  if (interruption.signal) return interruption.signal;
+  if (ending === 'consumer-closed') return 'SIGPIPE';
+  return ending === 'error' ? STATUS.failed : status;
+}

@@ -1,0 +1,108 @@
+// Borrows the keyboard of the controlling terminal, and gives it back as it was.
+import { openSync } from 'node:fs';
+import { ReadStream } from 'node:tty';
+import { decodeInput, unfinishedLength } from '../../shared/view/keys.ts';
+import type { Input } from '../../shared/view/view.ts';
+import { stderr } from '../stdio.ts';
+import { type Mode, restoreMode, setKeyMode } from './tty-mode.ts';
+
+/** How long an Escape waits to show whether it starts a sequence. */
+const ESCAPE_MILLISECONDS = 25;
+const MAX_HEARD = 4096;
+
+/** Every terminal answers this, and in order, so its answer marks the end of all the others. */
+const ATTRIBUTES = { query: '\x1b[c', answer: /\x1b\[\?[\d;]*c/ };
+const ANSWER_MILLISECONDS = 300;
+/** Before the keyboard goes back to the shell, a slow answer gets this long to arrive. */
+const LATE_ANSWER_MILLISECONDS = 1500;
+
+export class Keyboard {
+  /** The mode that we set, while it may still be in force. */
+  ownMode: Mode | null = null;
+  /** A line was typed before we came. It is the shell's, and reading keys would eat it. */
+  hasTypeAhead = false;
+  private found: Mode | null = null;
+  private stream: ReadStream | null = null;
+  private unfinished = '';
+  private escapeTimer: NodeJS.Timeout | undefined;
+  private question: { heard: string; settle(): void; settled: Promise<void> } | null = null;
+
+  constructor(private readonly onInput: (input: Input) => void) {}
+
+  get isListening(): boolean {
+    return this.stream !== null;
+  }
+
+  /** `current` is the mode as last read. */
+  async take(current: Mode): Promise<void> {
+    if (current.saved !== this.ownMode?.saved) {
+      this.pause();
+      const mode = await setKeyMode(current);
+      this.hasTypeAhead = mode === 'typed-ahead';
+      if (mode === null || mode === 'typed-ahead') return;
+      this.found = current;
+      this.ownMode = mode;
+    }
+    this.stream ??= new ReadStream(openSync('/dev/tty', 'r'))
+      .setEncoding('utf8')
+      .on('data', (data: string) => this.hear(data))
+      .on('error', () => this.pause());
+  }
+
+  /** Stops reading but leaves the mode, since echo would show a password that is being typed. */
+  pause(): void {
+    this.stream?.destroy();
+    this.stream = null;
+    this.question?.settle();
+  }
+
+  async release(): Promise<void> {
+    await this.question?.settled;
+    this.pause();
+    const { ownMode, found } = this;
+    this.ownMode = null;
+    if (ownMode && found) await restoreMode(ownMode, found);
+  }
+
+  /** Sends queries to the terminal, and resolves to whatever it has answered in time. */
+  async ask(queries: string): Promise<string> {
+    await this.question?.settled;
+    if (!this.stream) return '';
+    const question = { heard: '', settle: (): void => {}, settled: Promise.resolve() };
+    question.settled = new Promise((resolve) => {
+      const timer = setTimeout(() => question.settle(), LATE_ANSWER_MILLISECONDS);
+      question.settle = () => {
+        clearTimeout(timer);
+        this.question = null;
+        resolve();
+      };
+    });
+    this.question = question;
+    stderr.write(queries + ATTRIBUTES.query);
+    await Promise.race([
+      question.settled,
+      new Promise((resolve) => setTimeout(resolve, ANSWER_MILLISECONDS)),
+    ]);
+    return question.heard;
+  }
+
+  private hear(data: string): void {
+    if (this.question) {
+      this.question.heard = (this.question.heard + data).slice(-MAX_HEARD);
+      if (ATTRIBUTES.answer.test(this.question.heard)) this.question.settle();
+    }
+    clearTimeout(this.escapeTimer);
+    const all = this.unfinished + data;
+    const whole = all.length - unfinishedLength(all);
+    this.unfinished = all.slice(whole, whole + MAX_HEARD);
+    for (const input of decodeInput(all.slice(0, whole))) this.onInput(input);
+    if (this.unfinished === '') return;
+    this.escapeTimer = setTimeout(
+      () => {
+        if (this.unfinished === '\x1b') this.onInput({ type: 'key', key: 'Escape' });
+        this.unfinished = '';
+      },
+      this.unfinished === '\x1b' ? ESCAPE_MILLISECONDS : ANSWER_MILLISECONDS,
+    );
+  }
+}

@@ -1,0 +1,60 @@
+// `--plain`: one status line, rewritten in place on a terminal and repeated in a log.
+import { columnsOf } from '../../shared/cells/spans.ts';
+import { textWidth } from '../../shared/cells/width.ts';
+import { progressText } from '../../shared/screens/stats.ts';
+import type { Status } from '../../shared/status.ts';
+import { formatBytes, formatClock, formatShort, plural } from '../../shared/units.ts';
+import { platform } from '../platform/platform.ts';
+import type { Context, Display } from '../session.ts';
+import { isTerminal, stderr } from '../stdio.ts';
+import type { Hub } from '../viewers/hub.ts';
+import { awaitLastWord } from './last-word.ts';
+import { Lookout } from './standing.ts';
+import { windowSize } from './window.ts';
+
+function statusLine(status: Status): string {
+  const { seconds, bytes, lines, byteRate, lineRate, flow } = status;
+  const rates = [`${formatBytes(byteRate)}/s`, `${formatShort(lineRate)} lines/s`];
+  const parts = [
+    formatClock(seconds),
+    formatBytes(bytes),
+    plural(lines, 'line'),
+    ...rates,
+    progressText(status),
+    flow.held && 'HELD',
+  ];
+  return parts.filter(Boolean).join('  ');
+}
+
+export async function openPlainView({ messages, pipes }: Context, hub: Hub): Promise<Display> {
+  const inPlace = await isTerminal(2);
+  const lookout = new Lookout();
+  let isOver = false;
+  let shownWidth = 0;
+  // Spaces, since a dumb terminal knows no sequence that erases.
+  const eraser = (): string => (shownWidth > 0 ? `\r${' '.repeat(shownWidth)}\r` : '');
+
+  async function refresh(): Promise<void> {
+    const mayWrite = !inPlace || (await lookout.assess(null)).screen === 'ours';
+    const { status } = hub.snapshotOf(hub.tap);
+    if (isOver || !mayWrite || status.ended || stderr.isBusy) return;
+    const line = `${status.name === null ? '' : `${status.name}: `}${statusLine(status)}`;
+    if (!inPlace) return stderr.write(`${line}\n`);
+    const fitted = columnsOf([[line, '']], 0, windowSize().width - 1)[0]?.[0] ?? '';
+    stderr.write(`\r${fitted}${' '.repeat(Math.max(0, shownWidth - textWidth(fitted)))}\r`);
+    shownWidth = textWidth(fitted);
+    messages.lead = eraser();
+  }
+
+  return {
+    start: () => hub.on('refresh', refresh),
+    async end(_mayWait, stop) {
+      isOver = true;
+      messages.lead = '';
+      if (!inPlace) return true;
+      if (platform.isForeground() !== false) stderr.write(eraser());
+      return awaitLastWord({ output: pipes.output, stop, waitsForStragglers: false, outwaitsPrompts: false });
+    },
+    close: async () => {},
+  };
+}

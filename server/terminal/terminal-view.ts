@@ -1,0 +1,206 @@
+// The view in the terminal. Each turn asks what we may do there, and then makes it so.
+import { paintAsLines } from '../../shared/cells/paint.ts';
+import { draw } from '../../shared/screens/draw.ts';
+import { firstView, layoutOf } from '../../shared/view/view.ts';
+import { now, sleep } from '../clock.ts';
+import { causeOf } from '../errors.ts';
+import { Position } from '../pipe/ring.ts';
+import { platform } from '../platform/platform.ts';
+import type { Context, Display } from '../session.ts';
+import { stderr } from '../stdio.ts';
+import type { Hub } from '../viewers/hub.ts';
+import { Viewer } from '../viewers/viewer.ts';
+import { onSuspend } from './job-control.ts';
+import { Keyboard } from './keyboard.ts';
+import { awaitLastWord } from './last-word.ts';
+import { Occupant } from './occupant.ts';
+import { freshLine, panelHeight } from './screens.ts';
+import { Lookout, type Standing } from './standing.ts';
+import { windowSize } from './window.ts';
+
+/** A pipeline that is over sooner gets its final frame, and the terminal is never touched. */
+const FIRST_TURN_MILLISECONDS = 60;
+/** The terminal is looked after this often, however slowly `--interval` redraws it. */
+const LOOKOUT_MILLISECONDS = 300;
+
+export class TerminalView implements Display {
+  private readonly keyboard = new Keyboard((input) => {
+    if (this.life === 'keys-only' && !(input.type === 'key' && input.key === 'q')) return;
+    this.viewer.input(input);
+    this.requestTurn(true);
+  });
+  private readonly lookout = new Lookout();
+  private readonly occupant: Occupant;
+  private readonly viewer: Viewer;
+  /** `keys-only` follows the final frame, while the web server lingers. */
+  private life: 'drawing' | 'keys-only' | 'over' = 'drawing';
+  private standing: Standing = { screen: 'ours', keysOff: null };
+  private turns: Promise<unknown> = Promise.resolve();
+  private nextTurn: { redraws: boolean } | null = null;
+  private onTurn = (): void => {};
+
+  constructor(
+    private readonly context: Context,
+    private readonly hub: Hub,
+  ) {
+    this.occupant = new Occupant(context, this.keyboard);
+    this.viewer = new Viewer(
+      hub,
+      { leave: () => void this.inTurn(() => this.leave()) },
+      firstView(context.settings.layout),
+    );
+  }
+
+  start(): void {
+    const begin = (): void => {
+      this.hub.on('refresh', () => this.requestTurn(true));
+      process.on('SIGWINCH', () => this.requestTurn(true));
+      setInterval(() => this.requestTurn(false), LOOKOUT_MILLISECONDS);
+      onSuspend(
+        (stop) => this.inTurn(() => this.giveBack().then(stop)),
+        () => {
+          this.lookout.forget();
+          this.requestTurn(true);
+        },
+      );
+      this.requestTurn(true);
+    };
+    const { settings, pipe } = this.context;
+    if (settings.layout === 'fullscreen') begin();
+    else setTimeout(begin, pipe.startedAt + FIRST_TURN_MILLISECONDS - now());
+  }
+
+  async end(mayWait: boolean, stop: Promise<unknown>): Promise<boolean> {
+    if (mayWait && this.wantsFullscreen) await Promise.race([this.leftFullscreen(), stop]);
+    const showsFrame = this.life === 'drawing' && !this.wantsFullscreen;
+    const patience = { output: this.context.pipes.output, stop, waitsForStragglers: showsFrame };
+    if (this.occupant.screen?.kind === 'fullscreen') await this.inTurn(() => this.leave());
+    const isWelcome = await awaitLastWord({ ...patience, outwaitsPrompts: this.keyboard.ownMode !== null });
+    await this.inTurn(async () => {
+      const hasFrame =
+        showsFrame && this.life === 'drawing' && isWelcome && platform.isForeground() !== false;
+      if (this.life === 'drawing') this.life = mayWait && this.context.settings.web ? 'keys-only' : 'over';
+      this.occupant.vacate(!isWelcome);
+      this.occupant.flush(hasFrame ? this.finalFrame() : '');
+    });
+    const note = this.occupant.mutedNote;
+    if (note && isWelcome) this.context.messages.tell(note);
+    return isWelcome;
+  }
+
+  async close(): Promise<void> {
+    await this.inTurn(() => this.leave());
+  }
+
+  private get wantsFullscreen(): boolean {
+    return layoutOf(this.viewer.view) === 'fullscreen';
+  }
+
+  /** Fullscreen stays until its user leaves it, provided that there is a way to. */
+  private leftFullscreen(): Promise<void> {
+    return new Promise((resolve) => {
+      this.onTurn = () => {
+        if (this.life !== 'drawing' || !this.wantsFullscreen || !this.keyboard.isListening) resolve();
+      };
+      this.requestTurn(true);
+    });
+  }
+
+  /** Changes to the terminal happen one after another. A fault in one ends the view, and nothing else. */
+  private inTurn(work: () => Promise<unknown>): Promise<unknown> {
+    this.turns = this.turns.then(work).catch(async (error) => {
+      const wasAlive = this.life !== 'over';
+      await this.leave().catch(() => {});
+      if (wasAlive)
+        this.context.messages.say(`the terminal view failed, the data flows on: ${causeOf(error)}`);
+    });
+    return this.turns;
+  }
+
+  private requestTurn(redraws: boolean): void {
+    if (this.nextTurn) {
+      this.nextTurn.redraws ||= redraws;
+      return;
+    }
+    const turn = { redraws };
+    this.nextTurn = turn;
+    void this.inTurn(() => {
+      this.nextTurn = null;
+      return this.turn(turn.redraws);
+    }).then(() => this.onTurn());
+  }
+
+  private async turn(redraws: boolean): Promise<void> {
+    if (this.life === 'over') return;
+    const keysOff = await this.settleKeyboard();
+    if (this.life !== 'drawing') return;
+    const { occupant, standing } = this;
+    if (standing.screen === 'lost' || standing.screen === 'background') {
+      occupant.vacate(standing.screen === 'lost');
+      return occupant.flush();
+    }
+    // While the terminal is frozen, frames are skipped. Otherwise the last write is done within moments.
+    if (stderr.isBusy) await Promise.race([stderr.drained(), sleep(20)]);
+    if (stderr.isBusy) return;
+    // Fullscreen would hide a prompt, and before the first byte one may yet come.
+    const isFullscreen = this.wantsFullscreen && standing.screen === 'ours' && this.hasBegun;
+    const before = occupant.screen;
+    const screen = await occupant.occupy(isFullscreen ? 'fullscreen' : 'compact');
+    if (!screen) return occupant.flush();
+    if (redraws || screen !== before)
+      occupant.show(draw(this.viewer.frame(screen.size, { keysOff, isFinal: false }, screen.kind)));
+  }
+
+  private get hasBegun(): boolean {
+    return this.context.pipe.ring.at(Position.Read) > 0 || this.context.pipe.outcome !== undefined;
+  }
+
+  /** Takes the keyboard or lets go of it. Resolves to why keys are off, or null. */
+  private async settleKeyboard(): Promise<string | null> {
+    const { keyboard, lookout } = this;
+    this.standing = await lookout.assess(keyboard.ownMode);
+    const objection = (): string | null => {
+      if (!this.context.settings.readsKeys) return '--no-keys';
+      if (this.context.terminals.input) return 'the terminal is the input';
+      if (keyboard.hasTypeAhead) return 'typed text is waiting for the shell';
+      return (
+        this.standing.keysOff ?? (this.hasBegun ? null : 'until the first byte, in case of a password prompt')
+      );
+    };
+    if (objection() !== null) {
+      keyboard.pause();
+    } else if (lookout.mode && (!keyboard.isListening || lookout.mode.saved !== keyboard.ownMode?.saved)) {
+      await keyboard.take(lookout.mode);
+      if (keyboard.isListening) lookout.mode = keyboard.ownMode;
+      else lookout.forget();
+    }
+    return objection() ?? (keyboard.isListening ? null : 'another program has the keyboard');
+  }
+
+  private finalFrame(): string {
+    const terminal = windowSize();
+    const seat = { keysOff: null, isFinal: true };
+    const size = { width: terminal.width, height: Math.max(2, panelHeight(terminal)) };
+    const { shown, total } = this.viewer.frame(size, seat, 'compact').records.scroll;
+    const height = size.height - Math.max(0, shown - total);
+    return (
+      freshLine(terminal.width) +
+      paintAsLines(
+        draw(this.viewer.frame({ ...size, height }, seat, 'compact')),
+        this.context.settings.colour,
+      )
+    );
+  }
+
+  private async giveBack(): Promise<void> {
+    this.occupant.vacate();
+    this.occupant.flush();
+    await this.keyboard.release();
+    this.lookout.forget();
+  }
+
+  private async leave(): Promise<void> {
+    this.life = 'over';
+    await this.giveBack();
+  }
+}

@@ -1,0 +1,61 @@
+// Everything that a page may send. Whatever does not fit ends its connection.
+import * as v from 'valibot';
+import { type ClientMessage, LIMITS } from '../../shared/protocol.ts';
+import { MAX_PATTERN } from '../records/pattern.ts';
+
+function integer(least: number, most: number): v.GenericSchema<number> {
+  return v.pipe(v.number(), v.integer(), v.minValue(least), v.maxValue(most));
+}
+
+function text(most: number): v.GenericSchema<string> {
+  return v.pipe(v.string(), v.maxLength(most));
+}
+
+const size = v.strictObject({ width: integer(1, LIMITS.width), height: integer(1, LIMITS.height) });
+const place = { x: integer(0, LIMITS.width), y: integer(0, LIMITS.height) };
+const scroll = integer(0, 1_000_000);
+
+const view = v.strictObject({
+  layout: v.picklist(['compact', 'fullscreen']),
+  stage: v.nullable(text(64)),
+  cursor: v.nullable(integer(0, Number.MAX_SAFE_INTEGER)),
+  cursorRow: scroll,
+  scrollX: scroll,
+  focus: v.picklist(['records', 'fields']),
+  fieldsTop: scroll,
+  filter: text(MAX_PATTERN),
+  prompt: v.nullable(v.strictObject({ kind: v.picklist(['filter', 'break']), text: text(MAX_PATTERN) })),
+  overlay: v.nullable(
+    v.strictObject({ kind: v.picklist(['help', 'inspector']), tab: integer(0, 8), top: scroll }),
+  ),
+});
+
+const input = v.variant('type', [
+  v.strictObject({ type: v.literal('key'), key: text(16) }),
+  v.strictObject({ type: v.literal('click'), ...place }),
+  v.strictObject({ type: v.literal('wheel'), ...place, rows: integer(-LIMITS.height, LIMITS.height) }),
+]);
+
+const message = v.variant('type', [
+  v.strictObject({ type: v.literal('hello'), size, view: v.nullable(view) }),
+  v.strictObject({ type: v.literal('resize'), size }),
+  v.strictObject({
+    type: v.literal('input'),
+    inputs: v.pipe(v.array(input), v.maxLength(LIMITS.inputsPerMessage)),
+  }),
+  v.strictObject({ type: v.literal('drawn') }),
+]);
+
+/** The message, or what is wrong with it. */
+export function parseMessage(json: string): ClientMessage | string {
+  try {
+    const result = v.safeParse(message, JSON.parse(json), { abortEarly: true });
+    if (result.success) return result.output;
+    const path = v.getDotPath(result.issues[0]) ?? '';
+    return path.startsWith('size.')
+      ? `a window has at most ${LIMITS.width}x${LIMITS.height} cells`
+      : 'not a known message';
+  } catch {
+    return 'not JSON';
+  }
+}

@@ -1,0 +1,129 @@
+// The view in the browser: the links, the viewers, and lingering after the end.
+import type { AddressInfo, Server, Socket } from 'node:net';
+import type { WebSocket } from 'ws';
+import { LIMITS, type Role } from '../../shared/protocol.ts';
+import type { WebSettings } from '../cli/settings.ts';
+import { causeOf } from '../errors.ts';
+import type { Context } from '../session.ts';
+import type { Hub } from '../viewers/hub.ts';
+import { type Origins, originsOf } from './addresses.ts';
+import { type Certificate, listen, loadCertificate } from './listener.ts';
+import type { SocketViewer } from './socket-viewer.ts';
+import { Tokens } from './tokens.ts';
+
+/** So many seats are kept from guests, who could otherwise lock the owner out. */
+const OWNER_SEATS = 4;
+
+export class WebView {
+  private readonly tokens: Tokens;
+  private readonly origins: Origins;
+  private readonly viewers = new Set<SocketViewer>();
+  private app: Promise<{ emit(event: 'connection', socket: Socket): unknown }> | undefined;
+  private onViewersChanged = (): void => {};
+  private hasWarned = false;
+  private isQuiet = false;
+
+  constructor(
+    private readonly context: Context,
+    private readonly settings: WebSettings,
+    private readonly hub: Hub,
+    private readonly listener: Server,
+    private readonly certificate: Certificate | null,
+  ) {
+    const { address, port } = listener.address() as AddressInfo;
+    this.tokens = new Tokens(settings.share);
+    this.origins = originsOf(settings, address, port);
+    hub.watching = 0;
+    listener.on('connection', (socket) => void this.serve(socket));
+    listener.on('error', (error) => this.warn(`the web server failed, the data flows on: ${causeOf(error)}`));
+  }
+
+  start(): void {
+    const { messages } = this.context;
+    messages.say(`web ${this.origins.control}#${this.tokens.control}`);
+    if (!this.settings.opensBrowser) return;
+    const opened = import('./browser.ts').then(({ openBrowser }) =>
+      openBrowser(`${this.origins.control}#${this.tokens.issueTicket()}`),
+    );
+    void opened
+      .catch(() => false)
+      .then(
+        (isOpen) => isOpen || this.isQuiet || messages.say('no browser could be opened; use the link above'),
+      );
+  }
+
+  /** The summary is about to be printed, and has to stay the last line. */
+  hush(): void {
+    this.isQuiet = true;
+  }
+
+  /** Settles once no browser has been connected for `--linger` seconds. */
+  linger(): Promise<void> {
+    const { lingerSeconds } = this.settings;
+    return new Promise((resolve) => {
+      let timer: NodeJS.Timeout | undefined;
+      this.onViewersChanged = () => {
+        clearTimeout(timer);
+        if (this.viewers.size === 0 || lingerSeconds === 0) timer = setTimeout(resolve, lingerSeconds * 1000);
+      };
+      this.onViewersChanged();
+    });
+  }
+
+  async close(): Promise<void> {
+    this.listener.close();
+    const viewers = [...this.viewers];
+    for (const viewer of viewers) viewer.end();
+    await Promise.all(viewers.map(({ closed }) => closed));
+  }
+
+  private warn(text: string): void {
+    if (!this.hasWarned && !this.isQuiet) this.context.messages.say(text);
+    this.hasWarned = true;
+  }
+
+  /** Fastify is loaded by the first connection, so a link that nobody opens costs nothing. */
+  private async serve(socket: Socket): Promise<void> {
+    socket.on('error', () => socket.destroy());
+    try {
+      this.app ??= import('./app.ts').then(({ createApp, SocketViewer }) => {
+        const { settings, certificate, tokens } = this;
+        const hasSeatFor = (role: Role): boolean =>
+          this.viewers.size < LIMITS.viewers - (role === 'guest' ? OWNER_SEATS : 0);
+        const admit = (webSocket: WebSocket, role: Role): void => {
+          const admission = {
+            role,
+            layout: this.context.settings.layout,
+            warn: (text: string) => this.warn(text),
+          };
+          this.seat(new SocketViewer(webSocket, this.hub, admission));
+        };
+        return createApp({ settings, certificate, tokens, hasSeatFor, admit });
+      });
+      (await this.app).emit('connection', socket);
+      socket.resume();
+    } catch (error) {
+      socket.destroy();
+      this.listener.close();
+      this.warn(`the web server failed, the data flows on: ${causeOf(error)}`);
+    }
+  }
+
+  private seat(viewer: SocketViewer): void {
+    const count = (): void => {
+      this.hub.watching = this.viewers.size;
+      this.onViewersChanged();
+    };
+    this.viewers.add(viewer);
+    count();
+    void viewer.closed.then(() => {
+      this.viewers.delete(viewer);
+      count();
+    });
+  }
+}
+
+export async function openWebView(context: Context, settings: WebSettings, hub: Hub): Promise<WebView> {
+  const certificate = settings.tls && (await loadCertificate(settings.tls));
+  return new WebView(context, settings, hub, await listen(settings), certificate);
+}
