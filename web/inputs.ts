@@ -1,0 +1,82 @@
+// Keys, clicks, the wheel and touch, as the inputs that a terminal would give.
+import { decodeInput } from '../shared/view/keys.ts';
+import type { Input } from '../shared/view/view.ts';
+import type { Screen } from './screen.ts';
+
+/** A pointer that moves further than this is selecting or scrolling, not clicking. */
+const CLICK_SLOP = 6;
+const MAX_WHEEL_ROWS = 30;
+/** One sideways key moves the records this many columns. */
+const SWIPE_COLUMNS = 8;
+
+function listenToKeys({ terminal }: Screen, send: (inputs: Input[]) => void): void {
+  terminal.attachCustomKeyEventHandler((event) => {
+    const isShortcut =
+      (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState('AltGraph');
+    return !isShortcut && !/^F\d+$/.test(event.key);
+  });
+  terminal.onData((data) => send(decodeInput(data)));
+  // A click on the margin or the status bar must not take the keys away.
+  document.addEventListener('click', () => terminal.focus());
+  terminal.focus();
+}
+
+function listenToPointer(screen: Screen, element: HTMLElement, send: (inputs: Input[]) => void): void {
+  let press: { x: number; y: number; hasMoved: boolean; hadSelection: boolean } | null = null;
+  let wheelPixels = 0;
+
+  const scroll = (clientX: number, clientY: number, pixels: number): void => {
+    wheelPixels += pixels;
+    const rows = Math.trunc(wheelPixels / screen.cellSize.height);
+    wheelPixels -= rows * screen.cellSize.height;
+    const capped = Math.sign(rows) * Math.min(Math.abs(rows), MAX_WHEEL_ROWS);
+    if (rows !== 0) send([{ type: 'wheel', ...screen.cellAt(clientX, clientY), rows: capped }]);
+  };
+
+  const onWheel = (event: WheelEvent): void => {
+    // xterm.js would turn it into arrow keys. With Ctrl it is the browser's zoom.
+    event.stopPropagation();
+    const unit = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : screen.cellSize.height;
+    if (!event.ctrlKey) scroll(event.clientX, event.clientY, event.deltaY * unit);
+  };
+  element.addEventListener('wheel', onWheel, { capture: true, passive: true });
+
+  element.addEventListener('pointerdown', ({ button, clientX, clientY }) => {
+    press =
+      button === 0
+        ? { x: clientX, y: clientY, hasMoved: false, hadSelection: screen.terminal.hasSelection() }
+        : null;
+  });
+  element.addEventListener('pointermove', ({ pointerType, clientX, clientY }) => {
+    if (!press) return;
+    const [across, down] = [press.x - clientX, press.y - clientY];
+    press.hasMoved ||= Math.hypot(across, down) > CLICK_SLOP;
+    if (pointerType !== 'touch' || !press.hasMoved) return;
+    if (Math.abs(down) >= Math.abs(across)) scroll(clientX, clientY, down);
+    else if (Math.abs(across) < SWIPE_COLUMNS * screen.cellSize.width) return;
+    else send([{ type: 'key', key: across > 0 ? 'Right' : 'Left' }]);
+    press = { ...press, x: clientX, y: clientY };
+  });
+  element.addEventListener('pointerup', ({ clientX, clientY }) => {
+    const isOnLink = element.querySelector('.xterm-cursor-pointer') !== null;
+    const isSelecting = press?.hadSelection || screen.terminal.hasSelection();
+    if (press && !press.hasMoved && !isSelecting && !isOnLink)
+      send([{ type: 'click', ...screen.cellAt(clientX, clientY) }]);
+    press = null;
+  });
+}
+
+export function listenToInputs(screen: Screen, element: HTMLElement, send: (inputs: Input[]) => void): void {
+  listenToKeys(screen, send);
+  listenToPointer(screen, element, send);
+}
+
+/** A phone shows its keyboard only while there is a prompt to type into. */
+export function offerKeyboard({ terminal }: Screen, isWanted: boolean): void {
+  const { textarea } = terminal;
+  const mode = isWanted ? 'text' : 'none';
+  if (!textarea || textarea.inputMode === mode) return;
+  textarea.inputMode = mode;
+  textarea.blur();
+  textarea.focus();
+}

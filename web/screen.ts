@@ -1,0 +1,105 @@
+// xterm.js as a screen for our cells, the size of the window.
+import { FitAddon } from '@xterm/addon-fit';
+import { WebLinksAddon } from '@xterm/addon-web-links';
+import { Terminal } from '@xterm/xterm';
+import type { CellBuffer } from '../shared/cells/buffer.ts';
+import type { Size } from '../shared/cells/layout.ts';
+import { paint } from '../shared/cells/paint.ts';
+import { XTERM_WIDTHS } from '../shared/cells/xterm-widths.ts';
+import type { Frame } from '../shared/frame/frame.ts';
+import { LIMITS } from '../shared/protocol.ts';
+import { draw } from '../shared/screens/draw.ts';
+import { clamp } from '../shared/units.ts';
+import { followTheme } from './theme.ts';
+
+const FONT = '"pipespy mono"';
+const PHONE_WIDTH = 600;
+/** Hides the cursor, and keeps a row from wrapping. */
+const SET_UP = '\x1b[?25l\x1b[?7l';
+
+function openLink(_event: MouseEvent, address: string): void {
+  // The end of a link that was cut to fit is missing, so it would lead somewhere else.
+  if (/^https?:\/\//i.test(address) && !address.includes('…'))
+    window.open(address, '_blank', 'noopener,noreferrer');
+}
+
+export class Screen {
+  readonly terminal = new Terminal({
+    allowProposedApi: true,
+    fontFamily: `${FONT}, monospace`,
+    scrollback: 0,
+    drawBoldTextInBrightColors: false,
+    // Colours that come with the data are not ours to choose, but they can be made readable.
+    minimumContrastRatio: 4.5,
+    cursorInactiveStyle: 'none',
+    altClickMovesCursor: false,
+  });
+  private readonly fitAddon = new FitAddon();
+  private shown: CellBuffer | null = null;
+
+  /** The font has to be there before xterm.js measures a cell. */
+  static async open(element: HTMLElement): Promise<Screen> {
+    const screen = new Screen();
+    await Promise.allSettled(['', 'bold '].map((weight) => document.fonts.load(`${weight}14px ${FONT}`)));
+    screen.terminal.open(element);
+    screen.fit();
+    return screen;
+  }
+
+  private constructor() {
+    const { terminal } = this;
+    terminal.loadAddon(this.fitAddon);
+    terminal.loadAddon(new WebLinksAddon(openLink));
+    terminal.unicode.register(XTERM_WIDTHS);
+    terminal.unicode.activeVersion = XTERM_WIDTHS.version;
+    terminal.write(SET_UP);
+    followTheme((palette) => {
+      terminal.options.theme = { ...palette };
+    });
+  }
+
+  get size(): Size {
+    return { width: this.terminal.cols, height: this.terminal.rows };
+  }
+
+  /** True if the size in cells has changed. */
+  fit(): boolean {
+    const { terminal } = this;
+    terminal.options.fontSize = window.innerWidth < PHONE_WIDTH ? 13 : 14;
+    const { cols = 0, rows = 0 } = this.fitAddon.proposeDimensions() ?? {};
+    const [width, height] = [clamp(cols || 80, 2, LIMITS.width), clamp(rows || 24, 1, LIMITS.height)];
+    if (width === terminal.cols && height === terminal.rows) return false;
+    terminal.resize(width, height);
+    this.shown = null;
+    return true;
+  }
+
+  /** Settles once xterm.js has taken the frame in. One that was made for another size is cut to fit. */
+  show(frame: Frame): Promise<void> {
+    const { width, height } = this.size;
+    const fits = frame.size.width === width && frame.size.height === height;
+    const cells = draw(fits ? frame : { ...frame, size: this.size });
+    const changes = paint(this.shown, cells, { top: 0, colour: true });
+    this.shown = cells;
+    return new Promise((resolve) => this.terminal.write(changes, resolve));
+  }
+
+  /** The cell under a point of the window. */
+  cellAt(clientX: number, clientY: number): { x: number; y: number } {
+    const box = this.box();
+    const { width, height } = this.size;
+    return {
+      x: clamp(Math.floor(((clientX - box.left) / box.width) * width), 0, width - 1),
+      y: clamp(Math.floor(((clientY - box.top) / box.height) * height), 0, height - 1),
+    };
+  }
+
+  get cellSize(): Size {
+    const { width, height } = this.box();
+    return { width: width / this.terminal.cols, height: height / this.terminal.rows };
+  }
+
+  private box(): DOMRect {
+    return this.terminal.element?.querySelector('.xterm-screen')?.getBoundingClientRect() ?? new DOMRect();
+  }
+}
