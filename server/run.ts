@@ -73,8 +73,8 @@ export async function run(settings: Settings): Promise<Exit> {
     hasFailed = true;
     messages.say(cause);
   });
+  await session?.start();
   void pipe.start();
-  session?.start();
   await Promise.race([new Promise((resolve) => pipe.once('done', resolve)), interruption.arrived]);
   pipe.stop();
   const endedAt = now();

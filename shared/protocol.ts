@@ -13,6 +13,7 @@ export const LIMITS = {
   width: 500,
   height: 200,
   viewers: 64,
+  tabs: 8,
 };
 
 export type Role = 'control' | 'guest';

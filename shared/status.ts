@@ -87,4 +87,29 @@ export type Command =
   | { type: 'hold' | 'release' | 'step' | 'break-on-malformed' }
   /** Releases the flow and clears every breakpoint. */
   | { type: 'let-go' }
+  /** Null clears every breakpoint. */
   | { type: 'break'; pattern: string | null };
+
+export function flowAfter(flow: Flow, command: Command): Flow {
+  switch (command.type) {
+    case 'hold':
+    case 'step':
+      return { ...flow, held: 'asked' };
+    case 'release':
+      return { ...flow, held: null };
+    case 'break-on-malformed':
+      return { ...flow, onMalformed: true };
+    case 'break':
+      return {
+        held: flow.held && 'asked',
+        pattern: command.pattern,
+        onMalformed: flow.onMalformed && command.pattern !== null,
+      };
+    case 'let-go':
+      return FREE_FLOW;
+  }
+}
+
+export function isFree({ held, pattern, onMalformed }: Flow): boolean {
+  return held === null && pattern === null && !onMalformed;
+}

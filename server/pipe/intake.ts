@@ -6,11 +6,16 @@ import type { Post, PumpPlan } from './plan.ts';
 import { Phase, Position, type Ring, Turn, Word } from './ring.ts';
 import { SourceKind, Sources, settleRead } from './sources.ts';
 
+/** A read this large means that the producer is ahead of us, and the next read will hardly wait. */
+const FULL_READ = 32768;
+
 export class Intake {
   /** Every input has been read to its end. */
   ended = false;
   private readonly sources: Sources;
   private askedForHelper = false;
+  private lastRead = 0;
+  private readUpTo = 0;
 
   constructor(
     private readonly ring: Ring,
@@ -31,12 +36,23 @@ export class Intake {
   /** With bytes held back: reads more, but never blocks where a command could not wake it. */
   async fillWhileHolding(bound: number, bell: number, needsBytes: boolean): Promise<unknown> {
     const kind = this.sources.isOpen ? this.ring.get(Word.SourceKind) : SourceKind.None;
+    const read = this.ring.at(Position.Read);
+    if (read > this.readUpTo) [this.lastRead, this.readUpTo] = [read - this.readUpTo, read];
+    if (
+      kind === SourceKind.Stream &&
+      needsBytes &&
+      this.lastRead >= FULL_READ &&
+      this.ring.words[Word.Phase] !== Phase.Held
+    ) {
+      this.ring.set(Word.ReadAhead, 0);
+      return this.read(bound, bell);
+    }
     if (kind === SourceKind.Stream) {
       if (!this.askedForHelper) this.post({ type: 'needs-helper' });
       this.askedForHelper = true;
       this.ring.set(Word.ReadAhead, bound);
       this.ring.signal(Word.HelperBell);
-    } else if (!this.ended && (needsBytes || kind === SourceKind.File) && this.ring.room(bound) > 0) {
+    } else if (!this.ended && (needsBytes || kind !== SourceKind.Device) && this.ring.room(bound) > 0) {
       return this.read(bound, bell);
     }
     return this.waitFor(bell);
@@ -53,8 +69,9 @@ export class Intake {
     if (!ring.takeTurn(Turn.Pump)) return this.waitFor(bell);
     // The helper may have delivered just before it gave up its turn.
     if (ring.get(Word.PumpBell) === bell) {
-      if (!this.sources.isOpen) this.ended = !(await this.sources.advance());
-      if (!this.ended) {
+      if (!this.sources.isOpen) {
+        this.ended = !(await this.sources.advance());
+      } else {
         const read = ring.at(Position.Read);
         // With nobody looking behind the writer, reusing the same bytes keeps them in the CPU's cache.
         if (!this.plan.watched && read === ring.at(Position.Written)) ring.moveTo(Position.Origin, read);

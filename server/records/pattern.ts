@@ -1,9 +1,11 @@
 // Users' patterns: RE2 syntax, which runs in linear time, with a short cut for plain text.
-import type { Ranges } from '../../shared/formats/highlight.ts';
 
-export const MAX_PATTERN = 200;
+import type { Ranges } from '../../shared/formats/highlight.ts';
+import { MAX_PATTERN } from '../../shared/view/view.ts';
+import { causeOf, UsageError } from '../errors.ts';
+
 /** Counted repeats multiply a pattern's size, and with it the time that each character takes. */
-const MAX_PROGRAM = 2000;
+const MAX_PROGRAM = 600;
 const MAX_RANGES = 200;
 
 export interface Pattern {
@@ -59,4 +61,10 @@ export async function compilePattern(source: string): Promise<Pattern> {
       return found;
     },
   };
+}
+
+export function compileOption(option: string, source: string): Promise<Pattern> {
+  return compilePattern(source).catch((error) =>
+    Promise.reject(new UsageError(`--${option}: ${causeOf(error)}`)),
+  );
 }

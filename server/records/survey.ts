@@ -175,6 +175,8 @@ export class Survey {
       if (isBad) return true;
     }
     if (isBad && this.hasJumped && this.isBetweenElements(span)) return false;
+    // The header has a place of its own, pinned above the rows.
+    if (span.line === dialect.csv?.headerLine) return true;
     const follows = this.previous;
     this.previous = span.start;
     if (isPreamble(span, dialect)) return this.keep(span, 'pinned', follows);

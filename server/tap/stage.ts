@@ -17,9 +17,13 @@ export interface Snapshot {
 }
 
 export interface Stage {
+  readonly id: string;
+  /** The command that reads its output, if known. */
+  readonly feeds: string | null;
+  status(): Status;
   snapshot(): Snapshot;
   fields(): Fields | null;
   command(command: Command): void;
-  /** From now on, keeps every record that matches one of these. */
-  watchFor(patterns: Pattern[]): void;
+  /** From now on, keeps every record that matches one of these, for the viewers of the tap that asks. */
+  watchFor(asker: string, patterns: Pattern[]): void;
 }

@@ -1,4 +1,5 @@
 // This process's own stage: the pipe's counts, the analyst's findings and the meter, put together.
+
 import { EventEmitter } from 'node:events';
 import type { Dialect } from '../../shared/formats/dialect.ts';
 import type { Fields } from '../../shared/formats/fields.ts';
@@ -7,6 +8,7 @@ import {
   type Ending,
   type Flow,
   FREE_FLOW,
+  flowAfter,
   type Sample,
   type Status,
 } from '../../shared/status.ts';
@@ -14,16 +16,19 @@ import type { Settings } from '../cli/settings.ts';
 import { now } from '../clock.ts';
 import { causeOf } from '../errors.ts';
 import { type Counts, type Lengths, readCounts, readLengths } from '../pipe/counts.ts';
-import { readWaits } from '../pipe/phase.ts';
+import type { Waits } from '../pipe/phase.ts';
 import type { Pipe } from '../pipe/pipe.ts';
 import { Position, Word } from '../pipe/ring.ts';
 import { Analyst } from '../records/analyst.ts';
 import type { Pattern } from '../records/pattern.ts';
 import type { Survey } from '../records/survey.ts';
+import { Blame } from './blame.ts';
 import { BUCKET_MILLISECONDS, Meter, type Reading } from './meter.ts';
 import type { Snapshot, Stage } from './stage.ts';
 
 export class Tap extends EventEmitter<{ changed: []; warning: [string] }> implements Stage {
+  readonly id = String(process.pid);
+  feeds: string | null = null;
   /** Null once it has failed. */
   analyst: Analyst | null;
   private readonly meter: Meter;
@@ -33,6 +38,8 @@ export class Tap extends EventEmitter<{ changed: []; warning: [string] }> implem
   /** The gate's verdict, which is the only one while the very first record is held. */
   private heldDialect: Dialect | null = null;
   private end: { ending: Ending; time: number } | null = null;
+  private readonly searches = new Map<string, Pattern[]>();
+  private readonly blame: Blame;
   private epoch = 0;
   private surveyed: Survey | null = null;
 
@@ -41,22 +48,36 @@ export class Tap extends EventEmitter<{ changed: []; warning: [string] }> implem
     private readonly settings: Settings,
   ) {
     super();
-    const none = { ...readWaits(pipe.ring), producer: 0, consumer: 0 };
+    this.blame = new Blame(pipe.ring);
+    const none = { ...this.waits(), producer: 0, consumer: 0 };
     this.meter = new Meter({ time: pipe.startedAt, bytes: 0, lines: 0, waits: none });
     this.meterTimer = setInterval(
       () => this.meter.record(this.reading(readCounts(pipe.ring))),
       BUCKET_MILLISECONDS,
     );
+    if (settings.check) pipe.ring.moveTo(Position.Retained, 0);
     this.analyst = new Analyst(pipe.ring, settings);
     pipe.on('flow', ({ flow, waiting, dialect, answers }) => {
       if (answers < pipe.commandsSent) return;
-      this.flow = flow;
-      this.waiting = waiting;
+      this.adopt(flow);
+      if (waiting.length > 0 || !flow.held) this.waiting = waiting;
       this.heldDialect = dialect;
       this.analyse((analyst) => analyst.work());
       this.emit('changed');
     });
     setImmediate(() => this.keepAnalysing());
+  }
+
+  get isHeld(): boolean {
+    return this.flow.held !== null && !this.end;
+  }
+
+  status(): Status {
+    return this.statusOf(readLengths(this.pipe.ring), this.analyst?.survey ?? null);
+  }
+
+  waits(): Waits {
+    return this.blame.waits();
   }
 
   snapshot(): Snapshot {
@@ -65,10 +86,10 @@ export class Tap extends EventEmitter<{ changed: []; warning: [string] }> implem
     this.surveyed = survey;
     const lengths = readLengths(this.pipe.ring);
     const history = survey?.history.samples ?? [];
-    const waiting = this.flow.held && !this.end ? this.waiting : [];
+    const waiting = this.isHeld ? this.waiting.filter(({ offset }) => offset >= lengths.bytes) : [];
     const tail = this.analyse(() => survey?.tail()) ?? [];
     return {
-      status: this.status(lengths, survey),
+      status: this.statusOf(lengths, survey),
       lengths: lengths.counts,
       epoch: this.epoch,
       history,
@@ -81,21 +102,32 @@ export class Tap extends EventEmitter<{ changed: []; warning: [string] }> implem
     return this.analyst?.survey?.fields.summary() ?? null;
   }
 
+  /** Shows the result at once: a pump that waits on either side will only answer later. */
   command(command: Command): void {
     this.pipe.command(command);
+    this.adopt(flowAfter(this.flow, command));
+    this.emit('changed');
   }
 
-  watchFor(patterns: Pattern[]): void {
-    this.analyst?.watchFor(patterns);
+  watchFor(asker: string, patterns: Pattern[]): void {
+    if (patterns.length > 0) this.searches.set(asker, patterns);
+    else this.searches.delete(asker);
+    this.analyst?.watchFor([...this.searches.values()].flat());
   }
 
   finish(ending: Ending, isWhole: boolean, time: number): void {
     if (this.end) return;
     this.end = { ending, time };
+    this.blame.excuse(true);
     clearInterval(this.meterTimer);
     this.meter.record(this.reading(readCounts(this.pipe.ring)), true);
     this.analyse((analyst) => analyst.finish(isWhole));
     this.emit('changed');
+  }
+
+  private adopt(flow: Flow): void {
+    this.flow = flow;
+    this.blame.excuse(flow.held !== null);
   }
 
   private keepAnalysing(): void {
@@ -117,10 +149,10 @@ export class Tap extends EventEmitter<{ changed: []; warning: [string] }> implem
   }
 
   private reading({ bytes, endedLines }: Counts): Reading {
-    return { time: this.end?.time ?? now(), bytes, lines: endedLines, waits: readWaits(this.pipe.ring) };
+    return { time: this.end?.time ?? now(), bytes, lines: endedLines, waits: this.waits() };
   }
 
-  private status(counts: Counts & Lengths, survey: Survey | null): Status {
+  private statusOf(counts: Counts & Lengths, survey: Survey | null): Status {
     const { meter, settings, pipe, analyst, end } = this;
     const reading = { ...this.reading(counts), lines: counts.lines };
     const { total } = settings;

@@ -12,12 +12,16 @@ import { windowSize } from './window.ts';
 
 /** Nothing tells us when another stage prints over the view, so it is painted whole this often. */
 const REPAIR_MILLISECONDS = 1000;
+/** tmux tells of a resize this late if it follows another, and a panel painted meanwhile would hit other rows. */
+export const RESIZE_MILLISECONDS = 260;
 const XTERM_JS = { query: '\x1b[>c', answer: '\x1b[>0;276;0c', programs: ['vscode', 'Hyper', 'Tabby'] };
 
 export class Occupant {
   screen: Screen | null = null;
   private pending = '';
   private repairedAt = 0;
+  private resized = { at: Number.NEGATIVE_INFINITY, size: '' };
+  private isFullscreenDue = false;
   private isXtermJs: boolean | undefined;
 
   constructor(
@@ -33,10 +37,18 @@ export class Occupant {
       : null;
   }
 
+  /** Fullscreen only comes with the first byte, but stands in for our output from that byte on. */
+  expectFullscreen(isDue: boolean): void {
+    if (isDue === this.isFullscreenDue) return;
+    this.isFullscreenDue = isDue;
+    this.settleMuting();
+  }
+
   /** Prepares a screen of a kind. What that takes is written with the next `show`. */
   async occupy(kind: Screen['kind']): Promise<Screen | null> {
     const terminal = windowSize();
     const { screen, keyboard, context } = this;
+    const isSettling = this.isSettling(terminal);
     if (screen instanceof FullScreen && kind === 'fullscreen' && screen.hasMouse === keyboard.isListening) {
       screen.terminal = terminal;
       return screen;
@@ -48,7 +60,7 @@ export class Occupant {
       if (isResized) this.pending += await this.cursorCorrection(screen, terminal);
     }
     this.vacate();
-    if (kind === 'compact' && panelHeight(terminal) < 1) return null;
+    if (kind === 'compact' && (isSettling || panelHeight(terminal) < 1)) return null;
     const { colour } = context.settings;
     this.screen =
       kind === 'compact'
@@ -56,7 +68,7 @@ export class Occupant {
         : new FullScreen(terminal, colour, keyboard.isListening);
     if (kind === 'fullscreen') {
       context.messages.postpone();
-      this.mute(true);
+      this.settleMuting();
     }
     this.pending += this.screen.enter();
     return this.screen;
@@ -77,7 +89,7 @@ export class Occupant {
     this.flush();
     this.context.messages.resume();
     // Output may only flow again once the main screen is back.
-    void stderr.drained().then(() => this.screen?.kind === 'fullscreen' || this.mute(false));
+    void stderr.drained().then(() => this.settleMuting());
   }
 
   flush(more: string = ''): void {
@@ -85,7 +97,15 @@ export class Occupant {
     this.pending = '';
   }
 
-  private mute(isMuted: boolean): void {
+  private isSettling({ width, height }: Size): boolean {
+    const size = `${width}x${height}`;
+    if (size !== this.resized.size)
+      this.resized = { size, at: this.resized.size === '' ? this.resized.at : now() };
+    return now() - this.resized.at < RESIZE_MILLISECONDS;
+  }
+
+  private settleMuting(): void {
+    const isMuted = this.isFullscreenDue || this.screen?.kind === 'fullscreen';
     this.context.pipe.ring.set(Word.Muted, Number(isMuted && this.context.terminals.output));
   }
 

@@ -1,7 +1,7 @@
 // The two ways to occupy a terminal. Each returns escape sequences, to be sent in one write.
 import type { CellBuffer } from '../../shared/cells/buffer.ts';
 import type { Size } from '../../shared/cells/layout.ts';
-import { endOfText, paint } from '../../shared/cells/paint.ts';
+import { endOfText, paint, paintLine } from '../../shared/cells/paint.ts';
 import { clamp } from '../../shared/units.ts';
 
 const SAVE = '\x1b7';
@@ -75,12 +75,15 @@ export class Panel implements Screen {
     return SAVE + WHOLE_REGION + RESTORE;
   }
 
-  /** How many more rows the panel takes once a terminal of a new size has wrapped it. */
+  /** How many more rows the panel takes, at the least, once xterm.js has wrapped it to a new size. */
   rowsGainedAt({ width, height }: Size): number {
     const { shown } = this;
     const kept = this.size.height - Math.max(0, this.terminal.height - height);
     let gained = 0;
-    for (let y = 0; shown && y < kept; y++) gained += Math.max(0, Math.ceil(endOfText(shown, y) / width) - 1);
+    for (let y = kept - 1; shown && y >= 0; y--) {
+      // It works upwards, and passes over the row that the cursor has been pushed onto by then.
+      if (y !== gained - 1) gained += Math.max(0, Math.ceil(endOfText(shown, y) / width) - 1);
+    }
     return gained;
   }
 }
@@ -110,7 +113,9 @@ export class FullScreen implements Screen {
     const changes = paint(isNew ? null : this.shown, cells, { top: 0, colour: this.colour });
     this.shown = cells;
     const park = isNew ? `\x1b[1;${Math.max(2, height - 1)}r\x1b[${height};${cells.width}H` : '';
-    return park + asOneUpdate(changes);
+    // Whatever another stage prints lands on the last row.
+    const footer = isNew || changes === '' ? '' : paintLine(cells, height - 1, this.colour);
+    return park + asOneUpdate(changes + footer);
   }
 
   leave(): string {

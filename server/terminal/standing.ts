@@ -23,6 +23,10 @@ export class Lookout {
   private neighboursSeenAt = Number.NEGATIVE_INFINITY;
   private modeSeenAt = Number.NEGATIVE_INFINITY;
 
+  get seesPasswordPrompt(): boolean {
+    return this.mode?.readsLines === true && !this.mode.echoes;
+  }
+
   /** Makes the next assessment look at everything anew. */
   forget(): void {
     this.neighboursSeenAt = this.modeSeenAt = Number.NEGATIVE_INFINITY;

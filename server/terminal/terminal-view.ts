@@ -9,11 +9,11 @@ import { platform } from '../platform/platform.ts';
 import type { Context, Display } from '../session.ts';
 import { stderr } from '../stdio.ts';
 import type { Hub } from '../viewers/hub.ts';
-import { Viewer } from '../viewers/viewer.ts';
+import { type Surface, Viewer } from '../viewers/viewer.ts';
 import { onSuspend } from './job-control.ts';
 import { Keyboard } from './keyboard.ts';
 import { awaitLastWord } from './last-word.ts';
-import { Occupant } from './occupant.ts';
+import { Occupant, RESIZE_MILLISECONDS } from './occupant.ts';
 import { freshLine, panelHeight } from './screens.ts';
 import { Lookout, type Standing } from './standing.ts';
 import { windowSize } from './window.ts';
@@ -25,8 +25,8 @@ const LOOKOUT_MILLISECONDS = 300;
 
 export class TerminalView implements Display {
   private readonly keyboard = new Keyboard((input) => {
-    if (this.life === 'keys-only' && !(input.type === 'key' && input.key === 'q')) return;
-    this.viewer.input(input);
+    if (this.life === 'drawing') this.viewer.input(input);
+    else if (input.type === 'key' && input.key === 'q') this.hub.requestQuit();
     this.requestTurn(true);
   });
   private readonly lookout = new Lookout();
@@ -44,17 +44,24 @@ export class TerminalView implements Display {
     private readonly hub: Hub,
   ) {
     this.occupant = new Occupant(context, this.keyboard);
-    this.viewer = new Viewer(
-      hub,
-      { leave: () => void this.inTurn(() => this.leave()) },
-      firstView(context.settings.layout),
-    );
+    const surface: Surface = {
+      leave: () => void this.inTurn(() => this.leave()),
+      redraw: () => this.requestTurn(true),
+      copy(text) {
+        stderr.write(`\x1b]52;c;${Buffer.from(text).toString('base64')}\x07`);
+        return "sent to the terminal's clipboard";
+      },
+    };
+    this.viewer = new Viewer(hub, surface, firstView(context.settings.layout), 'control');
   }
 
-  start(): void {
+  async start(): Promise<void> {
     const begin = (): void => {
       this.hub.on('refresh', () => this.requestTurn(true));
-      process.on('SIGWINCH', () => this.requestTurn(true));
+      process.on('SIGWINCH', () => {
+        this.requestTurn(true);
+        setTimeout(() => this.requestTurn(false), RESIZE_MILLISECONDS + 10);
+      });
       setInterval(() => this.requestTurn(false), LOOKOUT_MILLISECONDS);
       onSuspend(
         (stop) => this.inTurn(() => this.giveBack().then(stop)),
@@ -65,7 +72,9 @@ export class TerminalView implements Display {
       );
       this.requestTurn(true);
     };
-    const { settings, pipe } = this.context;
+    const { settings, pipe, terminals } = this.context;
+    if (this.wantsFullscreen && terminals.output)
+      this.occupant.expectFullscreen((await this.lookout.assess(null)).screen === 'ours');
     if (settings.layout === 'fullscreen') begin();
     else setTimeout(begin, pipe.startedAt + FIRST_TURN_MILLISECONDS - now());
   }
@@ -133,9 +142,11 @@ export class TerminalView implements Display {
   private async turn(redraws: boolean): Promise<void> {
     if (this.life === 'over') return;
     const keysOff = await this.settleKeyboard();
+    this.viewer.isAttended = keysOff === null || !this.hasBegun || this.lookout.seesPasswordPrompt;
     if (this.life !== 'drawing') return;
     const { occupant, standing } = this;
     if (standing.screen === 'lost' || standing.screen === 'background') {
+      occupant.expectFullscreen(false);
       occupant.vacate(standing.screen === 'lost');
       return occupant.flush();
     }
@@ -143,9 +154,11 @@ export class TerminalView implements Display {
     if (stderr.isBusy) await Promise.race([stderr.drained(), sleep(20)]);
     if (stderr.isBusy) return;
     // Fullscreen would hide a prompt, and before the first byte one may yet come.
-    const isFullscreen = this.wantsFullscreen && standing.screen === 'ours' && this.hasBegun;
+    const { hasBegun } = this;
+    const isFullscreen = this.wantsFullscreen && standing.screen === 'ours' && hasBegun;
     const before = occupant.screen;
     const screen = await occupant.occupy(isFullscreen ? 'fullscreen' : 'compact');
+    if (hasBegun) occupant.expectFullscreen(false);
     if (!screen) return occupant.flush();
     if (redraws || screen !== before)
       occupant.show(draw(this.viewer.frame(screen.size, { keysOff, isFinal: false }, screen.kind)));
@@ -193,6 +206,7 @@ export class TerminalView implements Display {
   }
 
   private async giveBack(): Promise<void> {
+    this.occupant.expectFullscreen(false);
     this.occupant.vacate();
     this.occupant.flush();
     await this.keyboard.release();
@@ -201,6 +215,7 @@ export class TerminalView implements Display {
 
   private async leave(): Promise<void> {
     this.life = 'over';
+    this.viewer.close();
     await this.giveBack();
   }
 }

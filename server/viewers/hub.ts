@@ -1,15 +1,35 @@
 // Where stages and viewers meet. It takes one snapshot for each refresh, however many are watching.
 import { EventEmitter } from 'node:events';
+import type { Frame } from '../../shared/frame/frame.ts';
+import type { GuestLink } from '../../shared/frame/help.ts';
+import type { Masker } from '../masking/masker.ts';
 import type { Snapshot, Stage } from '../tap/stage.ts';
 import type { Tap } from '../tap/tap.ts';
+import type { Viewer } from './viewer.ts';
 
-export class Hub extends EventEmitter<{ refresh: [] }> {
+const MAX_SHARED_FRAMES = 64;
+
+export interface Sharing {
+  readonly links: GuestLink[];
+  renew(): void;
+}
+
+/** `detached` is a viewer with control leaving by its key. */
+export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
   /** Settles when a viewer with control asks to exit after the end of input. */
   readonly quit: Promise<void>;
   requestQuit: () => void = () => {};
+  /** In pipeline order. */
+  stages: Stage[];
+  readonly viewers = new Set<Viewer>();
   /** How many browsers are connected; null without a server. */
   watching: number | null = null;
+  /** Set from when the control link is printed until it is first opened. */
+  expectsOwner = false;
+  sharing: Sharing | null = null;
+  masker: Masker | null = null;
   private readonly snapshots = new Map<Stage, Snapshot>();
+  private readonly frames = new Map<string, Frame>();
 
   constructor(
     readonly tap: Tap,
@@ -17,6 +37,7 @@ export class Hub extends EventEmitter<{ refresh: [] }> {
   ) {
     super();
     this.setMaxListeners(0);
+    this.stages = [tap];
     this.quit = new Promise((resolve) => {
       this.requestQuit = resolve;
     });
@@ -30,12 +51,35 @@ export class Hub extends EventEmitter<{ refresh: [] }> {
     return snapshot;
   }
 
+  sharedFrame(key: string, build: () => Frame): Frame {
+    const frame = this.frames.get(key) ?? build();
+    if (this.frames.size < MAX_SHARED_FRAMES) this.frames.set(key, frame);
+    return frame;
+  }
+
   get hasEnded(): boolean {
-    return this.snapshotOf(this.tap).status.ended !== null;
+    return this.stages.every((stage) => stage.status().ended);
+  }
+
+  /** Whether somebody is here who could release a hold. */
+  get isAttended(): boolean {
+    return [...this.viewers].some(({ role, isAttended }) => role === 'control' && isAttended);
+  }
+
+  updateSearches(): void {
+    const viewers = [...this.viewers];
+    for (const stage of this.stages) {
+      stage.watchFor(
+        this.tap.id,
+        viewers.flatMap((viewer) => (viewer.stage === stage && viewer.search) || []),
+      );
+    }
   }
 
   refresh(): void {
     this.snapshots.clear();
+    this.frames.clear();
+    this.updateSearches();
     this.emit('refresh');
   }
 }

@@ -1,50 +1,210 @@
-// One person's view of the pipeline, whichever surface they look through.
+// One person's view of the pipeline, whichever surface they look through. What a guest may not do ends here.
 import type { Size } from '../../shared/cells/layout.ts';
 import { buildFrame } from '../../shared/frame/build.ts';
-import type { Frame, Seat } from '../../shared/frame/frame.ts';
-import { update } from '../../shared/view/update.ts';
+import type { Frame, Notice, Seat } from '../../shared/frame/frame.ts';
+import { currentSample, cutNote, type Listing } from '../../shared/frame/record-rows.ts';
+import type { Role } from '../../shared/protocol.ts';
+import type { Command, Status } from '../../shared/status.ts';
+import { withStage } from '../../shared/view/moves.ts';
+import { type Effect, update } from '../../shared/view/update.ts';
 import type { Input, View } from '../../shared/view/view.ts';
+import { now } from '../clock.ts';
+import { causeOf } from '../errors.ts';
+import { compilePattern, type Pattern } from '../records/pattern.ts';
+import type { Snapshot, Stage } from '../tap/stage.ts';
 import type { Hub } from './hub.ts';
+import { Lens } from './lens.ts';
+
+const NOTICE_MILLISECONDS = 4000;
 
 export interface Surface {
   leave(): void;
+  redraw(): void;
+  /** Returns what to tell the user of where the text went. */
+  copy(text: string): string;
 }
 
 export class Viewer {
-  private readonly columnWidths: number[] = [];
+  /** Whether its keys reach us, or soon will. */
+  isAttended = true;
+  private readonly lens = new Lens();
+  private shown: Frame | null = null;
+  private notice: (Notice & { at: number }) | null = null;
+  private heldStage: string | undefined;
 
   constructor(
     private readonly hub: Hub,
     private readonly surface: Surface,
     public view: View,
-  ) {}
+    readonly role: Role,
+  ) {
+    hub.viewers.add(this);
+    if (view.filter !== '') void this.applyFilter('');
+  }
+
+  get stage(): Stage {
+    const { stages, tap } = this.hub;
+    return stages.find(({ id }) => id === this.view.stage) ?? stages[0] ?? tap;
+  }
+
+  /** What this viewer wants caught from the whole stream. A guest only searches the history. */
+  get search(): Pattern | null {
+    return this.role === 'control' ? this.lens.pattern : null;
+  }
 
   frame(size: Size, seat: Pick<Seat, 'keysOff' | 'isFinal'>, layout?: View['layout']): Frame {
-    const { hub, columnWidths } = this;
+    this.turnToHold();
+    if (this.notice && !this.view.prompt && now() - this.notice.at > NOTICE_MILLISECONDS) this.notice = null;
     const view = layout === 'compact' ? { ...this.view, layout, overlay: null } : this.view;
-    const { status, lengths, history, tail } = hub.snapshotOf(hub.tap);
-    const listing = {
-      samples: [...history, ...tail],
-      waiting: 0,
-      isSearching: false,
-      matchesIn: () => [],
-      columnWidths,
-    };
-    const outline = {
-      size,
-      view,
-      status,
-      seat: { ...seat, mayControl: true, watching: hub.watching },
-      stages: [],
-    };
-    return buildFrame(outline, { listing, lengths, fields: () => hub.tap.fields(), notice: null });
+    const build = (): Frame => this.build(size, seat, view);
+    // Most viewers just follow the stream, and those alike in size and role can share a frame.
+    const isCommon = view.cursor === null && view.filter === '' && !this.notice;
+    this.shown = isCommon
+      ? this.hub.sharedFrame(JSON.stringify([size, seat, view, this.role]), build)
+      : build();
+    return this.shown;
   }
 
   input(input: Input): void {
-    const { view, effect } = update(this.view, input);
+    if (!this.shown) return;
+    const before = this.view;
+    const scene = {
+      frame: { ...this.shown, status: this.seen(this.stage.status()) },
+      samples: this.listing().samples,
+    };
+    const { view, effect } = update(before, input, scene);
     this.view = view;
-    if (!effect) return;
-    if (this.hub.hasEnded) this.hub.requestQuit();
-    else this.surface.leave();
+    this.notice = null;
+    if (view.filter !== before.filter) void this.applyFilter(before.filter);
+    if (effect) this.perform(effect);
+  }
+
+  close(): void {
+    this.hub.viewers.delete(this);
+  }
+
+  private get masker(): Hub['masker'] {
+    return this.role === 'guest' ? this.hub.masker : null;
+  }
+
+  private seen(status: Status): Status {
+    return this.masker?.status(status) ?? status;
+  }
+
+  private snapshot(): Snapshot {
+    const snapshot = this.hub.snapshotOf(this.stage);
+    return this.masker?.snapshot(snapshot) ?? snapshot;
+  }
+
+  private listing(): Listing {
+    return this.lens.listing(this.stage.id, this.snapshot(), this.view);
+  }
+
+  private build(size: Size, given: Pick<Seat, 'keysOff' | 'isFinal'>, view: View): Frame {
+    const { hub, stage } = this;
+    const { status, lengths } = this.snapshot();
+    const mayControl = this.role === 'control';
+    const links = (mayControl && hub.sharing?.links) || [];
+    const stages = (hub.stages.length > 1 ? hub.stages : []).map((one, index) => {
+      const own = one === stage ? status : this.seen(one.status());
+      return {
+        id: one.id,
+        label: own.name ?? `#${index + 1}`,
+        isChosen: one === stage,
+        feeds: one.feeds,
+        status: own,
+      };
+    });
+    const seat = {
+      ...given,
+      mayControl,
+      shares: links.length > 0,
+      watching: mayControl ? hub.watching : null,
+    };
+    const fields = (): ReturnType<Stage['fields']> => {
+      const all = stage.fields();
+      return all && (this.masker?.fields(all) ?? all);
+    };
+    const notice = this.notice && { text: this.notice.text, isError: this.notice.isError };
+    return buildFrame(
+      { size, view, status, seat, stages },
+      { listing: this.listing(), lengths, fields, links, notice },
+    );
+  }
+
+  /** A breakpoint in another stage brings that stage up. */
+  private turnToHold(): void {
+    const held =
+      this.hub.stages.length > 1 ? this.hub.stages.find((stage) => stage.status().flow.held) : undefined;
+    if (held && held.id !== this.heldStage && !this.stage.status().flow.held)
+      this.view = withStage(this.view, held.id);
+    this.heldStage = held?.id;
+  }
+
+  private tell(text: string, isError: boolean = false): void {
+    this.notice = { text, isError, at: now() };
+  }
+
+  /** A bad pattern goes back into its prompt, with the reason. */
+  private async compile(kind: 'filter' | 'break', text: string): Promise<Pattern | null> {
+    try {
+      return await compilePattern(text);
+    } catch (error) {
+      this.view = { ...this.view, overlay: null, prompt: { kind, text } };
+      this.tell(causeOf(error), true);
+      return null;
+    }
+  }
+
+  private async applyFilter(fallback: string): Promise<void> {
+    const { filter } = this.view;
+    const pattern = filter === '' ? null : await this.compile('filter', filter);
+    if (filter !== this.view.filter) return;
+    if (pattern || filter === '') this.lens.filterBy(pattern);
+    else this.view = { ...this.view, filter: fallback };
+    this.hub.updateSearches();
+    this.surface.redraw();
+  }
+
+  private async command(command: Command): Promise<void> {
+    const { stage } = this;
+    const isValid =
+      command.type !== 'break' || command.pattern === null || (await this.compile('break', command.pattern));
+    if (isValid) stage.command(command);
+    else this.surface.redraw();
+  }
+
+  private copy(): void {
+    const sample = currentSample(this.listing(), this.view);
+    if (!sample) return;
+    const isBinary = this.stage.status().dialect?.format === 'binary';
+    const where = this.surface.copy(
+      isBinary ? Buffer.from(sample.raw, 'latin1').toString('hex') : sample.text,
+    );
+    this.tell([where, cutNote(sample)].filter(Boolean).join('; '));
+  }
+
+  private perform(effect: Effect): void {
+    const { hub } = this;
+    if (effect.type === 'notice') this.tell(effect.text);
+    else if (effect.type === 'copy') this.copy();
+    else if (effect.type === 'leave') this.leave();
+    else if (this.role !== 'control') this.tell('this link is view-only');
+    else if (effect.type === 'command') void this.command(effect.command);
+    else if (hub.sharing) {
+      hub.sharing.renew();
+      this.tell('the old link is revoked');
+    }
+  }
+
+  private leave(): void {
+    const { hub } = this;
+    if (this.role === 'control' && hub.hasEnded) {
+      hub.requestQuit();
+      return;
+    }
+    this.close();
+    if (this.role === 'control') hub.emit('detached');
+    this.surface.leave();
   }
 }

@@ -1,7 +1,7 @@
 // Everything that a page may send. Whatever does not fit ends its connection.
 import * as v from 'valibot';
 import { type ClientMessage, LIMITS } from '../../shared/protocol.ts';
-import { MAX_PATTERN } from '../records/pattern.ts';
+import { MAX_PATTERN } from '../../shared/view/view.ts';
 
 function integer(least: number, most: number): v.GenericSchema<number> {
   return v.pipe(v.number(), v.integer(), v.minValue(least), v.maxValue(most));
@@ -26,7 +26,7 @@ const view = v.strictObject({
   filter: text(MAX_PATTERN),
   prompt: v.nullable(v.strictObject({ kind: v.picklist(['filter', 'break']), text: text(MAX_PATTERN) })),
   overlay: v.nullable(
-    v.strictObject({ kind: v.picklist(['help', 'inspector']), tab: integer(0, 8), top: scroll }),
+    v.strictObject({ kind: v.picklist(['help', 'inspector']), tab: integer(0, LIMITS.tabs), top: scroll }),
   ),
 });
 

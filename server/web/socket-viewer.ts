@@ -1,12 +1,14 @@
 // One browser. It has at most one frame on its way, so a slow one gets the newest frame and never a backlog.
+
 import type { WebSocket } from 'ws';
 import type { Size } from '../../shared/cells/layout.ts';
+import type { Frame } from '../../shared/frame/frame.ts';
 import { CLOSE, type ClientMessage, LIMITS, type Role, type ServerMessage } from '../../shared/protocol.ts';
 import { firstView, type View } from '../../shared/view/view.ts';
 import { now } from '../clock.ts';
 import { causeOf } from '../errors.ts';
 import type { Hub } from '../viewers/hub.ts';
-import { Viewer } from '../viewers/viewer.ts';
+import { type Surface, Viewer } from '../viewers/viewer.ts';
 import { parseMessage } from './schema.ts';
 
 /** A peer that has not answered one ping by the time of the next is dead. */
@@ -14,6 +16,13 @@ const PING_MILLISECONDS = 10_000;
 const CLOSE_MILLISECONDS = 500;
 /** What may wait in a socket whose peer says "drawn" but does not read. */
 const MAX_BUFFERED = 262144;
+
+/** After a frame, a guest waits this many times what it cost, so that none can hog the server. */
+const GUEST_REST = 10;
+const MAX_REST_MILLISECONDS = 5000;
+
+/** Viewers that share a frame share its text too. */
+const encoded = new WeakMap<Frame, string>();
 
 export interface Admission {
   role: Role;
@@ -29,6 +38,7 @@ export class SocketViewer {
   private awaitsDrawn = false;
   private isStale = false;
   private isAlive = true;
+  private restsUntil = 0;
   private allowance = { messages: LIMITS.messagesPerSecond, at: now() };
 
   constructor(
@@ -48,6 +58,7 @@ export class SocketViewer {
       socket.on('close', () => {
         clearInterval(pings);
         hub.off('refresh', refresh);
+        this.viewer?.close();
         resolve();
       });
     });
@@ -61,6 +72,7 @@ export class SocketViewer {
   /** The last frame goes out whether or not the one before it has been drawn. */
   end(): void {
     this.awaitsDrawn = false;
+    this.restsUntil = 0;
     this.guarded(() => this.offerFrame());
     this.close(CLOSE.ended, 'pipespy has exited');
   }
@@ -108,13 +120,25 @@ export class SocketViewer {
 
   private act(message: ClientMessage): void {
     if (message.type === 'hello') {
-      const surface = { leave: () => this.close(CLOSE.detached, 'detached; the data flows on') };
-      this.viewer = new Viewer(this.hub, surface, message.view ?? firstView(this.admission.layout));
+      const { role, layout } = this.admission;
+      const view = message.view ?? { ...firstView(layout), stage: this.hub.tap.id };
+      this.viewer = new Viewer(this.hub, this.surface(), view, role);
     }
     if (message.type === 'hello' || message.type === 'resize') this.size = message.size;
     if (message.type === 'input') for (const input of message.inputs) this.viewer?.input(input);
     if (message.type === 'drawn') this.awaitsDrawn = false;
     if (message.type !== 'drawn' || this.isStale) this.offerFrame();
+  }
+
+  private surface(): Surface {
+    return {
+      leave: () => this.close(CLOSE.detached, 'detached; the data flows on'),
+      redraw: () => this.guarded(() => this.offerFrame()),
+      copy: (text) => {
+        this.send({ type: 'copy', text });
+        return 'copied';
+      },
+    };
   }
 
   private send(message: ServerMessage): void {
@@ -124,12 +148,14 @@ export class SocketViewer {
   private offerFrame(): void {
     this.isStale = true;
     if (!this.viewer || this.awaitsDrawn || this.socket.bufferedAmount > MAX_BUFFERED) return;
+    const started = now();
+    if (started < this.restsUntil) return;
     this.isStale = false;
-    const message: ServerMessage = {
-      type: 'frame',
-      frame: this.viewer.frame(this.size, { keysOff: null, isFinal: false }),
-    };
-    const json = JSON.stringify(message);
+    const frame = this.viewer.frame(this.size, { keysOff: null, isFinal: false });
+    const json = encoded.get(frame) ?? JSON.stringify({ type: 'frame', frame } satisfies ServerMessage);
+    encoded.set(frame, json);
+    if (this.admission.role === 'guest')
+      this.restsUntil = now() + Math.min(MAX_REST_MILLISECONDS, (now() - started) * GUEST_REST);
     if (json === this.lastSent) return;
     this.lastSent = json;
     this.awaitsDrawn = true;

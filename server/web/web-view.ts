@@ -1,9 +1,12 @@
 // The view in the browser: the links, the viewers, and lingering after the end.
+
 import type { AddressInfo, Server, Socket } from 'node:net';
 import type { WebSocket } from 'ws';
-import { LIMITS, type Role } from '../../shared/protocol.ts';
+import type { GuestLink } from '../../shared/frame/help.ts';
+import { CLOSE, LIMITS, type Role } from '../../shared/protocol.ts';
 import type { WebSettings } from '../cli/settings.ts';
 import { causeOf } from '../errors.ts';
+import { compileOption } from '../records/pattern.ts';
 import type { Context } from '../session.ts';
 import type { Hub } from '../viewers/hub.ts';
 import { type Origins, originsOf } from './addresses.ts';
@@ -34,6 +37,7 @@ export class WebView {
     this.tokens = new Tokens(settings.share);
     this.origins = originsOf(settings, address, port);
     hub.watching = 0;
+    hub.expectsOwner = true;
     listener.on('connection', (socket) => void this.serve(socket));
     listener.on('error', (error) => this.warn(`the web server failed, the data flows on: ${causeOf(error)}`));
   }
@@ -41,6 +45,7 @@ export class WebView {
   start(): void {
     const { messages } = this.context;
     messages.say(`web ${this.origins.control}#${this.tokens.control}`);
+    this.announceGuestLinks();
     if (!this.settings.opensBrowser) return;
     const opened = import('./browser.ts').then(({ openBrowser }) =>
       openBrowser(`${this.origins.control}#${this.tokens.issueTicket()}`),
@@ -50,6 +55,31 @@ export class WebView {
       .then(
         (isOpen) => isOpen || this.isQuiet || messages.say('no browser could be opened; use the link above'),
       );
+  }
+
+  /** Lets the owner's views show the view-only links, and replace them. */
+  async share(): Promise<void> {
+    const { encode } = await import('uqr');
+    const linksNow = (): GuestLink[] =>
+      this.guestUrls
+        .slice(0, LIMITS.tabs)
+        .map((url) => ({ url, host: new URL(url).hostname, qr: encode(url, { ecc: 'L', border: 2 }).data }));
+    let links: GuestLink[] | undefined;
+    this.hub.sharing = {
+      get links() {
+        links ??= linksNow();
+        return links;
+      },
+      renew: () => {
+        this.tokens.renewGuest();
+        links = undefined;
+        for (const viewer of this.viewers)
+          if (viewer.admission.role === 'guest')
+            viewer.close(CLOSE.revoked, 'The owner has revoked this link.');
+        this.announceGuestLinks();
+        this.hub.refresh();
+      },
+    };
   }
 
   /** The summary is about to be printed, and has to stay the last line. */
@@ -75,6 +105,14 @@ export class WebView {
     const viewers = [...this.viewers];
     for (const viewer of viewers) viewer.end();
     await Promise.all(viewers.map(({ closed }) => closed));
+  }
+
+  private get guestUrls(): string[] {
+    return this.origins.guests.map((origin) => `${origin}#${this.tokens.guest}`);
+  }
+
+  private announceGuestLinks(): void {
+    if (!this.isQuiet) for (const url of this.guestUrls) this.context.messages.say(`share ${url}`);
   }
 
   private warn(text: string): void {
@@ -105,6 +143,7 @@ export class WebView {
     } catch (error) {
       socket.destroy();
       this.listener.close();
+      this.hub.expectsOwner = false;
       this.warn(`the web server failed, the data flows on: ${causeOf(error)}`);
     }
   }
@@ -114,6 +153,7 @@ export class WebView {
       this.hub.watching = this.viewers.size;
       this.onViewersChanged();
     };
+    if (viewer.admission.role === 'control') this.hub.expectsOwner = false;
     this.viewers.add(viewer);
     count();
     void viewer.closed.then(() => {
@@ -125,5 +165,11 @@ export class WebView {
 
 export async function openWebView(context: Context, settings: WebSettings, hub: Hub): Promise<WebView> {
   const certificate = settings.tls && (await loadCertificate(settings.tls));
-  return new WebView(context, settings, hub, await listen(settings), certificate);
+  if (settings.share && settings.redact) {
+    const patterns = await Promise.all(settings.redact.map((source) => compileOption('redact', source)));
+    hub.masker = new (await import('../masking/masker.ts')).Masker(patterns);
+  }
+  const web = new WebView(context, settings, hub, await listen(settings), certificate);
+  if (settings.share) await web.share();
+  return web;
 }

@@ -100,7 +100,7 @@ function looksLikeNames({ values }: Row, below: Row[]): boolean {
   return (
     !recurs &&
     new Set(names).size === names.length &&
-    names.every((name) => name.length <= 40 && !/[@\n]|:\/\/|^\//.test(name))
+    names.every((name) => name.length <= 40 && !/[@\0-\x1f]|:\/\/|^\//.test(name))
   );
 }
 
@@ -141,7 +141,12 @@ function isTable(table: Table): boolean {
   )
     return false;
   if (regular.length >= 2) return true;
-  return rows.length <= 3 && !most(hasSentence) && (header !== undefined || (rows.length === 1 && width > 2));
+  return (
+    rows.length <= 3 &&
+    regular[0] === rows[0] &&
+    !most(hasSentence) &&
+    (header !== undefined || (rows.length === 1 && width > 2))
+  );
 }
 
 function strength({ rows, width, share, syntax }: Table): number {
@@ -167,6 +172,7 @@ export function detectCsv(opening: Opening, forced: boolean): { shape: CsvShape;
     ...table.syntax,
     columns,
     names: header?.values ?? null,
+    headerLine: header?.line ?? 0,
     dataLine: header?.nextLine ?? (hinted ? 2 : 1),
   };
   const why = hinted ? 'a sep= line' : `${columns} ${DELIMITERS[table.syntax.delimiter]}-separated columns`;

@@ -22,6 +22,8 @@ export interface CsvShape {
   columns: number;
   /** The header's cells, or null without one. */
   names: string[] | null;
+  /** The header's line, or 0. */
+  headerLine: number;
   /** The first line below the title and the header. */
   dataLine: number;
 }

@@ -10,6 +10,8 @@ import type { Scroll } from '../widgets/scrollbar.ts';
 /** What sets this viewer apart from the others. */
 export interface Seat {
   mayControl: boolean;
+  /** Whether there is a view-only link that this viewer may see and revoke. */
+  shares: boolean;
   /** Why the keyboard is not being read, or null. */
   keysOff: string | null;
   /** The frame that stays behind: it takes no keys and wastes no rows. */
@@ -22,6 +24,8 @@ export interface StageRow {
   id: string;
   label: string;
   isChosen: boolean;
+  /** The command that reads this tap's output, if known. */
+  feeds: string | null;
   status: Status;
 }
 
@@ -33,6 +37,10 @@ export interface Outline {
   seat: Seat;
   /** Empty for a lone tap. */
   stages: StageRow[];
+}
+
+export function hasEnded({ status, stages }: Outline): boolean {
+  return status.ended !== null && stages.every((stage) => stage.status.ended);
 }
 
 export interface RecordRow {
@@ -60,6 +68,11 @@ export interface Records {
   nextLine: number | null;
 }
 
+/** The fields that are on screen. */
+export interface FieldRows extends Fields {
+  scroll: Scroll;
+}
+
 /** The help or the inspector. */
 export interface Page {
   title: Span[];
@@ -79,7 +92,7 @@ export interface Notice {
 export interface Frame extends Outline {
   records: Records;
   histogram: Histogram | null;
-  fields: Fields | null;
+  fields: FieldRows | null;
   page: Page | null;
   notice: Notice | null;
 }

@@ -39,6 +39,11 @@ export function indexAt(samples: readonly Sample[], offset: number): number {
   return low;
 }
 
+/** The selected record; with none, the next to go or the newest. */
+export function currentSample({ samples, waiting }: Listing, { cursor }: View): Sample | undefined {
+  return samples[cursor === null ? samples.length - Math.max(1, waiting) : indexAt(samples, cursor)];
+}
+
 export function cutNote({ size, raw }: Sample): string | null {
   if (size === null) return 'cut: part of a longer record';
   return size > raw.length ? `cut: ${formatBytes(raw.length)} of ${formatBytes(size)}` : null;

@@ -1,12 +1,17 @@
 // Draws a frame. The terminal and the page both call this, and nothing else draws.
+
 import { CellBuffer } from '../cells/buffer.ts';
 import { isEmpty } from '../cells/layout.ts';
 import type { Frame } from '../frame/frame.ts';
 import { layoutOf } from '../view/view.ts';
 import { drawLengths, drawThroughput } from './charts.ts';
+import { drawFields } from './fields.ts';
 import { drawFooter } from './footer.ts';
+import { drawHold } from './hold.ts';
+import { drawOverlay } from './overlay.ts';
 import { panesOf } from './panes.ts';
 import { drawRecords } from './records.ts';
+import { drawStages } from './stages.ts';
 import { drawDetails, drawProgress, drawStats } from './stats.ts';
 import { drawTitle } from './title.ts';
 
@@ -20,6 +25,10 @@ export function draw(frame: Frame): CellBuffer {
   drawThroughput(cells, panes.throughput, frame);
   drawLengths(cells, panes.lengths, frame);
   drawRecords(cells, panes, frame);
+  drawFields(cells, panes.fields, frame);
+  drawStages(cells, panes.stages, frame);
+  drawHold(cells, panes.hold, frame);
+  drawOverlay(cells, frame);
   drawFooter(cells, panes.footer, frame);
   return cells;
 }

@@ -1,8 +1,11 @@
 // Where everything goes. A pane that has no room gets an empty rectangle.
+
 import { columns, FILL, inset, type Rect, rows } from '../cells/layout.ts';
 import type { Outline } from '../frame/frame.ts';
+import type { Status } from '../status.ts';
 import { clamp } from '../units.ts';
 import { layoutOf } from '../view/view.ts';
+import { findingAfter } from './stages.ts';
 
 /** Below this width, things that stand side by side are stacked. */
 const NARROW = 64;
@@ -22,18 +25,24 @@ function rowsIf(condition: boolean, count: number = 1): number {
   return condition ? count : 0;
 }
 
-/** A header and a row for each stage; with `slack` rows to spare, also the notes between them. */
-function stageRows({ stages }: Outline, room: number, slack: number): number {
-  return rowsIf(
-    stages.length > 0 && room >= 2,
-    Math.min(room, stages.length + 1 + Math.min(slack, stages.length - 1)),
-  );
+export function hasFields({ dialect }: Status): boolean {
+  return dialect !== null && dialect.format !== 'text' && dialect.format !== 'binary';
+}
+
+function isHeld({ status, stages }: Outline): boolean {
+  return status.flow.held !== null || stages.some((stage) => stage.status.flow.held);
+}
+
+/** A header, the stages, and the gaps between them: all if `isRoomy`, else those with a finding. */
+function stageRows({ stages }: Outline, room: number, isRoomy: boolean): number {
+  const gaps = isRoomy ? stages.length - 1 : stages.filter((_, index) => findingAfter(stages, index)).length;
+  return rowsIf(stages.length > 0 && room >= 2, Math.min(room, 1 + stages.length + gaps));
 }
 
 function compactPanes(outline: Outline, area: Rect): Panes {
   const { status, seat, stages } = outline;
   const { height, width } = area;
-  const hold = rowsIf(status.flow.held !== null && height >= 4);
+  const hold = rowsIf(isHeld(outline) && height >= 4);
   const stats = rowsIf(height >= 2, width < NARROW && height >= 7 && stages.length === 0 ? 2 : 1);
   const footer = rowsIf(height >= 4 && !seat.isFinal);
   const parts = rows(area, {
@@ -46,7 +55,7 @@ function compactPanes(outline: Outline, area: Rect): Panes {
         stages.length === 0 &&
         !(seat.isFinal && status.progress.share === 1),
     ),
-    stages: stageRows(outline, height - 2 - hold - stats - footer, height > 14 ? height : 0),
+    stages: stageRows(outline, height - 2 - hold - stats - footer, height > 14),
     recordRows: FILL,
     footer,
   });
@@ -61,11 +70,10 @@ function compactPanes(outline: Outline, area: Rect): Panes {
 }
 
 function splitBody({ status, view }: Outline, body: Rect): { records: Rect; fields: Rect } {
-  const format = status.dialect?.format ?? 'text';
-  if (format === 'text' || format === 'binary' || body.height < 5) return { records: body, fields: NOWHERE };
+  if (!hasFields(status) || body.height < 5) return { records: body, fields: NOWHERE };
   const hasFocus = view.focus === 'fields';
   if (body.width >= FIELDS_BESIDE) {
-    const width = hasFocus ? clamp(body.width * 0.65, 56, 96) : clamp(body.width * 0.34, 28, 64);
+    const width = hasFocus ? clamp(body.width * 0.65, 56, 96) : clamp(body.width * 0.34, 30, 64);
     return columns(body, { records: FILL, fields: Math.round(width) });
   }
   if (body.height >= 20)
@@ -77,14 +85,14 @@ function fullscreenPanes(outline: Outline, area: Rect): Panes {
   const { status, stages } = outline;
   const { height, width } = area;
   const isNarrow = width < NARROW;
-  const stageHeight = stageRows(outline, Math.floor(height / 3), height >= 20 ? height : 0);
+  const stageHeight = stageRows(outline, Math.floor(height / 3), height >= 20);
   const room = height - stageHeight;
   const chartHeight = isNarrow
     ? rowsIf(room >= 32, 10)
     : rowsIf(room >= 16, clamp(Math.round(room / 4.5), 4, 12));
   const { charts, body, ...parts } = rows(area, {
     title: 1,
-    hold: rowsIf(status.flow.held !== null && height >= 6),
+    hold: rowsIf(isHeld(outline) && height >= 6),
     stats: rowsIf(height >= 3, isNarrow && height >= 12 ? 2 : 1),
     details: rowsIf(height >= 9, isNarrow && height >= 24 ? 2 : 1),
     gauge: rowsIf(status.progress !== null && height >= 10 && (stages.length === 0 || height >= 20)),

@@ -20,7 +20,9 @@ function lineOf(row: RecordRow, labelWidth: number): Span[] {
   return [edge, label, row.isMalformed ? ['✗', STYLE.alarm] : [' ', ''], ...row.spans];
 }
 
-function emptyWords({ view, status, records }: Frame): string {
+function emptyWords({ view, status, records, seat }: Frame): string {
+  if (status.dialect?.format === 'binary' && !seat.mayControl)
+    return 'binary data cannot be masked, so it is hidden';
   if (view.filter !== '') return records.isSearching ? 'searching…' : 'no record matches';
   if (status.ended) return status.bytes === 0 ? 'no input' : 'no records';
   return status.bytes === 0 ? 'waiting for input…' : '';
@@ -33,16 +35,13 @@ export function drawRecords(
 ): void {
   const { records, view } = frame;
   const hasFocus = view.focus === 'records' && !isEmpty(fields);
-  const place = [
-    view.scrollX > 0 && `column ${view.scrollX + 1}`,
-    view.cursor !== null && 'G follows',
-  ].filter(Boolean);
+
   block(cells, recordsBorder, {
     top: {
       left: [['records', hasFocus ? STYLE.brand : '']],
       right: fit(selectionPhrases(frame), recordsBorder.width - 14, DOT),
     },
-    bottom: { right: place.length > 0 ? [[place.join(' · '), STYLE.faint]] : [] },
+    bottom: { right: view.scrollX > 0 ? [[`column ${view.scrollX + 1}`, STYLE.faint]] : [] },
     style: hasFocus ? STYLE.accent : STYLE.faint,
   });
   const lines = records.rows.map((row) => lineOf(row, records.labelWidth));

@@ -70,7 +70,17 @@ function statePhrases(status: Status): Phrase[] {
   const full = formatShare(status.bufferShare);
   const buffer = phrase(2.5, [[`buffer ${full}`, '']], [[`buf ${full}`, '']]);
   const state = phrase(status.flow.held ? 9 : 5.5, ...stateOf(status).map((span) => [span]));
-  return [phrase(1.5, [[formatClock(status.seconds), '']]), state, ...(status.ended ? [] : [buffer])];
+  const { pattern, onMalformed } = status.flow;
+  const stops = [pattern, onMalformed && 'malformed'].filter(Boolean).join(' or ');
+  const breakpoint = stops
+    ? [phrase(5.8, [[`break at ${stops}`, STYLE.warning]], [['break set', STYLE.warning]])]
+    : [];
+  return [
+    ...breakpoint,
+    phrase(1.5, [[formatClock(status.seconds), '']]),
+    state,
+    ...(status.ended ? [] : [buffer]),
+  ];
 }
 
 /** `saysSelection` is for layouts whose records have no border to say it in. */

@@ -1,8 +1,12 @@
 // What one viewer is looking at, and what a viewer can do.
+import type { Frame } from '../frame/frame.ts';
+import type { Sample } from '../status.ts';
+
+export const MAX_PATTERN = 200;
 
 export interface View {
   layout: 'compact' | 'fullscreen';
-  /** The chosen stage of a pipeline with several taps; null for this tap. */
+  /** The chosen stage of a pipeline with several taps; null for the first. */
   stage: string | null;
   /** The offset of the selected record, or null to follow the newest. */
   cursor: number | null;
@@ -21,6 +25,12 @@ export type Input =
   | { type: 'key'; key: string }
   | { type: 'click'; x: number; y: number }
   | { type: 'wheel'; x: number; y: number; rows: number };
+
+/** What an input is aimed at: the frame on screen, and every record that can be scrolled to. */
+export interface Scene {
+  frame: Frame;
+  samples: readonly Sample[];
+}
 
 export function firstView(layout: View['layout']): View {
   const places = { cursor: null, cursorRow: 0, scrollX: 0, fieldsTop: 0 };

@@ -1,0 +1,122 @@
+// Makes the guests' copy of everything that a stage knows. A guest's viewer never holds the original.
+import { withoutColourCodes } from '../../shared/formats/ansi.ts';
+import type { Dialect } from '../../shared/formats/dialect.ts';
+import type { Field, Fields } from '../../shared/formats/fields.ts';
+import type { Ranges } from '../../shared/formats/highlight.ts';
+import type { Sample, Status } from '../../shared/status.ts';
+import type { Pattern } from '../records/pattern.ts';
+import type { Snapshot } from '../tap/stage.ts';
+import { SECRET_NAME, secretRanges, shapeRanges } from './secrets.ts';
+
+/** Of one length, whatever it hides. */
+export const MASK = '••••••';
+
+function merged(ranges: Ranges): Ranges {
+  const apart: Ranges = [];
+  for (const [start, end] of ranges
+    .filter(([start, end]) => end > start)
+    .sort(([one], [other]) => one - other)) {
+    const last = apart.at(-1);
+    if (last && start <= last[1]) last[1] = Math.max(last[1], end);
+    else apart.push([start, end]);
+  }
+  return apart;
+}
+
+/** The text before `end`, with the ranges hidden. */
+function hide(text: string, ranges: Ranges, end: number = text.length): string {
+  let shown = '';
+  let done = 0;
+  for (const [start, stop] of ranges.filter(([start]) => start < end)) {
+    shown += text.slice(done, start) + MASK;
+    done = stop;
+  }
+  return shown + text.slice(done, end);
+}
+
+export class Masker {
+  private readonly samples = new WeakMap<Sample, Sample>();
+  private readonly snapshots = new WeakMap<Snapshot, Snapshot>();
+
+  constructor(private readonly patterns: Pattern[]) {}
+
+  snapshot(original: Snapshot): Snapshot {
+    const known = this.snapshots.get(original);
+    if (known) return known;
+    const { dialect } = original.status;
+    let previous = '';
+    const mask = (samples: readonly Sample[]): Sample[] =>
+      // A secret in binary data is spread over rows, where nothing could find it.
+      (dialect?.format === 'binary' ? [] : samples).map((sample) => {
+        const masked = this.samples.get(sample) ?? this.sample(sample, previous, dialect);
+        previous = sample.text;
+        return masked;
+      });
+    const { status, history, tail, waiting } = original;
+    const snapshot = {
+      ...original,
+      status: this.status(status),
+      history: mask(history),
+      tail: mask(tail),
+      waiting: mask(waiting),
+    };
+    this.snapshots.set(original, snapshot);
+    return snapshot;
+  }
+
+  status(status: Status): Status {
+    const { dialect, flow } = status;
+    const names = dialect?.csv?.names?.map((name) => this.text(name)) ?? null;
+    return {
+      ...status,
+      flow: { ...flow, pattern: flow.pattern && MASK },
+      dialect: dialect && {
+        ...dialect,
+        json: dialect.json && { ...dialect.json, landmark: null },
+        csv: dialect.csv && { ...dialect.csv, names },
+      },
+    };
+  }
+
+  fields(fields: Fields): Fields {
+    return { ...fields, fields: fields.fields.map((field) => this.field(field)) };
+  }
+
+  private field(field: Field): Field {
+    const parts = field.name.split('.');
+    const secret = parts.findIndex((part) => SECRET_NAME.test(part));
+    const name =
+      secret < 0 || secret === parts.length - 1
+        ? field.name
+        : [...parts.slice(0, secret + 1), MASK].join('.');
+    // A pattern may need the text around a number, which a range does not have.
+    const mayShowRange = secret < 0 && this.patterns.length === 0;
+    return { ...field, name: this.text(name), range: mayShowRange ? field.range : null };
+  }
+
+  private asked(text: string): Ranges {
+    return this.patterns.flatMap((pattern) => pattern.ranges(text, Number.POSITIVE_INFINITY));
+  }
+
+  private text(text: string): string {
+    return hide(text, merged([...shapeRanges(text), ...this.asked(text)]));
+  }
+
+  private sample(sample: Sample, previous: string, dialect: Dialect | null): Sample {
+    // Colour codes would stand between a key and its value.
+    const plain = withoutColourCodes(sample.text);
+    const ranges = merged([...secretRanges(plain, previous, dialect), ...this.asked(plain)]);
+    let masked = sample;
+    if (ranges.length > 0) {
+      const text = hide(plain, ranges);
+      const raw = Buffer.from(text).toString('latin1');
+      const fault = sample.fault && {
+        reason: sample.fault.reason.replace(/(?<=found |with |^)'[^\s"',:[\]{}]'/, 'a character'),
+        at: sample.fault.at === null ? null : hide(plain, ranges, sample.fault.at).length,
+      };
+      masked = { ...sample, text, raw, fault, size: sample.size === sample.raw.length ? raw.length : null };
+    }
+    this.samples.set(sample, masked);
+    return masked;
+  }
+}

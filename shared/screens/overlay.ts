@@ -1,0 +1,35 @@
+// The help or the inspector, floating over the panes.
+import type { CellBuffer } from '../cells/buffer.ts';
+import { centred, FILL, inset, type Rect, rows, type Size } from '../cells/layout.ts';
+import { STYLE } from '../cells/style.ts';
+import type { Frame, Page } from '../frame/frame.ts';
+import { block } from '../widgets/block.ts';
+import { list } from '../widgets/list.ts';
+import { scrollbar } from '../widgets/scrollbar.ts';
+import { tabs } from '../widgets/tabs.ts';
+
+/** Everything above the footer. */
+export function overlayRoom({ width, height }: Size): Rect {
+  return { x: 0, y: 0, width, height: height >= 4 ? height - 1 : height };
+}
+
+export function overlayAreas(
+  screen: Size,
+  page: Pick<Page, 'size' | 'tabs' | 'facts'>,
+): Record<'border' | 'tabs' | 'facts' | 'lines', Rect> {
+  const border = centred(overlayRoom(screen), page.size);
+  const inside = inset(border, 2, 1);
+  const tabRows = page.tabs.length > 1 && inside.height > 2 ? 1 : 0;
+  const facts = Math.min(page.facts.length, inside.height >> 1);
+  return { border, ...rows(inside, { tabs: tabRows, facts, lines: FILL }) };
+}
+
+export function drawOverlay(cells: CellBuffer, { page, view, size }: Frame): void {
+  if (!page) return;
+  const areas = overlayAreas(size, page);
+  block(cells, areas.border, { top: { left: page.title }, style: STYLE.accent });
+  tabs(cells, areas.tabs, page.tabs, Math.min(view.overlay?.tab ?? 0, page.tabs.length - 1));
+  list(cells, areas.facts, page.facts);
+  list(cells, areas.lines, page.lines);
+  scrollbar(cells, { ...areas.lines, width: areas.lines.width + 2 }, page.scroll);
+}
