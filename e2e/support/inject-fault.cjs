@@ -1,0 +1,20 @@
+// Preloaded to break something that only one part of the program calls. FAULT names the part.
+const fail = () => {
+  throw new Error('injected fault');
+};
+
+function breakWhen(owner, name, isChosen) {
+  const original = owner[name];
+  owner[name] = function (...args) {
+    return isChosen(...args) ? fail() : original.apply(this, args);
+  };
+}
+
+const FAULTS = {
+  detection: () => breakWhen(TextDecoder.prototype, 'decode', () => true),
+  server: () => breakWhen(require('node:http'), 'createServer', () => true),
+  frame: () => breakWhen(JSON, 'stringify', (value) => value?.type === 'frame'),
+  drawing: () => breakWhen(String.prototype, 'padStart', (length) => length === 4),
+};
+
+FAULTS[process.env.FAULT]();

@@ -1,0 +1,33 @@
+// The same streams in every run, for screenshots.
+const CITIES = ['Lisbon', 'Zürich', 'São Paulo', 'Nairobi', 'Oslo'];
+const ACTIONS = ['view', 'search', 'click', 'checkout'];
+
+function lines(count, lineOf) {
+  return Array.from({ length: count }, (_, index) => `${lineOf(index + 1)}\n`).join('');
+}
+
+export const EVENTS = lines(400, (id) => {
+  const user = { id: (id * 7919) % 10 ** (1 + (id % 5)), city: CITIES[(id * id) % 5] };
+  const line = JSON.stringify({
+    id,
+    action: ACTIONS[id % 4],
+    user,
+    status: id === 290 ? 'timeout' : 200 + (id % 3) * 102,
+    paid: id % 4 === 3,
+  });
+  return id === 394 ? line.slice(0, 22) : line;
+});
+
+export const ORDERS = `id,city,item,price\n${lines(300, (id) =>
+  [
+    id,
+    CITIES[id % 5],
+    id % 7 ? `pipe ${'='.repeat(id % 9)}` : '"elbow, 90°"',
+    ...(id === 295 ? [] : [((id * 37) % 900) / 4]),
+  ].join(),
+)}`;
+
+export const LOG = lines(200, (id) => {
+  const level = ['INFO', 'DEBUG', 'INFO', 'WARN', 'INFO', 'INFO', 'ERROR'][id % 7];
+  return `2026-03-01 12:00:${10 + (id % 50)},123 ${level} worker ${id % 3} finished ${'a step and '.repeat(id % 4)}its batch`;
+});

@@ -1,0 +1,47 @@
+#!/bin/sh
+# Gets what a fresh clone lacks, and builds. With `tests`, also the programs that the tests drive.
+set -eu
+cd "$(dirname "$0")/.."
+
+if [ ! node_modules/.package-lock.json -nt package-lock.json ]; then
+  # npm hands its own settings down, and `npm install -g` would otherwise make this install global too.
+  npm ci --include=dev --ignore-scripts --no-audit --no-fund --global=false --dry-run=false --prefix "$PWD" >&2
+fi
+
+missing=
+need() { command -v "$1" >/dev/null || missing="$missing $2"; }
+
+case "${1-}" in
+  tests)
+    need less less
+    need openssl openssl
+    if [ "$(uname)" = Linux ]; then
+      need tmux tmux
+      [ -n "${CHROMIUM-}" ] || command -v google-chrome >/dev/null || need chromium chromium
+      need kitty kitty
+      need Xvfb 'xvfb libgl1-mesa-dri'
+      need import imagemagick
+    fi
+    ;;
+  bench)
+    need pv pv
+    need jq jq
+    need mlr miller
+    [ -x /usr/bin/time ] || missing="$missing time"
+    [ -n "${CHROMIUM-}" ] || need chromium chromium
+    ;;
+esac
+
+if [ -n "$missing" ]; then
+  echo "Installing:$missing" >&2
+  if command -v apt-get >/dev/null; then
+    [ "$(id -u)" = 0 ] && as_root= || as_root=sudo
+    $as_root apt-get update -qq
+    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >/dev/null
+  else
+    echo "Please install them with this system's package manager, and run this again." >&2
+    exit 1
+  fi
+fi
+
+node scripts/build.js

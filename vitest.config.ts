@@ -1,0 +1,12 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['{shared,server,web,e2e}/**/*.test.ts'],
+    setupFiles: ['e2e/support/seed.ts'],
+    // Generous, since no test may depend on speed.
+    testTimeout: 90_000,
+    hookTimeout: 90_000,
+    maxWorkers: 2,
+  },
+});
