@@ -16,7 +16,7 @@ const SHAPES = [
   // A header's value has spaces in it.
   /(?:authori[sz]ation|cookie)[ \t]{0,20}:[ \t]{0,20}([^\s"'\\][^"\\\r\n]*)/dgi,
   new RegExp(
-    String.raw`(?:${NAME})${AFTER_NAME}(?:${QUOTED}|(?![{[])((?:(?:bearer|basic) )?[^\s"&]+))`,
+    String.raw`(?:${NAME})${AFTER_NAME}(?:${QUOTED}|(?![{[])((?:(?:bearer|basic) )?(?:[^\s"&,]|,(?!"))+))`,
     'dgi',
   ),
   new RegExp(String.raw`--[\w-]{0,20}?(?:${NAME})[\w-]{0,20} (?!-)(?:${QUOTED}|([^\s"]+))`, 'dgi'),

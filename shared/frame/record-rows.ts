@@ -14,6 +14,8 @@ import type { RecordRow, Records } from './frame.ts';
 /** The gap mark, and the malformed mark with a space before it. */
 export const GUTTER_MARKS = 3;
 const MAX_CELL_WIDTH = 40;
+/** A match or a fault further into a record than this is only marked in the inspector. */
+const MAX_MARK_PLACE = 4096;
 /** Characters to colour for each cell on screen: hidden colour codes and indentation take none. */
 const TEXT_PER_CELL = 8;
 
@@ -95,7 +97,11 @@ function linesOf(samples: Sample[], dialect: Dialect, listing: Listing, cells: n
   const { csv, json, format } = dialect;
   if (format === 'binary') return samples.map(({ raw }) => hexRow(raw.slice(0, HEX_ROW)));
   const length = cells * (json?.layout === 'lines' ? 2 : TEXT_PER_CELL) + 100;
-  const marked = samples.map((sample) => markedSpans(sample, dialect, length, listing.matchesIn));
+  const reach = ({ text, fault }: Sample): number => {
+    const at = csv ? 0 : (fault?.at ?? listing.matchesIn(text.slice(0, MAX_MARK_PLACE))[0]?.[0] ?? 0);
+    return at < MAX_MARK_PLACE ? Math.max(length, at + cells) : length;
+  };
+  const marked = samples.map((sample) => markedSpans(sample, dialect, reach(sample), listing.matchesIn));
   if (!csv) {
     const unfold = ([text, style]: Span): Span => [text.replace(/[\r\n]\s*/g, ' '), style];
     return marked.map((spans) => visible(json && json.layout !== 'lines' ? spans.map(unfold) : spans));
@@ -111,6 +117,18 @@ function linesOf(samples: Sample[], dialect: Dialect, listing: Listing, cells: n
     const sample = samples[row - (header ? 1 : 0)];
     return sample?.isPreamble ? visible([[sample.text.slice(0, length), STYLE.faint]]) : line;
   });
+}
+
+/** Leaves out the middle of a line whose first mark would lie past the edge. */
+function withMarkInSight(line: Span[], width: number): Span[] {
+  const index = line.findIndex(([, style]) => style === STYLE.match || style === STYLE.faultMark);
+  const column = spansWidth(line.slice(0, Math.max(0, index)));
+  if (column < width - 6 || width < 16) return line;
+  const head = Math.floor(width * 0.3);
+  const from = Math.min(column - head, spansWidth(line) - (width - head - 1));
+  return from < head + 4
+    ? line
+    : [...columnsOf(line, 0, head), ['…', STYLE.faint], ...columnsOf(line, from, width)];
 }
 
 function fitLine(line: Span[], note: Span | null, scrollX: number, width: number): Span[] {
@@ -149,10 +167,18 @@ export function recordRows(listing: Listing, dialect: Dialect | null, view: View
   const selected = view.cursor === null ? -1 : indexAt(samples, view.cursor);
   const rows = picked.map((sample, row): RecordRow => {
     const before = samples[first + row - 1];
+    const note = noteOn(sample);
+    const line = lines[row] ?? [];
+    const room = width - Math.min(width >> 1, note ? note[0].length + 2 : 0);
     return {
       offset: sample.offset,
       label: labels[row] ?? '',
-      spans: fitLine(lines[row] ?? [], noteOn(sample), view.scrollX, width),
+      spans: fitLine(
+        view.scrollX > 0 || dialect?.csv ? line : withMarkInSight(line, room),
+        note,
+        view.scrollX,
+        width,
+      ),
       isMalformed: sample.fault !== null,
       isSelected: first + row === selected,
       isWaiting: first + row >= samples.length - waiting,

@@ -28,7 +28,7 @@ export function draw(frame: Frame): CellBuffer {
   drawFields(cells, panes.fields, frame);
   drawStages(cells, panes.stages, frame);
   drawHold(cells, panes.hold, frame);
-  drawOverlay(cells, frame);
+  drawOverlay(cells, { ...panes.stats, height: panes.footer.y - panes.stats.y }, frame);
   drawFooter(cells, panes.footer, frame);
   return cells;
 }

@@ -24,9 +24,11 @@ export function overlayAreas(
   return { border, ...rows(inside, { tabs: tabRows, facts, lines: FILL }) };
 }
 
-export function drawOverlay(cells: CellBuffer, { page, view, size }: Frame): void {
+/** `behind` fades, so that the eye goes to the page. */
+export function drawOverlay(cells: CellBuffer, behind: Rect, { page, view, size }: Frame): void {
   if (!page) return;
   const areas = overlayAreas(size, page);
+  cells.restyle(behind, STYLE.faint);
   block(cells, areas.border, { top: { left: page.title }, style: STYLE.accent });
   tabs(cells, areas.tabs, page.tabs, Math.min(view.overlay?.tab ?? 0, page.tabs.length - 1));
   list(cells, areas.facts, page.facts);

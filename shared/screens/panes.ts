@@ -73,7 +73,7 @@ function splitBody({ status, view }: Outline, body: Rect): { records: Rect; fiel
   if (!hasFields(status) || body.height < 5) return { records: body, fields: NOWHERE };
   const hasFocus = view.focus === 'fields';
   if (body.width >= FIELDS_BESIDE) {
-    const width = hasFocus ? clamp(body.width * 0.65, 56, 96) : clamp(body.width * 0.34, 30, 64);
+    const width = hasFocus ? clamp(body.width * 0.5, 56, 96) : clamp(body.width * 0.34, 30, 64);
     return columns(body, { records: FILL, fields: Math.round(width) });
   }
   if (body.height >= 20)

@@ -1,0 +1,61 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { detect } from './detect.ts';
+import { highlight } from './highlight.ts';
+
+const AUTOMATIC = { forced: null, encoding: null, nul: false };
+const dialectOf = (text, choice = {}) => detect(Buffer.from(text), true, { ...AUTOMATIC, ...choice });
+const OBJECTS = '{"a":1}\n{"a":2}\n{"a":3}\n';
+
+test.for([
+  ['json', 'one record', '{"a":1}'],
+  ['json', 'a cut first line', `a":0}\n${OBJECTS}`],
+  [
+    'json',
+    'a stack trace',
+    `${OBJECTS}Error: boom\n    at a (a.js:1)\n    at b (b.js:2)\n    at c (c.js:3)\n    at d (d.js:4)\n`,
+  ],
+  ['json', 'arrays on lines', '[1,"a"]\n[2,"b"]\n'],
+  ['csv', 'a header alone', 'id,name,price\n'],
+  ['csv', 'pipes', 'id|name\n1|a\n2|b\n'],
+  ['logfmt', 'one record', 'level=info msg="a, b" ms=3\n'],
+  ['text', 'numbers', '1\n2.5\n-3\n'],
+  ['text', 'bracketed logs', '[INFO] started\n[WARN] slow, very slow\n[INFO] done\n'],
+  ['text', 'commas in timestamps', '2026-03-01 12:00:01,123 INFO a\n2026-03-01 12:00:02,456 INFO b\n'],
+  ['text', 'prose', 'Well, it was late.\nStill, we went on.\nThen, at last, we slept.\n'],
+  ['text', 'one tab below a plain line', 'heading\nname\tvalue\n'],
+  ['text', 'code', 'let a = 1;\nlet b = 2;\nlet c = a + b;\n'],
+])('%s: %s', ([format, , text]) => {
+  expect(dialectOf(text).format).toBe(format);
+});
+
+test('an option overrides what the stream looks like', () => {
+  expect(['json', 'csv', 'text'].map((forced) => dialectOf('level=info ms=3\n', { forced }).format)).toEqual([
+    'json',
+    'csv',
+    'text',
+  ]);
+});
+
+test('binary data is named', () => {
+  expect(dialectOf(Buffer.from([0x28, 0xb5, 0x2f, 0xfd, 0, 1]))).toMatchObject({
+    format: 'binary',
+    why: 'zstd data',
+  });
+});
+
+test("highlighting keeps a record's own characters", () => {
+  const dialects = [OBJECTS, 'a,b\n1,2\n', 'a=1 b=2\n', 'text\n'].map((text) => dialectOf(text));
+  const record = fc.string({
+    unit: fc.constantFrom(...'{}[]":,=\\ a1\n', '\x1b[31m', 'ERROR', '12345678901234567890'),
+  });
+  fc.assert(
+    fc.property(record, fc.constantFrom(...dialects), (text, dialect) => {
+      expect(
+        highlight(text, dialect)
+          .map(([part]) => part)
+          .join(''),
+      ).toBe(text);
+    }),
+  );
+});
