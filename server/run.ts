@@ -29,15 +29,18 @@ export class Interruption {
   });
 }
 
-function isWatched({ display, web, check, report, hold, breakPattern, breakOnMalformed }: Settings): boolean {
+function isWatched({
+  display,
+  web,
+  group,
+  check,
+  report,
+  hold,
+  breakPattern,
+  breakOnMalformed,
+}: Settings): boolean {
   return (
-    display !== 'none' ||
-    web !== null ||
-    check ||
-    report !== null ||
-    hold ||
-    breakPattern !== null ||
-    breakOnMalformed
+    display !== 'none' || [web, group, check, report, hold, breakPattern, breakOnMalformed].some(Boolean)
   );
 }
 
@@ -64,7 +67,7 @@ export async function run(settings: Settings): Promise<Exit> {
   );
   let session: Session | undefined;
   if (isWatched(settings))
-    session = await (await import('./session.ts')).openSession({ settings, pipe, messages, pipes });
+    session = await (await import('./preflight.ts')).openSession({ settings, pipe, messages, pipes });
 
   const interruption = new Interruption();
   let hasFailed = false;

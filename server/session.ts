@@ -1,18 +1,18 @@
-// Everything that watches the pipe: the tap, the terminal, the web server and the report.
+// Starts and ends everything that watches the pipe: the terminal, the web server, the other taps, the report.
 
-import type { Command, Ending } from '../shared/status.ts';
+import type { Ending } from '../shared/status.ts';
 import { formatCount, plural } from '../shared/units.ts';
 import type { Settings } from './cli/settings.ts';
-import { causeOf, UsageError } from './errors.ts';
+import { sleep } from './clock.ts';
+import type { Company } from './company/company.ts';
+import { causeOf } from './errors.ts';
 import { STATUS } from './exit.ts';
 import type { Messages } from './messages.ts';
 import type { Pipe } from './pipe/pipe.ts';
-import { compileOption } from './records/pattern.ts';
 import type { ReportFile } from './report.ts';
 import type { Interruption } from './run.ts';
-import { isTerminal } from './stdio.ts';
-import { Tap } from './tap/tap.ts';
-import { Hub } from './viewers/hub.ts';
+import { stderr } from './stdio.ts';
+import type { Hub } from './viewers/hub.ts';
 import { guardHolds } from './viewers/warden.ts';
 import type { WebView } from './web/web-view.ts';
 
@@ -21,8 +21,8 @@ export interface Context {
   pipe: Pipe;
   messages: Messages;
   pipes: { input: string | null; output: string | null };
-  /** Whether we copy from a terminal, and to one. */
-  terminals: { input: boolean; output: boolean };
+  /** Whether we copy from a terminal, copy to one, and have one to draw on. */
+  terminals: { input: boolean; output: boolean; error: boolean };
 }
 
 export interface End {
@@ -36,64 +36,81 @@ export interface End {
 /** What draws on standard error. */
 export interface Display {
   start(): unknown;
-  /** Ends the view, after waiting for its user if `mayWait`. False if nothing more should be written there. */
-  end(mayWait: boolean, stop: Promise<unknown>): Promise<boolean>;
+  /**
+   * Ends the view, after waiting for its user if `mayWait`. Unless `isLast`, another tap carries it on.
+   * False if nothing more should be written there.
+   */
+  end(how: { mayWait: boolean; isLast: boolean; stop: Promise<unknown> }): Promise<boolean>;
   /** Gives back whatever it still holds, last thing. */
   close(): Promise<void>;
 }
 
+interface Parts {
+  web: WebView | undefined;
+  report: ReportFile | undefined;
+  company: Company | undefined;
+}
+
 /** The report has more. */
 const FINDINGS_TOLD = 10;
+/** After a signal, a terminal that takes nothing for this long is not waited for. */
+const FROZEN_MILLISECONDS = 200;
 
 export class Session {
-  private display: Promise<Display | undefined> | undefined;
+  private opened: Promise<Display | undefined> | undefined;
 
   constructor(
     private readonly context: Context,
-    private readonly tap: Tap,
     private readonly hub: Hub,
-    private readonly web: WebView | undefined,
-    private readonly report: ReportFile | undefined,
+    private readonly parts: Parts,
   ) {}
 
   /** Settles when the data may flow, which is at once unless fullscreen is to stand in for our output. */
   async start(): Promise<void> {
     const { messages, settings, terminals } = this.context;
-    this.tap.on('warning', (text) => messages.say(text));
+    this.hub.tap.on('warning', (text) => messages.say(text));
     // Nothing that goes wrong on this thread is a reason to stop the data.
     let hasWarned = false;
     process.on('uncaughtException', (error) => {
       if (!hasWarned) messages.say(`internal error, the data flows on: ${causeOf(error)}`);
       hasWarned = true;
     });
-    guardHolds(this.hub, messages, () => undefined);
-    this.web?.start();
-    this.display = this.openDisplay().catch(
-      (error) => void messages.say(`no terminal view: ${causeOf(error)}`),
-    );
-    if (settings.layout === 'fullscreen' && terminals.output) await this.display;
+    guardHolds(this.hub, messages, this.parts.company);
+    this.opened = this.openViews().catch((error) => void messages.say(`no terminal view: ${causeOf(error)}`));
+    if (settings.layout === 'fullscreen' && terminals.output) await this.opened;
   }
 
   /** Resolves to the exit status that the checks and the report call for. */
   async end({ ending, isWhole, endedAt, summary }: End, interruption: Interruption): Promise<number> {
-    const { tap, hub, web } = this;
+    const { tap, quit } = this.hub;
+    const { web, company } = this.parts;
     const { messages, settings } = this.context;
     tap.finish(ending, isWhole, endedAt);
     const isReported = this.writeReport(ending);
-    const stop = Promise.race([interruption.arrived, hub.quit]);
-    const display = await this.display;
-    const isWelcome = (await display?.end(isWhole, stop)) ?? true;
+    const stop = Promise.race([interruption.arrived, quit]);
+    const display = await this.opened;
+    const parting =
+      company && new (await import('./company/parting.ts')).Parting(company, interruption.arrived);
+    await parting?.awaitPipeline();
+    const isWelcome =
+      (await display?.end({ mayWait: isWhole, isLast: parting?.isLast ?? true, stop })) ?? true;
+    await parting?.awaitTurn();
     web?.hush();
+    messages.resume();
     if (isWelcome) for (const line of [...this.findings(), summary]) messages.tell(line);
+    if (company?.kin.length)
+      await Promise.race([stderr.drained(), interruption.arrived.then(() => sleep(FROZEN_MILLISECONDS))]);
+    company?.mesh.announce({ hasToldSummary: true });
     if (isWhole && web) await Promise.race([web.linger(), stop]);
     await Promise.all([web?.close(), display?.close()]);
+    await company?.mesh.leave();
     if (!isReported || (settings.check && !tap.analyst)) return STATUS.failed;
     return settings.check && tap.status().checks.malformed > 0 ? STATUS.malformed : STATUS.ok;
   }
 
   private writeReport(ending: Ending): boolean {
     try {
-      this.report?.write(this.tap, ending);
+      this.parts.report?.write(this.hub.tap, ending);
       return true;
     } catch (error) {
       this.context.messages.say(causeOf(error));
@@ -102,7 +119,7 @@ export class Session {
   }
 
   private findings(): string[] {
-    const survey = this.context.settings.check ? this.tap.analyst?.survey : null;
+    const survey = this.context.settings.check ? this.hub.tap.analyst?.survey : null;
     if (!survey?.malformed) return [];
     const told = survey.findings
       .slice(0, FINDINGS_TOLD)
@@ -110,50 +127,19 @@ export class Session {
     return [...told, `${formatCount(survey.malformed)} of ${plural(survey.records, 'record')} malformed`];
   }
 
-  private async openDisplay(): Promise<Display | undefined> {
+  private async openViews(): Promise<Display | undefined> {
     const { context, hub } = this;
+    const { web, company } = this.parts;
+    await company?.join();
+    // Another tap's fullscreen view would swallow the link.
+    if (company?.seat.drawer?.footprint.screen === 'fullscreen') context.messages.postpone();
+    web?.start();
     if (context.settings.display === 'none') return undefined;
     const display =
       context.settings.display === 'plain'
-        ? await (await import('./terminal/plain-view.ts')).openPlainView(context, hub)
-        : new (await import('./terminal/terminal-view.ts')).TerminalView(context, hub);
+        ? (await import('./terminal/plain-view.ts')).openPlainView(context, hub, company?.seat)
+        : new (await import('./terminal/terminal-view.ts')).TerminalView(context, hub, company);
     await display.start();
     return display;
   }
-}
-
-/** The holds and breakpoints that the options ask for. */
-async function firstCommands({ settings, terminals }: Context): Promise<Command[]> {
-  const { hold, breakPattern, breakOnMalformed } = settings;
-  const commands: Command[] = [];
-  if (breakPattern !== null)
-    commands.push({ type: 'break', pattern: (await compileOption('break', breakPattern)).source });
-  if (breakOnMalformed) commands.push({ type: 'break-on-malformed' });
-  if (hold) commands.push({ type: 'hold' });
-  if (commands.length === 0 || settings.web) return commands;
-  const hasKeys = settings.display === 'screen' && settings.readsKeys && !terminals.input;
-  if (hasKeys && (await import('./platform/platform.ts')).platform.isForeground()) return commands;
-  throw new UsageError(
-    `--${commands[0]?.type} needs a way to release the flow: the terminal view with its keys, or --web`,
-  );
-}
-
-/** Throws for whatever can be found wrong before any input is read. */
-export async function openSession(run: Omit<Context, 'terminals'>): Promise<Session> {
-  const { settings, pipe } = run;
-  const input =
-    settings.files.includes('/dev/tty') || (settings.files.includes('-') && (await isTerminal(0)));
-  const context = { ...run, terminals: { input, output: await isTerminal(1) } };
-  const commands = await firstCommands(context);
-  const report =
-    settings.report === null
-      ? undefined
-      : new (await import('./report.ts')).ReportFile(settings.report, settings.files);
-  const tap = new Tap(pipe, settings);
-  const hub = new Hub(tap, settings.intervalSeconds);
-  const web = settings.web
-    ? await (await import('./web/web-view.ts')).openWebView(context, settings.web, hub)
-    : undefined;
-  for (const command of commands) tap.command(command);
-  return new Session(context, tap, hub, web, report);
 }

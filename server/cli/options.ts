@@ -18,6 +18,13 @@ export const OPTION_GROUPS = {
     { name: 'sample-rate', short: 'n', value: 'N', help: 'Keep 1 record in N for viewing (automatic)' },
     { name: 'size', short: 's', value: 'SIZE', help: 'Expected total, for percent and ETA' },
     { name: 'name', short: 'N', value: 'NAME', help: "This tap's label" },
+    { name: 'group', value: 'NAME', help: 'Show taps from other shells as stages of one view' },
+    {
+      name: 'graphics',
+      value: 'KIND',
+      choices: ['auto', 'kitty', 'sixel', 'iterm', 'off'],
+      help: 'Pixel charts: auto, kitty, sixel, iterm or off',
+    },
     { name: 'no-keys', help: 'Draw, but leave the keyboard alone' },
   ],
   'The data': [
@@ -50,6 +57,12 @@ export const OPTION_GROUPS = {
     { name: 'no-redact', help: 'Mask nothing for guests' },
   ],
   Other: [
+    {
+      name: 'completions',
+      value: 'SHELL',
+      choices: ['bash', 'zsh', 'fish'],
+      help: 'Print a completion script for bash, zsh or fish',
+    },
     { name: 'help', short: 'h', help: 'Print this help' },
     { name: 'version', short: 'V', help: 'Print the version' },
   ],

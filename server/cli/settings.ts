@@ -19,9 +19,13 @@ export interface WebSettings {
   redact: string[] | null;
 }
 
+export type GraphicsChoice = 'auto' | 'kitty' | 'sixel' | 'iterm' | 'off';
+
 export interface Settings {
   files: string[];
   name: string | null;
+  group: string | null;
+  graphics: GraphicsChoice;
   display: 'none' | 'plain' | 'screen';
   layout: 'compact' | 'fullscreen';
   readsKeys: boolean;
@@ -132,6 +136,8 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
   return {
     files,
     name: given.last('name', values.parseLabel),
+    group: given.last('group', values.parseLabel),
+    graphics: given.last('graphics', (text) => text as GraphicsChoice) ?? 'auto',
     display,
     layout: given.has('fullscreen') ? 'fullscreen' : 'compact',
     readsKeys: !given.has('no-keys'),

@@ -63,6 +63,10 @@ export const linux: Platform = {
     return !self || self.foregroundGroup <= 0 ? null : self.foregroundGroup === self.group;
   },
 
+  group: () => statOf('self')?.group ?? process.pid,
+
+  commandOf: (pid) => read(`${pid}/cmdline`)?.split('\0') ?? [],
+
   neighbours() {
     const group = statOf('self')?.group;
     const pids = readdirSync('/proc').filter((name) => /^\d/.test(name) && Number(name) !== process.pid);

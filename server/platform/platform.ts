@@ -18,7 +18,11 @@ export interface Platform {
   isNonBlocking(fd: number): boolean;
   /** Null without a controlling terminal. */
   isForeground(): boolean | null;
+  /** Our process group. */
+  group(): number;
   neighbours(): Neighbour[];
+  /** A process's arguments; none if they cannot be read. */
+  commandOf(pid: number): string[];
 }
 
 export const platform: Platform = existsSync('/proc/self/fdinfo') ? linux : portable;

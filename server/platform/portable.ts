@@ -10,7 +10,7 @@ interface Row {
   parent: number;
   group: number;
   foregroundGroup: number;
-  name: string;
+  command: string[];
 }
 
 /** Running `ps` takes tens of milliseconds. */
@@ -23,17 +23,17 @@ function processes(): Row[] {
   const { execFileSync } = process.getBuiltinModule('node:child_process');
   const args = [
     '-A',
-    ...['pid', 'ppid', 'pgid', 'tpgid', 'state', 'comm'].flatMap((column) => ['-o', `${column}=`]),
+    ...['pid', 'ppid', 'pgid', 'tpgid', 'state', 'args'].flatMap((column) => ['-o', `${column}=`]),
   ];
   const table =
     attempt(() => execFileSync('ps', args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'ignore'] })) ?? '';
   const rows = [...table.matchAll(/^\s*(\d+)\s+(\d+)\s+(\d+)\s+(-?\d+)\s+[^Z\s]\S*\s+(.*)$/gm)].map(
-    ([, pid, parent, group, foreground, name = '']) => ({
+    ([, pid, parent, group, foreground, command = '']) => ({
       pid: Number(pid),
       parent: Number(parent),
       group: Number(group),
       foregroundGroup: Number(foreground),
-      name: basename(name),
+      command: command.split(' '),
     }),
   );
   cache = { time: now(), rows };
@@ -52,16 +52,20 @@ export const portable: Platform = {
     return !own || own.foregroundGroup <= 0 ? null : own.foregroundGroup === own.group;
   },
 
+  group: () => self()?.group ?? process.pid,
+
+  commandOf: (pid) => processes().find((row) => row.pid === pid)?.command ?? [],
+
   neighbours() {
     const group = self()?.group;
     const members = processes().filter(
       (row) => row.group === group && row.pid !== process.pid && row.parent !== process.pid,
     );
     const ancestors = ancestorsAmong(members);
-    return members.map(({ pid, parent, name }) => ({
+    return members.map(({ pid, parent, command }) => ({
       pid,
       parent,
-      name,
+      name: basename(command[0] ?? ''),
       isAncestor: ancestors.has(pid),
       files: null,
       isReadingTerminal: false,

@@ -33,6 +33,10 @@ export class Keyboard {
     return this.stream !== null;
   }
 
+  get modes(): { found: Mode; own: Mode } | null {
+    return this.found && this.ownMode && { found: this.found, own: this.ownMode };
+  }
+
   /** `current` is the mode as last read. */
   async take(current: Mode): Promise<void> {
     if (current.saved !== this.ownMode?.saved) {

@@ -1,13 +1,16 @@
 // Which screen is on the terminal, and the writes that change it.
+
 import type { CellBuffer } from '../../shared/cells/buffer.ts';
 import type { Size } from '../../shared/cells/layout.ts';
 import { plural } from '../../shared/units.ts';
 import { now } from '../clock.ts';
+import type { Footprint } from '../company/member.ts';
 import { Meter, Word } from '../pipe/ring.ts';
 import type { Context } from '../session.ts';
 import { stderr } from '../stdio.ts';
 import type { Keyboard } from './keyboard.ts';
 import { FullScreen, Panel, panelHeight, type Screen } from './screens.ts';
+import { restoreMode } from './tty-mode.ts';
 import { windowSize } from './window.ts';
 
 /** Nothing tells us when another stage prints over the view, so it is painted whole this often. */
@@ -42,6 +45,18 @@ export class Occupant {
     if (isDue === this.isFullscreenDue) return;
     this.isFullscreenDue = isDue;
     this.settleMuting();
+  }
+
+  /** Undoes what another tap did to the terminal before it was killed. */
+  async tidyAfter({ screen, modes }: Footprint): Promise<void> {
+    if (screen)
+      this.flush(
+        (screen === 'compact'
+          ? new Panel(windowSize(), false)
+          : new FullScreen(windowSize(), false, true)
+        ).leave(),
+      );
+    if (modes) await restoreMode(modes.own, modes.found);
   }
 
   /** Prepares a screen of a kind. What that takes is written with the next `show`. */

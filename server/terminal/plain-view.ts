@@ -1,12 +1,14 @@
 // `--plain`: one status line, rewritten in place on a terminal and repeated in a log.
+
 import { columnsOf } from '../../shared/cells/spans.ts';
 import { textWidth } from '../../shared/cells/width.ts';
 import { progressText } from '../../shared/screens/stats.ts';
 import type { Status } from '../../shared/status.ts';
 import { formatBytes, formatClock, formatShort, plural } from '../../shared/units.ts';
+import type { SharedSeat } from '../company/shared-seat.ts';
 import { platform } from '../platform/platform.ts';
 import type { Context, Display } from '../session.ts';
-import { isTerminal, stderr } from '../stdio.ts';
+import { stderr } from '../stdio.ts';
 import type { Hub } from '../viewers/hub.ts';
 import { awaitLastWord } from './last-word.ts';
 import { Lookout } from './standing.ts';
@@ -26,8 +28,20 @@ function statusLine(status: Status): string {
   return parts.filter(Boolean).join('  ');
 }
 
-export async function openPlainView({ messages, pipes }: Context, hub: Hub): Promise<Display> {
-  const inPlace = await isTerminal(2);
+function stagesLine({ stages }: Hub): string {
+  const parts = stages.map((stage, index) => {
+    const { name, lines, byteRate } = stage.status();
+    return `${name ?? `#${index + 1}`}: ${plural(lines, 'line')} ${formatBytes(byteRate)}/s`;
+  });
+  return parts.join(' | ');
+}
+
+export function openPlainView(
+  { messages, pipes, terminals }: Context,
+  hub: Hub,
+  seat: SharedSeat | undefined,
+): Display {
+  const inPlace = terminals.error;
   const lookout = new Lookout();
   let isOver = false;
   let shownWidth = 0;
@@ -35,12 +49,14 @@ export async function openPlainView({ messages, pipes }: Context, hub: Hub): Pro
   const eraser = (): string => (shownWidth > 0 ? `\r${' '.repeat(shownWidth)}\r` : '');
 
   async function refresh(): Promise<void> {
-    const mayWrite = !inPlace || (await lookout.assess(null)).screen === 'ours';
+    const mayWrite = !inPlace || (seat?.isDrawer !== false && (await lookout.assess(null)).screen === 'ours');
     const { status } = hub.snapshotOf(hub.tap);
-    if (isOver || !mayWrite || status.ended || stderr.isBusy) return;
+    if (isOver || !mayWrite || (inPlace ? hub.hasEnded : status.ended) || stderr.isBusy) return;
     const line = `${status.name === null ? '' : `${status.name}: `}${statusLine(status)}`;
     if (!inPlace) return stderr.write(`${line}\n`);
-    const fitted = columnsOf([[line, '']], 0, windowSize().width - 1)[0]?.[0] ?? '';
+    const fitted =
+      columnsOf([[hub.stages.length > 1 ? stagesLine(hub) : line, '']], 0, windowSize().width - 1)[0]?.[0] ??
+      '';
     stderr.write(`\r${fitted}${' '.repeat(Math.max(0, shownWidth - textWidth(fitted)))}\r`);
     shownWidth = textWidth(fitted);
     messages.lead = eraser();
@@ -48,11 +64,12 @@ export async function openPlainView({ messages, pipes }: Context, hub: Hub): Pro
 
   return {
     start: () => hub.on('refresh', refresh),
-    async end(_mayWait, stop) {
+    async end({ isLast, stop }) {
       isOver = true;
       messages.lead = '';
       if (!inPlace) return true;
       if (platform.isForeground() !== false) stderr.write(eraser());
+      if (isLast && seat?.isDrawer) void stderr.drained().then(() => seat.tell({ hasClosedView: true }));
       return awaitLastWord({ output: pipes.output, stop, waitsForStragglers: false, outwaitsPrompts: false });
     },
     close: async () => {},

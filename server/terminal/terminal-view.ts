@@ -1,8 +1,9 @@
 // The view in the terminal. Each turn asks what we may do there, and then makes it so.
-import { paintAsLines } from '../../shared/cells/paint.ts';
+
 import { draw } from '../../shared/screens/draw.ts';
 import { firstView, layoutOf } from '../../shared/view/view.ts';
 import { now, sleep } from '../clock.ts';
+import type { Company } from '../company/company.ts';
 import { causeOf } from '../errors.ts';
 import { Position } from '../pipe/ring.ts';
 import { platform } from '../platform/platform.ts';
@@ -10,13 +11,12 @@ import type { Context, Display } from '../session.ts';
 import { stderr } from '../stdio.ts';
 import type { Hub } from '../viewers/hub.ts';
 import { type Surface, Viewer } from '../viewers/viewer.ts';
+import { finalFrame } from './final-frame.ts';
 import { onSuspend } from './job-control.ts';
 import { Keyboard } from './keyboard.ts';
 import { awaitLastWord } from './last-word.ts';
 import { Occupant, RESIZE_MILLISECONDS } from './occupant.ts';
-import { freshLine, panelHeight } from './screens.ts';
 import { Lookout, type Standing } from './standing.ts';
-import { windowSize } from './window.ts';
 
 /** A pipeline that is over sooner gets its final frame, and the terminal is never touched. */
 const FIRST_TURN_MILLISECONDS = 60;
@@ -38,26 +38,36 @@ export class TerminalView implements Display {
   private turns: Promise<unknown> = Promise.resolve();
   private nextTurn: { redraws: boolean } | null = null;
   private onTurn = (): void => {};
+  private hasHeardWish = false;
 
   constructor(
     private readonly context: Context,
     private readonly hub: Hub,
+    private readonly company: Company | undefined,
   ) {
     this.occupant = new Occupant(context, this.keyboard);
+    const { layout } = context.settings;
     const surface: Surface = {
-      leave: () => void this.inTurn(() => this.leave()),
+      leave: () =>
+        void this.inTurn(() => this.leave()).then(() => company?.seat.tell({ hasClosedView: true })),
       redraw: () => this.requestTurn(true),
       copy(text) {
         stderr.write(`\x1b]52;c;${Buffer.from(text).toString('base64')}\x07`);
         return "sent to the terminal's clipboard";
       },
     };
-    this.viewer = new Viewer(hub, surface, firstView(context.settings.layout), 'control');
+    this.viewer = new Viewer(
+      hub,
+      surface,
+      { ...firstView(layout), stage: layout === 'fullscreen' ? hub.tap.id : null },
+      'control',
+    );
   }
 
   async start(): Promise<void> {
     const begin = (): void => {
       this.hub.on('refresh', () => this.requestTurn(true));
+      this.company?.on('changed', () => this.requestTurn(false));
       process.on('SIGWINCH', () => {
         this.requestTurn(true);
         setTimeout(() => this.requestTurn(false), RESIZE_MILLISECONDS + 10);
@@ -79,9 +89,14 @@ export class TerminalView implements Display {
     else setTimeout(begin, pipe.startedAt + FIRST_TURN_MILLISECONDS - now());
   }
 
-  async end(mayWait: boolean, stop: Promise<unknown>): Promise<boolean> {
-    if (mayWait && this.wantsFullscreen) await Promise.race([this.leftFullscreen(), stop]);
-    const showsFrame = this.life === 'drawing' && !this.wantsFullscreen;
+  async end({ mayWait, isLast, stop }: Parameters<Display['end']>[0]): Promise<boolean> {
+    const { seat } = this.company ?? {};
+    let isOurs = false;
+    await this.inTurn(async () => {
+      isOurs = (await this.takeSeat()) && isLast && !seat?.isClosed;
+    });
+    if (isOurs && mayWait && this.wantsFullscreen) await Promise.race([this.leftFullscreen(), stop]);
+    const showsFrame = isOurs && this.life === 'drawing' && !this.wantsFullscreen;
     const patience = { output: this.context.pipes.output, stop, waitsForStragglers: showsFrame };
     if (this.occupant.screen?.kind === 'fullscreen') await this.inTurn(() => this.leave());
     const isWelcome = await awaitLastWord({ ...patience, outwaitsPrompts: this.keyboard.ownMode !== null });
@@ -90,8 +105,10 @@ export class TerminalView implements Display {
         showsFrame && this.life === 'drawing' && isWelcome && platform.isForeground() !== false;
       if (this.life === 'drawing') this.life = mayWait && this.context.settings.web ? 'keys-only' : 'over';
       this.occupant.vacate(!isWelcome);
-      this.occupant.flush(hasFrame ? this.finalFrame() : '');
+      this.occupant.flush(hasFrame ? finalFrame(this.viewer, this.context.settings.colour) : '');
+      this.tellFootprint();
     });
+    if (isOurs) void stderr.drained().then(() => seat?.tell({ hasClosedView: true }));
     const note = this.occupant.mutedNote;
     if (note && isWelcome) this.context.messages.tell(note);
     return isWelcome;
@@ -135,12 +152,12 @@ export class TerminalView implements Display {
     this.nextTurn = turn;
     void this.inTurn(() => {
       this.nextTurn = null;
-      return this.turn(turn.redraws);
+      return this.turn(turn.redraws).then(() => this.tellFootprint());
     }).then(() => this.onTurn());
   }
 
   private async turn(redraws: boolean): Promise<void> {
-    if (this.life === 'over') return;
+    if (this.life === 'over' || !(await this.takeSeat())) return;
     const keysOff = await this.settleKeyboard();
     this.viewer.isAttended = keysOff === null || !this.hasBegun || this.lookout.seesPasswordPrompt;
     if (this.life !== 'drawing') return;
@@ -164,8 +181,34 @@ export class TerminalView implements Display {
       occupant.show(draw(this.viewer.frame(screen.size, { keysOff, isFinal: false }, screen.kind)));
   }
 
+  /** False while another tap has the terminal. */
+  private async takeSeat(): Promise<boolean> {
+    if (!this.company) return true;
+    const { seat } = this.company;
+    const leftovers = seat.isDrawer ? seat.takeLeftovers() : undefined;
+    if (leftovers) await this.occupant.tidyAfter(leftovers);
+    const isOurs = seat.isDrawer && !(seat.isClosed && this.life === 'drawing');
+    const isCovered = seat.drawer?.footprint.screen === 'fullscreen';
+    if (!isOurs) this.viewer.isAttended = false;
+    if (!isOurs) this.occupant.expectFullscreen(isCovered);
+    if (isCovered) this.context.messages.postpone();
+    else if (this.occupant.screen?.kind !== 'fullscreen') this.context.messages.resume();
+    const wisher = this.hasHeardWish ? undefined : seat.fullscreenWisher;
+    if (wisher) this.viewer.view = { ...firstView('fullscreen'), stage: String(wisher.pid) };
+    this.hasHeardWish ||= wisher !== undefined;
+    return isOurs;
+  }
+
+  private tellFootprint(): void {
+    this.company?.seat.tell({
+      footprint: { screen: this.occupant.screen?.kind ?? null, modes: this.keyboard.modes },
+    });
+  }
+
   private get hasBegun(): boolean {
-    return this.context.pipe.ring.at(Position.Read) > 0 || this.context.pipe.outcome !== undefined;
+    const { pipe } = this.context;
+    if (pipe.ring.at(Position.Read) > 0 || pipe.outcome) return true;
+    return this.hub.stages.some((stage) => stage.status().bytes > 0 || stage.status().bufferShare > 0);
   }
 
   /** Takes the keyboard or lets go of it. Resolves to why keys are off, or null. */
@@ -175,6 +218,7 @@ export class TerminalView implements Display {
     const objection = (): string | null => {
       if (!this.context.settings.readsKeys) return '--no-keys';
       if (this.context.terminals.input) return 'the terminal is the input';
+      if (this.company?.seat.forbidsKeys) return 'another tap leaves the keyboard alone';
       if (keyboard.hasTypeAhead) return 'typed text is waiting for the shell';
       return (
         this.standing.keysOff ?? (this.hasBegun ? null : 'until the first byte, in case of a password prompt')
@@ -190,26 +234,12 @@ export class TerminalView implements Display {
     return objection() ?? (keyboard.isListening ? null : 'another program has the keyboard');
   }
 
-  private finalFrame(): string {
-    const terminal = windowSize();
-    const seat = { keysOff: null, isFinal: true };
-    const size = { width: terminal.width, height: Math.max(2, panelHeight(terminal)) };
-    const { shown, total } = this.viewer.frame(size, seat, 'compact').records.scroll;
-    const height = size.height - Math.max(0, shown - total);
-    return (
-      freshLine(terminal.width) +
-      paintAsLines(
-        draw(this.viewer.frame({ ...size, height }, seat, 'compact')),
-        this.context.settings.colour,
-      )
-    );
-  }
-
   private async giveBack(): Promise<void> {
     this.occupant.expectFullscreen(false);
     this.occupant.vacate();
     this.occupant.flush();
     await this.keyboard.release();
+    this.tellFootprint();
     this.lookout.forget();
   }
 

@@ -12,16 +12,16 @@ export interface Others {
   readonly expectsOwner: boolean;
 }
 
-export function guardHolds(hub: Hub, messages: Messages, others: () => Others | undefined): void {
+export function guardHolds(hub: Hub, messages: Messages, others: Others | undefined): void {
   const { tap } = hub;
-  const isAttended = (): boolean => hub.isAttended || others()?.isAttended === true;
+  const isAttended = (): boolean => hub.isAttended || others?.isAttended === true;
   hub.on('detached', () => {
     if (isAttended()) return;
     for (const stage of hub.stages) if (!isFree(stage.status().flow)) stage.command({ type: 'let-go' });
   });
   let looks = 0;
   setInterval(() => {
-    looks = !tap.isHeld || isAttended() || hub.expectsOwner || others()?.expectsOwner ? 0 : looks + 1;
+    looks = !tap.isHeld || isAttended() || hub.expectsOwner || others?.expectsOwner ? 0 : looks + 1;
     if (looks < GRACE.looks) return;
     tap.command({ type: 'let-go' });
     messages.say('released the hold and cleared the breakpoints: no keyboard or control link can reach them');

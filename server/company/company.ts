@@ -1,0 +1,144 @@
+// This tap among the others: it puts their stages in the hub, and keeps them told of its own.
+import { EventEmitter } from 'node:events';
+import { fstatSync } from 'node:fs';
+import { causeOf } from '../errors.ts';
+import { platform } from '../platform/platform.ts';
+import type { Context } from '../session.ts';
+import type { Hub } from '../viewers/hub.ts';
+import { kinOf } from './kinship.ts';
+import type { Member, Note } from './member.ts';
+import { Mesh, type Peer } from './mesh.ts';
+import { Publisher } from './publisher.ts';
+import { RemoteStage } from './remote-stage.ts';
+import { SharedSeat } from './shared-seat.ts';
+import { Surroundings } from './surroundings.ts';
+
+/** On a busy machine, a stage may not have been set up when we first look. */
+const SECOND_LOOK_MILLISECONDS = 500;
+
+async function scopesOf(group: string | null): Promise<string[]> {
+  const job = `job${platform.group()}`;
+  if (group === null) return [job];
+  return [job, (await import('node:crypto')).createHash('sha256').update(group).digest('hex').slice(0, 16)];
+}
+
+export class Company extends EventEmitter<{ changed: [] }> {
+  readonly mesh: Mesh;
+  readonly seat: SharedSeat;
+  readonly surroundings: Surroundings;
+  /** The other taps in this view, in order. */
+  kin: Peer[] = [];
+  private readonly stages = new WeakMap<Peer, RemoteStage>();
+  private readonly publishers = new WeakMap<Peer, Publisher>();
+
+  /** Looks at the pipeline at once: when data flows, a stage such as `head` may be gone. */
+  constructor(
+    private readonly context: Context,
+    private readonly hub: Hub,
+  ) {
+    super();
+    const { settings, terminals, pipes } = context;
+    this.surroundings = new Surroundings(pipes);
+    this.mesh = new Mesh({
+      pid: process.pid,
+      startedAt: Date.now(),
+      group: settings.group,
+      place: this.surroundings.place,
+      seat:
+        settings.display !== 'none' && terminals.error ? `${fstatSync(2).rdev} ${platform.group()}` : null,
+      wishes: {
+        screen: settings.display === 'screen',
+        fullscreen: settings.layout === 'fullscreen',
+        keys: settings.readsKeys && !terminals.input,
+      },
+      isDrawer: false,
+      footprint: { screen: null, modes: null },
+      hasClosedView: false,
+      hasToldSummary: false,
+      isAttended: false,
+      expectsOwner: false,
+    });
+    this.seat = new SharedSeat(this.mesh, ({ pid }) => this.kin.some(({ member }) => member.pid === pid));
+  }
+
+  get isAttended(): boolean {
+    return this.kin.some(({ link, member }) => link && member.isAttended);
+  }
+
+  get expectsOwner(): boolean {
+    return this.kin.some(({ link, member }) => link && member.expectsOwner);
+  }
+
+  hasEnded(peer: Peer): boolean {
+    return peer.link === null || Boolean(this.stages.get(peer)?.status().ended);
+  }
+
+  /** A tap that cannot join works alone. */
+  async join(): Promise<void> {
+    const { mesh, hub } = this;
+    mesh.on('changed', () => this.regroup()).on('note', (peer, note) => this.hear(peer, note));
+    hub.on('refresh', () => this.publish());
+    void hub.quit.then(() => {
+      for (const { link } of this.kin) link?.send({ type: 'quit' });
+    });
+    setTimeout(() => this.lookAgain(), SECOND_LOOK_MILLISECONDS);
+    try {
+      await mesh.join(await scopesOf(this.context.settings.group));
+    } catch (error) {
+      const isMissed = this.context.settings.group !== null || this.surroundings.expected().length > 0;
+      if (isMissed) this.context.messages.say(`cannot join the other taps: ${causeOf(error)}`);
+    }
+    this.seat.open();
+    this.regroup();
+  }
+
+  lookAgain(): void {
+    this.surroundings.look();
+    this.mesh.announce({ place: this.surroundings.place });
+    this.regroup();
+  }
+
+  private publisherFor(peer: Peer): Publisher {
+    const publisher = this.publishers.get(peer) ?? new Publisher(peer, this.hub);
+    this.publishers.set(peer, publisher);
+    return publisher;
+  }
+
+  private publish(): void {
+    this.mesh.announce({ isAttended: this.hub.isAttended, expectsOwner: this.hub.expectsOwner });
+    for (const peer of this.kin) this.publisherFor(peer).publish();
+  }
+
+  private hear(peer: Peer, note: Note): void {
+    if (note.type !== 'status') {
+      void this.publisherFor(peer).obey(note);
+      return;
+    }
+    const known = this.stages.get(peer);
+    const stage = known ?? new RemoteStage(peer, note.status);
+    this.stages.set(peer, stage);
+    if (!stage.hear(note.status, note.details) && known) return;
+    this.regroup();
+    this.hub.refresh();
+  }
+
+  private regroup(): void {
+    const { mesh, hub } = this;
+    const peers = [...mesh.peers.values()];
+    const peerOf = (member: Member): Peer | undefined => peers.find((peer) => peer.member === member);
+    const ordered = kinOf(
+      mesh.self,
+      peers.map(({ member }) => member),
+    ).map(peerOf);
+    const newcomers = ordered.filter((peer) => peer && !this.kin.includes(peer));
+    this.kin = ordered.filter((peer) => peer !== undefined);
+    hub.tap.feeds = mesh.self.place.feeds;
+    hub.stages = ordered.flatMap((peer) => (peer ? (this.stages.get(peer) ?? []) : hub.tap));
+    for (const peer of this.kin) {
+      if (newcomers.includes(peer)) this.publisherFor(peer).publish();
+      if (!peer.link) this.publisherFor(peer).watchFor([]);
+    }
+    this.seat.elect();
+    this.emit('changed');
+  }
+}
