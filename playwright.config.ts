@@ -3,6 +3,7 @@ import { LAUNCH_OPTIONS } from './e2e/support/chromium.js';
 
 export default defineConfig({
   testDir: 'e2e/browser',
+  outputDir: 'test-results/browser',
   snapshotPathTemplate: '{testDir}/screenshots/{arg}{ext}',
   // The pictures are from Linux; other systems draw the same font differently.
   ignoreSnapshots: process.platform !== 'linux',

@@ -9,7 +9,7 @@ import { isTerminal, shieldStandardStreams, stderr } from './stdio.ts';
 
 async function main(): Promise<Exit> {
   const args = readArguments(process.argv.slice(2));
-  if (args.given.help || args.given.version) {
+  if (args.given.help || args.given.version || args.given.completions) {
     const { answerTo } = await import('./cli/help.ts');
     await writeAll(pooledIo, 1, Buffer.from(answerTo(args)));
     return STATUS.ok;

@@ -1,4 +1,5 @@
 // xterm.js as a screen for our cells, the size of the window.
+
 import { FitAddon } from '@xterm/addon-fit';
 import { WebLinksAddon } from '@xterm/addon-web-links';
 import { Terminal } from '@xterm/xterm';
@@ -7,15 +8,17 @@ import type { Size } from '../shared/cells/layout.ts';
 import { paint } from '../shared/cells/paint.ts';
 import { XTERM_WIDTHS } from '../shared/cells/xterm-widths.ts';
 import type { Frame } from '../shared/frame/frame.ts';
+import type { ImageLayer } from '../shared/graphics/image-layer.ts';
 import { LIMITS } from '../shared/protocol.ts';
+import { showsPixels } from '../shared/screens/charts.ts';
 import { draw } from '../shared/screens/draw.ts';
 import { clamp } from '../shared/units.ts';
 import { followTheme } from './theme.ts';
 
 const FONT = '"pipespy mono"';
 const PHONE_WIDTH = 600;
-/** Hides the cursor, and keeps a row from wrapping. */
-const SET_UP = '\x1b[?25l\x1b[?7l';
+/** The alternate screen, whose rows a resize does not wrap; no cursor; and no wrapping at the edge. */
+const SET_UP = '\x1b[?1049h\x1b[?25l\x1b[?7l';
 
 function openLink(_event: MouseEvent, address: string): void {
   // The end of a link that was cut to fit is missing, so it would lead somewhere else.
@@ -36,6 +39,8 @@ export class Screen {
   });
   private readonly fitAddon = new FitAddon();
   private shown: CellBuffer | null = null;
+  private images: ImageLayer | null = null;
+  private imagesLoaded: Promise<unknown> | undefined;
 
   /** The font has to be there before xterm.js measures a cell. */
   static async open(element: HTMLElement): Promise<Screen> {
@@ -70,16 +75,21 @@ export class Screen {
     const [width, height] = [clamp(cols || 80, 2, LIMITS.width), clamp(rows || 24, 1, LIMITS.height)];
     if (width === terminal.cols && height === terminal.rows) return false;
     terminal.resize(width, height);
+    // The alternate screen keeps the cells that a narrower window cuts off.
+    terminal.write('\x1b[2J');
+    this.images?.clear();
     this.shown = null;
     return true;
   }
 
   /** Settles once xterm.js has taken the frame in. One that was made for another size is cut to fit. */
-  show(frame: Frame): Promise<void> {
-    const { width, height } = this.size;
-    const fits = frame.size.width === width && frame.size.height === height;
-    const cells = draw(fits ? frame : { ...frame, size: this.size });
-    const changes = paint(this.shown, cells, { top: 0, colour: true });
+  async show(sent: Frame): Promise<void> {
+    // If their code cannot be fetched, the charts stay block characters.
+    if (showsPixels(sent)) this.imagesLoaded ??= this.loadImages().catch(() => {});
+    await this.imagesLoaded;
+    const frame = { ...sent, size: this.size, seat: { ...sent.seat, hasPixels: this.images !== null } };
+    const cells = draw(frame);
+    const changes = paint(this.shown, cells, { top: 0, colour: true }) + (this.images?.paint(frame) ?? '');
     this.shown = cells;
     return new Promise((resolve) => this.terminal.write(changes, resolve));
   }
@@ -97,6 +107,10 @@ export class Screen {
   get cellSize(): Size {
     const { width, height } = this.box();
     return { width: width / this.terminal.cols, height: height / this.terminal.rows };
+  }
+
+  private async loadImages(): Promise<void> {
+    this.images = (await import('./images.ts')).imageLayerFor(this);
   }
 
   private box(): DOMRect {

@@ -42,7 +42,7 @@ test('fills the window as it is resized', async ({ page, spy }) => {
     const before = (await linesOf(page)).length;
     await page.setViewportSize({ width, height });
     await expect.poll(async () => (await linesOf(page)).length).not.toBe(before);
-    await expect.poll(async () => (await linesOf(page)).slice(-2).join('\n')).toMatch(/^╰─+╯\n.*q quit$/);
+    await expect.poll(async () => (await linesOf(page)).slice(-2).join('\n')).toMatch(/^╰─+╯\n.*q quit/);
   }
 });
 
@@ -59,13 +59,14 @@ for (const [format, input] of Object.entries({ json: EVENTS, csv: ORDERS, text: 
 
 test('the terminal and the page show the same cells at the same size', async ({ box, page, spy }) => {
   box.write('in', `${EVENTS}{"city":"東京\te\u0301"}\n`);
-  await spy('-f in', { env: FIXED_CLOCK });
+  await spy('-f --graphics off in', { env: FIXED_CLOCK });
   await expect(screenOf(page)).toContainText('done');
   const inPage = await linesOf(page);
   const cols = inPage.find((line) => line.startsWith('╭')).length;
   const shell = await Shell.open(box, { cols, rows: inPage.length, env: FIXED_CLOCK });
-  await shell.enter('pipespy -f in > out');
-  await shell.shows(/done.*q quit/s);
+  await shell.enter('pipespy -f --web in > out');
+  await page.goto(await until(() => /http\S+(?=\r\n)/.exec(shell.received)?.[0]));
+  await shell.shows(/done.*q quit.*1 watching/s);
   expect(shell.lines).toEqual(inPage);
   for (const text of ['"action"', '"Lisbon"', '394', 'pipespy']) {
     const colour = shell.find(text).cell.getFgColor();

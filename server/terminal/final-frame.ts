@@ -7,7 +7,7 @@ import { windowSize } from './window.ts';
 /** The compact view as ordinary lines that stay behind, with no more rows than it has records for. */
 export function finalFrame(viewer: Viewer, colour: boolean): string {
   const terminal = windowSize();
-  const seat = { keysOff: null, isFinal: true };
+  const seat = { keysOff: null, isFinal: true, hasPixels: false };
   const size = { width: terminal.width, height: Math.max(2, panelHeight(terminal)) };
   const { shown, total } = viewer.frame(size, seat, 'compact').records.scroll;
   const height = size.height - Math.max(0, shown - total);

@@ -14,7 +14,7 @@ const MAX_HEARD = 4096;
 const ATTRIBUTES = { query: '\x1b[c', answer: /\x1b\[\?[\d;]*c/ };
 const ANSWER_MILLISECONDS = 300;
 /** Before the keyboard goes back to the shell, a slow answer gets this long to arrive. */
-const LATE_ANSWER_MILLISECONDS = 1500;
+const LATE_ANSWER_MILLISECONDS = 1000;
 
 export class Keyboard {
   /** The mode that we set, while it may still be in force. */

@@ -1,7 +1,8 @@
 // Which screen is on the terminal, and the writes that change it.
 
-import type { CellBuffer } from '../../shared/cells/buffer.ts';
 import type { Size } from '../../shared/cells/layout.ts';
+import type { Frame } from '../../shared/frame/frame.ts';
+import { draw } from '../../shared/screens/draw.ts';
 import { plural } from '../../shared/units.ts';
 import { now } from '../clock.ts';
 import type { Footprint } from '../company/member.ts';
@@ -9,7 +10,8 @@ import { Meter, Word } from '../pipe/ring.ts';
 import type { Context } from '../session.ts';
 import { stderr } from '../stdio.ts';
 import type { Keyboard } from './keyboard.ts';
-import { FullScreen, Panel, panelHeight, type Screen } from './screens.ts';
+import { Pixels } from './pixels.ts';
+import { asOneUpdate, FullScreen, Panel, panelHeight, type Screen } from './screens.ts';
 import { restoreMode } from './tty-mode.ts';
 import { windowSize } from './window.ts';
 
@@ -21,6 +23,7 @@ const XTERM_JS = { query: '\x1b[>c', answer: '\x1b[>0;276;0c', programs: ['vscod
 
 export class Occupant {
   screen: Screen | null = null;
+  readonly pixels: Pixels;
   private pending = '';
   private repairedAt = 0;
   private resized = { at: Number.NEGATIVE_INFINITY, size: '' };
@@ -30,7 +33,9 @@ export class Occupant {
   constructor(
     private readonly context: Context,
     private readonly keyboard: Keyboard,
-  ) {}
+  ) {
+    this.pixels = new Pixels(context.settings, keyboard);
+  }
 
   /** Says how much of our own output never reached the terminal. */
   get mutedNote(): string | null {
@@ -89,16 +94,19 @@ export class Occupant {
     return this.screen;
   }
 
-  show(cells: CellBuffer): void {
+  show(frame: Frame): void {
     const repairs = now() - this.repairedAt > REPAIR_MILLISECONDS;
     if (repairs) this.repairedAt = now();
-    this.flush(this.screen?.show(cells, repairs) ?? '');
+    this.flush(
+      (this.screen?.show(draw(frame), repairs) ?? '') + asOneUpdate(this.pixels.layer?.paint(frame) ?? ''),
+    );
   }
 
   /** `isLost` says that another program is on the screen already. */
   vacate(isLost: boolean = false): void {
     const { screen } = this;
     this.screen = null;
+    this.pending += this.pixels.layer?.clear() ?? '';
     if (screen) this.pending += isLost && screen instanceof Panel ? screen.abandon() : screen.leave();
     if (screen?.kind !== 'fullscreen') return;
     this.flush();

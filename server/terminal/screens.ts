@@ -11,7 +11,7 @@ const ERASE_BELOW = '\x1b[J';
 const CLICKS_AND_WHEEL = '\x1b[?1000;1006';
 
 /** Shown at once where the terminal can, in our own pen, and with no wrapping if it disagrees on a width. */
-function asOneUpdate(body: string): string {
+export function asOneUpdate(body: string): string {
   return body === '' ? '' : `\x1b[?2026h${SAVE}\x1b[0m\x1b[?7l${body}\x1b[?7h${RESTORE}\x1b[?2026l`;
 }
 

@@ -1,6 +1,5 @@
 // The view in the terminal. Each turn asks what we may do there, and then makes it so.
 
-import { draw } from '../../shared/screens/draw.ts';
 import { firstView, layoutOf } from '../../shared/view/view.ts';
 import { now, sleep } from '../clock.ts';
 import type { Company } from '../company/company.ts';
@@ -177,8 +176,10 @@ export class TerminalView implements Display {
     const screen = await occupant.occupy(isFullscreen ? 'fullscreen' : 'compact');
     if (hasBegun) occupant.expectFullscreen(false);
     if (!screen) return occupant.flush();
-    if (redraws || screen !== before)
-      occupant.show(draw(this.viewer.frame(screen.size, { keysOff, isFinal: false }, screen.kind)));
+    const state = { keysOff, isFinal: false, hasPixels: occupant.pixels.layer !== null };
+    if (redraws || screen !== before) occupant.show(this.viewer.frame(screen.size, state, screen.kind));
+    if (isFullscreen)
+      void occupant.pixels.ask(screen.terminal).then((isNew) => isNew && this.requestTurn(true));
   }
 
   /** False while another tap has the terminal. */

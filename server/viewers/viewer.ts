@@ -1,7 +1,7 @@
 // One person's view of the pipeline, whichever surface they look through. What a guest may not do ends here.
 import type { Size } from '../../shared/cells/layout.ts';
 import { buildFrame } from '../../shared/frame/build.ts';
-import type { Frame, Notice, Seat } from '../../shared/frame/frame.ts';
+import type { Frame, Notice, SurfaceState } from '../../shared/frame/frame.ts';
 import { currentSample, cutNote, type Listing } from '../../shared/frame/record-rows.ts';
 import type { Role } from '../../shared/protocol.ts';
 import type { Command, Status } from '../../shared/status.ts';
@@ -52,7 +52,7 @@ export class Viewer {
     return this.role === 'control' ? this.lens.pattern : null;
   }
 
-  frame(size: Size, seat: Pick<Seat, 'keysOff' | 'isFinal'>, layout?: View['layout']): Frame {
+  frame(size: Size, seat: SurfaceState, layout?: View['layout']): Frame {
     this.turnToHold();
     if (this.notice && !this.view.prompt && now() - this.notice.at > NOTICE_MILLISECONDS) this.notice = null;
     const view = layout === 'compact' ? { ...this.view, layout, overlay: null } : this.view;
@@ -100,7 +100,7 @@ export class Viewer {
     return this.lens.listing(this.stage.id, this.snapshot(), this.view);
   }
 
-  private build(size: Size, given: Pick<Seat, 'keysOff' | 'isFinal'>, view: View): Frame {
+  private build(size: Size, given: SurfaceState, view: View): Frame {
     const { hub, stage } = this;
     const { status, lengths } = this.snapshot();
     const mayControl = this.role === 'control';

@@ -27,6 +27,7 @@ const encoded = new WeakMap<Frame, string>();
 export interface Admission {
   role: Role;
   layout: View['layout'];
+  hasPixels: boolean;
   warn(text: string): void;
 }
 
@@ -151,7 +152,11 @@ export class SocketViewer {
     const started = now();
     if (started < this.restsUntil) return;
     this.isStale = false;
-    const frame = this.viewer.frame(this.size, { keysOff: null, isFinal: false });
+    const frame = this.viewer.frame(this.size, {
+      keysOff: null,
+      isFinal: false,
+      hasPixels: this.admission.hasPixels,
+    });
     const json = encoded.get(frame) ?? JSON.stringify({ type: 'frame', frame } satisfies ServerMessage);
     encoded.set(frame, json);
     if (this.admission.role === 'guest')

@@ -132,6 +132,7 @@ export class WebView {
           const admission = {
             role,
             layout: this.context.settings.layout,
+            hasPixels: this.context.settings.graphics !== 'off',
             warn: (text: string) => this.warn(text),
           };
           this.seat(new SocketViewer(webSocket, this.hub, admission));

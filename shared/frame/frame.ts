@@ -7,15 +7,21 @@ import type { Status } from '../status.ts';
 import type { View } from '../view/view.ts';
 import type { Scroll } from '../widgets/scrollbar.ts';
 
-/** What sets this viewer apart from the others. */
-export interface Seat {
-  mayControl: boolean;
-  /** Whether there is a view-only link that this viewer may see and revoke. */
-  shares: boolean;
+export interface SurfaceState {
   /** Why the keyboard is not being read, or null. */
   keysOff: string | null;
   /** The frame that stays behind: it takes no keys and wastes no rows. */
   isFinal: boolean;
+  /** Whether the charts are drawn as images. */
+  hasPixels: boolean;
+}
+
+/** What sets this viewer apart from the others. */
+export interface Seat extends SurfaceState {
+  mayControl: boolean;
+  /** Whether there is a view-only link that this viewer may see and revoke. */
+  shares: boolean;
+
   /** How many browsers are connected; null for a guest, or without a server. */
   watching: number | null;
 }

@@ -17,11 +17,17 @@ export function chartArea(pane: Rect): Rect {
   return inset(pane, 2, 1);
 }
 
+/** An image would show through the help or the inspector. */
+export function showsPixels({ seat, view }: Frame): boolean {
+  return seat.hasPixels && view.overlay === null && view.layout === 'fullscreen';
+}
+
 function faint(words: string): Span[] {
   return [[words, STYLE.faint]];
 }
 
-export function drawThroughput(cells: CellBuffer, pane: Rect, { status }: Frame): void {
+export function drawThroughput(cells: CellBuffer, pane: Rect, frame: Frame): void {
+  const { status } = frame;
   const area = chartArea(pane);
   const peak = Math.max(0, ...latest(status.rates, area.width));
   block(cells, pane, {
@@ -31,7 +37,8 @@ export function drawThroughput(cells: CellBuffer, pane: Rect, { status }: Frame)
       right: faint(status.ended ? 'end' : 'now'),
     },
   });
-  sparkline(cells, area, status.rates, STYLE.accent);
+  if (showsPixels(frame)) cells.restyle(area, STYLE.hidden);
+  else sparkline(cells, area, status.rates, STYLE.accent);
 }
 
 /** Where the bars go: all of one width, and in the middle. */
@@ -41,7 +48,8 @@ export function barsArea(pane: Rect, bars: number): Rect {
   return { ...area, x: area.x + ((area.width - width) >> 1), width };
 }
 
-export function drawLengths(cells: CellBuffer, pane: Rect, { status, histogram }: Frame): void {
+export function drawLengths(cells: CellBuffer, pane: Rect, frame: Frame): void {
+  const { status, histogram } = frame;
   if (!histogram) return;
   const { counts, middle, logarithmic } = histogram;
   const [min, centre, max] = [status.lineBytes.min, middle, status.lineBytes.max].map((bytes) =>
@@ -54,5 +62,6 @@ export function drawLengths(cells: CellBuffer, pane: Rect, { status, histogram }
     top: { left: [['line length', '']], right: logarithmic ? faint('log scale') : [] },
     bottom: counts.length === 0 ? {} : spansPane ? { left: min, centre, right: max } : { centre: range },
   });
-  barChart(cells, area, counts, STYLE.second);
+  if (showsPixels(frame)) cells.restyle(area, STYLE.hidden);
+  else barChart(cells, area, counts, STYLE.second);
 }

@@ -1,0 +1,115 @@
+// Pixel charts, checked by decoding what is sent to the terminal.
+import { PNG } from 'pngjs';
+import { decode } from 'sixel';
+import { expect } from 'vitest';
+import { test } from './support/fixtures.ts';
+import { until } from './support/program.js';
+import { Shell } from './support/terminal.js';
+
+const CELL = '\x1b[6;20;10t';
+const fromPng = (base64) => PNG.sync.read(Buffer.from(base64, 'base64'));
+
+const TERMINALS = {
+  kitty: {
+    answer: `\x1b_Gi=31;OK\x1b\\${CELL}`,
+    images: (sent) =>
+      [...sent.matchAll(/\x1b_Ga=T.*?m=0;.*?\x1b\\/g)].map(([image]) =>
+        fromPng(image.replace(/\x1b_G.*?;|\x1b\\/g, '')),
+      ),
+  },
+  iterm: {
+    answer: `\x1bP>|iTerm2 3.5\x1b\\${CELL}`,
+    images: (sent) =>
+      [...sent.matchAll(/\x1b\]1337;File=.*?:(.*?)\x07/g)].map(([, base64]) => fromPng(base64)),
+  },
+  sixel: {
+    answer: `${CELL}\x1b[?62;4c`,
+    images: (sent) =>
+      [...sent.matchAll(/\x1bP0;1;q(.*?)\x1b\\/gs)].map(([, body]) => {
+        const { width, height, data8 } = decode(body, { fillColor: 0 });
+        return { width, height, data: data8 };
+      }),
+  },
+};
+
+/** The share of each bar's height that is drawn. */
+function bars({ width, height, data }, count) {
+  return Array.from({ length: count }, (_, bar) => {
+    const x = Math.floor(((bar + 0.5) * width) / count);
+    const drawn = Array.from({ length: height }, (_, y) => data[(y * width + x) * 4 + 3]).filter(Boolean);
+    return Math.round((drawn.length / height) * 10) / 10;
+  });
+}
+
+function answerWith(shell, answer) {
+  shell.xterm.parser.registerCsiHandler({ final: 'c' }, () => {
+    shell.type(answer.endsWith('c') ? answer : `${answer}\x1b[?62c`);
+    return true;
+  });
+}
+
+test.for(Object.entries(TERMINALS))(
+  '%s is detected, and its images show the data',
+  async ([name, { answer, images }], { box, shell }) => {
+    const before = shell.state;
+    answerWith(shell, answer);
+    box.write('in', `${'a\n'.repeat(10)}${'ccc\n'.repeat(5)}`);
+    await shell.enter('pipespy -f in > out');
+    await shell.shows('q quit');
+    const [throughput, lengths] = await until(
+      () => images(shell.received).length >= 2 && images(shell.received).slice(-2),
+    );
+    expect([throughput.width, throughput.height]).toEqual([360, 60]);
+    expect(bars(lengths, 3)).toEqual([1, 0, 0.5]);
+    await shell.hides('▁');
+    expect(shell.text).toMatch(/throughput.*line length.*2B to 4B/s);
+
+    shell.received = '';
+    shell.type('k');
+    await shell.shows('G follow');
+    shell.type('\r');
+    await shell.shows(/▁.*offset/s);
+    expect(images(shell.received)).toEqual([]);
+    if (name === 'kitty') expect(shell.received.match(/a=d/g)).toHaveLength(2);
+    shell.type('\r');
+    await until(() => images(shell.received).length === 2);
+
+    shell.resize(100, 24);
+    await until(() => images(shell.received).some(({ width }) => width === 460));
+    await shell.shows('q quit');
+    shell.received = '';
+    shell.type('q');
+    await shell.prompt();
+    if (name === 'kitty') expect(shell.received).toMatch(/a=d.*a=d.*\x1b\[\?1049l/s);
+    expect([shell.state, shell.lines[shell.xterm.buffer.active.cursorY]]).toEqual([before, '[0]$']);
+  },
+);
+
+test.for([
+  ['under tmux', '', { TMUX: '/tmp/tmux' }],
+  ['with --no-keys', '--no-keys', {}],
+  ['with --graphics off', '--graphics off', {}],
+])('%s the terminal is not asked, and the charts are blocks', async ([, flags, env], { box, feed }) => {
+  const shell = await Shell.open(box, { env });
+  await shell.enter(`cat feed | pipespy -f ${flags} > out`);
+  for (const word of ['one', 'two']) {
+    feed.write(`${word}\n`);
+    await shell.shows(new RegExp(`█.*records.*${word}`, 's'));
+  }
+  expect(shell.received).not.toMatch(/\x1b\[c|\x1b_G/);
+});
+
+test('an answer that comes after q does not reach the shell', async ({ shell }) => {
+  let isAsked = false;
+  shell.xterm.parser.registerCsiHandler({ final: 'c' }, () => {
+    isAsked = true;
+    return true;
+  });
+  await shell.enter('seq 3 | pipespy -f > out');
+  await until(() => isAsked);
+  await shell.shows('q quit');
+  shell.type(`q${CELL}\x1b[?62c`);
+  await shell.prompt();
+  expect(await shell.run('true')).toBe(0);
+  expect(shell.text).not.toContain('62c');
+});
