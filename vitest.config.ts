@@ -2,7 +2,7 @@ import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
-    include: ['{shared,server,web,e2e}/**/*.test.ts'],
+    include: [process.env.STRESS ? 'e2e/*.slow.ts' : '{shared,server,web,e2e}/**/*.test.ts'],
     setupFiles: ['e2e/support/seed.ts'],
     // Generous, since no test may depend on speed.
     testTimeout: 90_000,

@@ -1,16 +1,9 @@
-// Builds dist/: the kernels, the program with its libraries bundled in, and the page.
-import { chmodSync, rmSync } from 'node:fs';
+// Builds dist/: the kernels, the program with its libraries bundled in, the page, the man page and the notices.
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build as bundle } from 'rolldown';
-import { build as buildPage } from 'vite';
+import { build as buildPage, runnerImport } from 'vite';
 import { buildKernels } from './build-kernels.js';
-
-// CommonJS starts faster than a module graph, and requiring node:process, unlike importing it, touches no stream.
-const output = {
-  dir: 'dist',
-  format: 'cjs',
-  entryFileNames: '[name].cjs',
-  chunkFileNames: '[name]-[hash].cjs',
-};
+import { noticesFor } from './build-notices.js';
 
 const ENTRIES = {
   pipespy: 'server/main.ts',
@@ -18,18 +11,30 @@ const ENTRIES = {
   'helper-worker': 'server/pipe/helper-worker.ts',
 };
 
-rmSync('dist', { recursive: true, force: true });
-for (const [name, source] of Object.entries(ENTRIES)) {
-  await bundle({
+function bundleEntry([name, source]) {
+  return bundle({
     input: { [name]: source },
     platform: 'node',
     external: ['bufferutil', 'utf-8-validate'],
     output: {
-      ...output,
+      dir: 'dist',
+      // CommonJS starts faster than a module graph, and requiring node:process, unlike importing it, touches no stream.
+      format: 'cjs',
+      entryFileNames: '[name].cjs',
+      chunkFileNames: '[name]-[hash].cjs',
       dynamicImportInCjs: false,
       postBanner: (chunk) => (chunk.name === 'pipespy' ? '#!/usr/bin/env node' : ''),
     },
   });
 }
+
+rmSync('dist', { recursive: true, force: true });
+const bundles = await Promise.all([...Object.entries(ENTRIES).map(bundleEntry), buildPage()]);
 chmodSync('dist/pipespy.cjs', 0o755);
-await Promise.all([buildKernels('dist'), buildPage()]);
+await buildKernels('dist');
+
+const { manPage } = (await runnerImport('./server/cli/manual.ts')).module;
+writeFileSync('dist/pipespy.1', manPage(JSON.parse(readFileSync('package.json', 'utf8')).version));
+
+const bundled = bundles.flatMap(({ output }) => output.flatMap((file) => file.moduleIds ?? []));
+writeFileSync('dist/NOTICES.txt', noticesFor([...bundled, 'node_modules/dejavu-fonts-ttf']));

@@ -3,7 +3,8 @@
 set -eu
 cd "$(dirname "$0")/.."
 
-if [ ! node_modules/.package-lock.json -nt package-lock.json ]; then
+installed=node_modules/.package-lock.json
+if [ ! -f $installed ] || [ package-lock.json -nt $installed ]; then
   # npm hands its own settings down, and `npm install -g` would otherwise make this install global too.
   npm ci --include=dev --ignore-scripts --no-audit --no-fund --global=false --dry-run=false --prefix "$PWD" >&2
 fi

@@ -1,6 +1,7 @@
 import { version } from '../version.ts';
 import type { Arguments } from './arguments.ts';
-import { EXAMPLES, labelOf, OPTION_GROUPS, type Option, PITCH, USAGE } from './options.ts';
+import { completionScript, type Shell } from './completions.ts';
+import { EXAMPLES, labelOf, OPTION_GROUPS, type Option, PITCH, USAGE, VALUES } from './options.ts';
 
 function twoColumns(rows: [string, string][], width: number): string {
   return rows.map(([left, right]) => `  ${left.padEnd(width)}  ${right}`).join('\n');
@@ -19,8 +20,7 @@ function helpText(): string {
     EXAMPLES.map(([command, purpose]) => [command, `# ${purpose}`]),
     44,
   );
-  const sizes =
-    'A SIZE counts in 1024s: 512k, 8M, 1.5GiB. A PATTERN is a regular expression.\nIn the view, ? lists the keys.';
+  const sizes = `${VALUES}\nIn the view, ? lists the keys.`;
   return `${[`Examples:\n${examples}`, `Usage: ${USAGE}\n${PITCH}`, ...groups, sizes].join('\n\n')}\n`;
 }
 
@@ -30,5 +30,6 @@ export function shortUsage(): string {
 
 /** The text for an option that asks a question and copies nothing. */
 export function answerTo({ given }: Arguments): string {
-  return given.help ? helpText() : `pipespy ${version}\n`;
+  if (given.help) return helpText();
+  return given.completions ? completionScript(given.completions.at(-1) as Shell) : `pipespy ${version}\n`;
 }

@@ -75,6 +75,8 @@ export const OPTIONS: Option[] = Object.values(OPTION_GROUPS).flat();
 export const USAGE = 'pipespy [options] [FILE...]';
 export const PITCH = 'Copies FILEs or standard input to standard output, and shows what flows.';
 
+export const VALUES = 'A SIZE counts in 1024s: 512k, 8M, 1.5GiB. A PATTERN is a regular expression.';
+
 export const EXAMPLES: [command: string, purpose: string][] = [
   ['cat events.jsonl | pipespy | jq .', 'watch a pipe'],
   ['pipespy --web big.csv | ./import', 'watch it in a browser'],

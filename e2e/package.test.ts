@@ -1,0 +1,64 @@
+// What a user installs.
+
+import { readFileSync } from 'node:fs';
+import { expect } from 'vitest';
+import { OPTIONS } from '../server/cli/options.ts';
+import { test } from './support/fixtures.ts';
+import { hashOf, ROOT, until } from './support/program.js';
+import { watch } from './support/socket.js';
+import { Shell } from './support/terminal.js';
+
+test('a release installs with no other package, and serves its page', async ({ box }) => {
+  // A copy without its `prepare` script, which would rebuild dist/ under the other tests.
+  await box.run(
+    `mkdir copy && cd "${ROOT}" && cp -R dist scripts docs package.json README.md LICENSE ~/copy && cd ~/copy && npm pkg delete scripts.prepare`,
+  );
+  const { version } = JSON.parse(box.read('copy/package.json'));
+  const tarball = `pipespy-${version}.tgz`;
+  const release = 'cd copy && node scripts/release.js --repository owner/pipespy --out ..';
+  expect((await box.run(`${release} --tag v0.0.0`)).status).toBe(2);
+  expect((await box.run(`${release} --tag v${version}`)).status).toBe(0);
+  const hash = hashOf(readFileSync(box.path(tarball)));
+  expect(box.read(`${tarball}.sha256`)).toBe(`${hash}  ${tarball}\n`);
+  expect(box.read('pipespy.rb')).toContain(`/v${version}/${tarball}"\n  sha256 "${hash}"`);
+  const files = (await box.run(`tar tzf ${tarball}`)).stdout.trim().split('\n');
+  expect(files.filter((file) => !file.startsWith('package/dist/')).sort()).toEqual([
+    'package/LICENSE',
+    'package/README.md',
+    'package/package.json',
+  ]);
+
+  expect((await box.run(`npm install -g --offline --prefix ~/prefix ./${tarball}`)).status).toBe(0);
+  expect(box.read('prefix/lib/node_modules/pipespy/dist/NOTICES.txt')).toMatch(
+    /^@xterm\/xterm \d.*^dejavu-fonts-ttf \d.*^fastify \d/ms,
+  );
+  const job = box.start(
+    "seq 500000 | prefix/bin/pipespy --share --host 127.0.0.1 --redact '^50+$' > /dev/null",
+  );
+  const guest = await watch(await job.link('share'));
+  await guest.sees(() => guest.rows.at(-1) === '••••••');
+  expect(await (await fetch(await job.link())).text()).toContain('<title>pipespy</title>');
+});
+
+test('the help, the man page and the completions each have every option', async ({ box }) => {
+  const outputs = [
+    'pipespy --help',
+    `sed 's/\\\\-/-/g' "${ROOT}/dist/pipespy.1"`,
+    'pipespy --completions bash',
+    'pipespy --completions zsh',
+  ];
+  for (const command of [...outputs, "pipespy --completions fish | sed 's/-l /--/'"]) {
+    const { stdout } = await box.run(command);
+    expect(
+      OPTIONS.filter(({ name }) => !stdout.includes(`--${name}`)),
+      command,
+    ).toEqual([]);
+  }
+});
+
+test('bash completes an option and its value', async ({ box }) => {
+  const shell = await Shell.open(box);
+  await shell.run('set -o emacs; eval "$(pipespy --completions bash)"');
+  shell.type('pipespy --grap\tsi\t');
+  expect(await until(() => shell.text.includes('pipespy --graphics sixel'))).toBe(true);
+});

@@ -1,0 +1,62 @@
+// Builds a release in a folder: the npm tarball, its checksum and a Homebrew formula. It publishes nothing.
+import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+
+const { values } = parseArgs({
+  options: {
+    repository: { type: 'string', default: process.env.GITHUB_REPOSITORY ?? '' },
+    tag: { type: 'string' },
+    out: { type: 'string', default: 'release' },
+  },
+});
+const { name, version, description, license } = JSON.parse(readFileSync('package.json', 'utf8'));
+
+function refuse(reason) {
+  console.error(`release: ${reason}`);
+  process.exit(2);
+}
+
+if (!/^[\w.-]+\/[\w.-]+$/.test(values.repository))
+  refuse('say where it will be downloaded from, with --repository OWNER/NAME');
+if (values.tag !== undefined && values.tag !== `v${version}`)
+  refuse(`the tag is ${values.tag}, but package.json has version ${version}`);
+
+mkdirSync(values.out, { recursive: true });
+// Packing runs the `prepare` script, which builds.
+execFileSync('npm', ['pack', '--silent', '--pack-destination', values.out], {
+  stdio: ['ignore', 'inherit', 'inherit'],
+});
+const tarball = `${name}-${version}.tgz`;
+const hash = createHash('sha256')
+  .update(readFileSync(join(values.out, tarball)))
+  .digest('hex');
+const home = `https://github.com/${values.repository}`;
+
+writeFileSync(join(values.out, `${tarball}.sha256`), `${hash}  ${tarball}\n`);
+writeFileSync(
+  join(values.out, `${name}.rb`),
+  `class Pipespy < Formula
+  desc "${description.replace(/^A d/, 'D').split(':')[0]}"
+  homepage "${home}"
+  url "${home}/releases/download/v${version}/${tarball}"
+  sha256 "${hash}"
+  license "${license}"
+
+  depends_on "node"
+
+  def install
+    libexec.install "dist", "package.json"
+    bin.install_symlink libexec/"dist/pipespy.cjs" => "pipespy"
+    man1.install_symlink libexec/"dist/pipespy.1"
+    generate_completions_from_executable(bin/"pipespy", "--completions")
+  end
+
+  test do
+    assert_equal "one\\ntwo\\n", pipe_output("#{bin}/pipespy -q", "one\\ntwo\\n", 0)
+  end
+end
+`,
+);
