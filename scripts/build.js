@@ -11,11 +11,21 @@ const ENTRIES = {
   'helper-worker': 'server/pipe/helper-worker.ts',
 };
 
+// Optional parts of ws and Fastify, which they only require for features that are not used here.
+const NEVER_LOADED = [
+  'bufferutil',
+  'utf-8-validate',
+  'pino',
+  'light-my-request',
+  '@fastify/ajv-compiler',
+  '@fastify/fast-json-stringify-compiler',
+];
+
 function bundleEntry([name, source]) {
   return bundle({
     input: { [name]: source },
     platform: 'node',
-    external: ['bufferutil', 'utf-8-validate'],
+    external: NEVER_LOADED,
     output: {
       dir: 'dist',
       // CommonJS starts faster than a module graph, and requiring node:process, unlike importing it, touches no stream.
@@ -23,6 +33,8 @@ function bundleEntry([name, source]) {
       entryFileNames: '[name].cjs',
       chunkFileNames: '[name]-[hash].cjs',
       dynamicImportInCjs: false,
+      // Less to parse at start-up. READABLE=1 keeps the names, for a profiler.
+      minify: !process.env.READABLE,
       postBanner: (chunk) => (chunk.name === 'pipespy' ? '#!/usr/bin/env node' : ''),
     },
   });

@@ -25,7 +25,7 @@ function reportOf(tap: Tap, ended: Ending): object {
   const { name, bytes, lines, seconds, lineBytes, dialect } = tap.status();
   const { producer, consumer } = tap.waits();
   const survey = dialect?.format === 'binary' ? null : tap.analyst?.survey;
-  const fields = survey?.fields.summary();
+  const fields = survey && tap.fields();
   return {
     version: VERSION,
     name,

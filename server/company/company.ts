@@ -99,7 +99,8 @@ export class Company extends EventEmitter<{ changed: [] }> {
   }
 
   private publisherFor(peer: Peer): Publisher {
-    const publisher = this.publishers.get(peer) ?? new Publisher(peer, this.hub);
+    const publisher =
+      this.publishers.get(peer) ?? new Publisher(peer, this.hub, this.context.settings.group !== null);
     this.publishers.set(peer, publisher);
     return publisher;
   }

@@ -49,7 +49,7 @@ export type Details = Omit<Snapshot, 'status' | 'epoch'> & { isReset: boolean; f
 export type Note =
   | { type: 'member'; member: Member }
   | { type: 'status'; status: Status; details?: Details }
-  | { type: 'follow' }
+  | { type: 'follow'; wantsFields: boolean }
   | { type: 'search'; patterns: string[] }
   | { type: 'command'; command: Command }
   | { type: 'quit' };

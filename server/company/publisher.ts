@@ -9,18 +9,22 @@ const PARTING_RECORDS = 200;
 
 export class Publisher {
   private isFollowed = false;
+  private wantsFields = false;
   private sent = { epoch: -1, offset: -1 };
   private hasToldEnd = false;
 
   constructor(
     private readonly peer: Peer,
     private readonly hub: Hub,
+    /** A tap of a group may exit before it is asked for anything. */
+    private readonly leavesEarly: boolean,
   ) {}
 
   publish(): void {
     const { link } = this.peer;
     if (!link || this.hasToldEnd) return;
-    const { status } = this.hub.snapshotOf(this.hub.tap);
+    const { tap } = this.hub;
+    const status = this.isFollowed ? this.hub.snapshotOf(tap).status : tap.status();
     if (link.isBusy && !status.ended) return;
     this.hasToldEnd = status.ended !== null;
     link.send({
@@ -37,8 +41,9 @@ export class Publisher {
     if (note.type === 'quit' && tap.status().ended) this.hub.requestQuit();
     if (note.type !== 'follow') return;
     this.isFollowed = true;
+    this.wantsFields = note.wantsFields;
     this.hasToldEnd = false;
-    this.sent.epoch = -1;
+    if (!note.wantsFields) this.sent.epoch = -1;
     this.publish();
   }
 
@@ -58,6 +63,13 @@ export class Publisher {
           this.isFollowed || keptAs === 'pinned' || index >= all.length - PARTING_RECORDS,
       );
     this.sent = { epoch, offset: history.at(-1)?.offset ?? -1 };
-    return { isReset, history: unsent, tail, waiting, lengths, fields: tap.fields() };
+    return {
+      isReset,
+      history: unsent,
+      tail,
+      waiting,
+      lengths,
+      fields: this.wantsFields || this.leavesEarly ? tap.fields() : null,
+    };
   }
 }

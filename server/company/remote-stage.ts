@@ -13,6 +13,7 @@ export class RemoteStage implements Stage {
   private details: Details | undefined;
   private epoch = 0;
   private isFollowed = false;
+  private wantsFields = false;
   private searched = '[]';
 
   constructor(
@@ -47,7 +48,7 @@ export class RemoteStage implements Stage {
 
   /** Records only travel once somebody looks at them. */
   snapshot(): Snapshot {
-    if (!this.isFollowed) this.peer.link?.send({ type: 'follow' });
+    if (!this.isFollowed) this.peer.link?.send({ type: 'follow', wantsFields: false });
     this.isFollowed = true;
     const status = this.status();
     const { lengths = [], tail = [], waiting = [] } = this.details ?? {};
@@ -62,6 +63,8 @@ export class RemoteStage implements Stage {
   }
 
   fields(): Fields | null {
+    if (!this.wantsFields) this.peer.link?.send({ type: 'follow', wantsFields: true });
+    this.wantsFields = true;
     return this.details?.fields ?? null;
   }
 

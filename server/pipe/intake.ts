@@ -1,9 +1,9 @@
 // The pump's reading side. It reads for itself while the consumer keeps up, and takes turns with the
 // read-ahead helper otherwise.
-import { type Io, persist } from './io.ts';
+import { after, type Io, persist, type Soon } from './io.ts';
 import { enterPhase } from './phase.ts';
 import type { Post, PumpPlan } from './plan.ts';
-import { Phase, Position, type Ring, Turn, Word } from './ring.ts';
+import { Phase, Position, type Ring, SHORT_LAP, Turn, Word } from './ring.ts';
 import { SourceKind, Sources, settleRead } from './sources.ts';
 
 /** A read this large means that the producer is ahead of us, and the next read will hardly wait. */
@@ -27,14 +27,14 @@ export class Intake {
   }
 
   /** With an empty buffer: waits until something has changed, which is usually that there are bytes. */
-  fill(): Promise<unknown> {
+  fill(): unknown {
     const bell = this.ring.get(Word.PumpBell);
     this.ring.set(Word.ReadAhead, 0);
-    return this.ring.buffered > 0 ? Promise.resolve() : this.read(this.ring.handle.readAhead, bell);
+    return this.ring.buffered > 0 ? undefined : this.read(this.ring.handle.readAhead, bell);
   }
 
   /** With bytes held back: reads more, but never blocks where a command could not wake it. */
-  async fillWhileHolding(bound: number, bell: number, needsBytes: boolean): Promise<unknown> {
+  fillWhileHolding(bound: number, bell: number, needsBytes: boolean): unknown {
     const kind = this.sources.isOpen ? this.ring.get(Word.SourceKind) : SourceKind.None;
     const read = this.ring.at(Position.Read);
     if (read > this.readUpTo) [this.lastRead, this.readUpTo] = [read - this.readUpTo, read];
@@ -58,9 +58,10 @@ export class Intake {
     return this.waitFor(bell);
   }
 
-  private async read(bound: number, bell: number): Promise<unknown> {
-    const { ring, io } = this;
-    if (ring.room(bound) === 0) {
+  private read(bound: number, bell: number): unknown {
+    const { ring } = this;
+    const room = ring.room(bound);
+    if (room === 0) {
       // Only `--check` can use up the room, and that wait is neither side's fault.
       enterPhase(ring, Phase.Working);
       return this.waitFor(bell);
@@ -68,26 +69,30 @@ export class Intake {
     if (ring.words[Word.Phase] !== Phase.Held) enterPhase(ring, Phase.OnProducer);
     if (!ring.takeTurn(Turn.Pump)) return this.waitFor(bell);
     // The helper may have delivered just before it gave up its turn.
-    if (ring.get(Word.PumpBell) === bell) {
-      if (!this.sources.isOpen) {
-        this.ended = !(await this.sources.advance());
-      } else {
-        const read = ring.at(Position.Read);
-        // With nobody looking behind the writer, reusing the same bytes keeps them in the CPU's cache.
-        if (!this.plan.watched && read === ring.at(Position.Written)) ring.moveTo(Position.Origin, read);
-        const fd = ring.get(Word.SourceFd);
-        const address = ring.addressOf(read);
-        const room = Math.min(ring.room(bound), ring.spaceFrom(address));
-        try {
-          settleRead(ring, await persist(io, () => io.read(fd, ring.bytes, address, room)));
-        } catch (error) {
-          settleRead(ring, error as NodeJS.ErrnoException);
-        }
-      }
-    }
-    ring.set(Word.ReadTurn, Turn.Free);
-    return undefined;
+    if (ring.get(Word.PumpBell) !== bell) return this.endTurn();
+    return after(this.sources.isOpen ? this.readSource(room) : this.openNext(), this.endTurn);
   }
+
+  private readonly endTurn = (): void => this.ring.set(Word.ReadTurn, Turn.Free);
+
+  private async openNext(): Promise<void> {
+    this.ended = !(await this.sources.advance());
+  }
+
+  private readSource(room: number): Soon<void> {
+    const { ring, io } = this;
+    const { watched } = this.plan;
+    if ((!watched || ring.get(Word.Glancing)) && ring.buffered === 0)
+      ring.cutLapShort(watched ? SHORT_LAP.carried : 0);
+
+    const fd = ring.get(Word.SourceFd);
+    const address = ring.addressOf(ring.at(Position.Read));
+    const length = Math.min(room, ring.spaceFrom(address));
+    const result = persist(io, () => io.read(fd, ring.bytes, address, length));
+    return typeof result === 'number' ? this.settle(result) : result.then(this.settle, this.settle);
+  }
+
+  private readonly settle = (result: number | NodeJS.ErrnoException): void => settleRead(this.ring, result);
 
   private waitFor(bell: number): unknown {
     return this.io.wait(this.ring.words, Word.PumpBell, bell, Number.POSITIVE_INFINITY);

@@ -4,7 +4,12 @@ import { open, openSync, read, readSync, write, writeSync } from 'node:fs';
 import { sleep } from '../clock.ts';
 import { errorCode } from '../errors.ts';
 
-type Soon<T> = T | Promise<T>;
+export type Soon<T> = T | Promise<T>;
+
+/** Goes on at once where the value is already there. Awaiting it would cost a worker a tenth of its time. */
+export function after<T, U>(value: Soon<T>, next: (value: T) => Soon<U>): Soon<U> {
+  return value instanceof Promise ? value.then(next) : next(value);
+}
 
 export interface Io {
   open(path: string): Soon<number>;
@@ -38,15 +43,30 @@ const FIRST_PAUSE = 0.02;
 const LONGEST_PAUSE = 16;
 
 /** Repeats a call that was interrupted, or that found an inherited non-blocking descriptor not ready. */
-export async function persist(io: Io, call: () => Soon<number>): Promise<number> {
-  for (let pause = FIRST_PAUSE; ; pause = Math.min(pause * 2, LONGEST_PAUSE)) {
+export function persist(io: Io, call: () => Soon<number>): Soon<number> {
+  try {
+    const result = call();
+    return typeof result === 'number' ? result : result.catch((error) => retry(io, call, error));
+  } catch (error) {
+    return retry(io, call, error);
+  }
+}
+
+async function retry(io: Io, call: () => Soon<number>, firstError: unknown): Promise<number> {
+  let error = firstError;
+  for (
+    let pause = FIRST_PAUSE;
+    errorCode(error) === 'EAGAIN' || errorCode(error) === 'EINTR';
+    pause = Math.min(pause * 2, LONGEST_PAUSE)
+  ) {
+    await io.wait(NEVER_RUNG, 0, 0, pause);
     try {
       return await call();
-    } catch (error) {
-      if (errorCode(error) !== 'EAGAIN' && errorCode(error) !== 'EINTR') throw error;
-      await io.wait(NEVER_RUNG, 0, 0, pause);
+    } catch (next) {
+      error = next;
     }
   }
+  throw error;
 }
 
 export async function writeAll(io: Io, fd: number, bytes: Buffer): Promise<void> {

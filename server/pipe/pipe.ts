@@ -12,7 +12,7 @@ import { Pump } from './pump.ts';
 import { Position, Ring, Word } from './ring.ts';
 
 /** A worker takes as long to start as Node itself. A stream that is over sooner never needs one. */
-const SHORT_STREAM = { bytes: 262144, milliseconds: 40 };
+const SHORT_STREAM = { bytes: 65536, milliseconds: 40 };
 
 const STALL_CHECK_MILLISECONDS = 100;
 /** Reading ahead pays once the consumer holds us up most of the time; at this speed it only costs. */

@@ -1,7 +1,7 @@
 // The data path: read, write, count. Whatever else pipespy does happens behind it or on other threads.
 import { causeOf, errorCode } from '../errors.ts';
 import { Intake } from './intake.ts';
-import { type Io, persist } from './io.ts';
+import { after, type Io, persist, type Soon } from './io.ts';
 import { LineCounter } from './line-counter.ts';
 import { enterPhase } from './phase.ts';
 import type { Outcome, Post, PumpPlan } from './plan.ts';
@@ -13,7 +13,7 @@ const SLOW_WRITE_MILLISECONDS = 50;
 
 export interface Valve {
   /** How many of the buffered bytes may go now. It may wait first, and 0 means "ask again". */
-  allow(intake: Intake): number | Promise<number>;
+  allow(intake: Intake): Soon<number>;
   /** True when another thread should carry on. */
   handsOver(): boolean;
   sent(address: number, length: number): void;
@@ -36,28 +36,14 @@ export class Pump {
 
   /** Resolves to null after a hand-over or a stop. */
   async run(valve: Valve): Promise<Outcome | null> {
-    const { ring, io, plan } = this;
+    const { ring, intake } = this;
+    const send = (allowed: number): Soon<void> => this.send(allowed, valve);
     try {
-      while (!valve.handsOver()) {
-        if (ring.buffered === 0) {
-          if (this.intake.ended) return { ended: 'eof' };
-          await this.intake.fill();
-          continue;
-        }
-        const allowed = await valve.allow(this.intake);
-        if (ring.get(Word.Stopped)) break;
-        if (allowed === 0) continue;
-        const written = ring.at(Position.Written);
-        const address = ring.addressOf(written);
-        const length = Math.min(allowed, this.writeSize, ring.spaceFrom(address));
-        const muted = ring.get(Word.Muted) === 1;
-        enterPhase(ring, Phase.OnConsumer);
-        const sent = muted
-          ? length
-          : await persist(io, () => io.write(plan.output, ring.bytes, address, length));
-        this.resizeWrites(enterPhase(ring, Phase.Working));
-        this.count(written, address, sent, muted);
-        valve.sent(address, sent);
+      while (!valve.handsOver() && !ring.get(Word.Stopped)) {
+        const isEmpty = ring.buffered === 0;
+        if (isEmpty && intake.ended) return { ended: 'eof' };
+        const step = isEmpty ? intake.fill() : after(valve.allow(intake), send);
+        if (step instanceof Promise) await step;
       }
       return null;
     } catch (error) {
@@ -67,6 +53,24 @@ export class Pump {
     } finally {
       enterPhase(ring, Phase.Working);
     }
+  }
+
+  private send(allowed: number, valve: Valve): Soon<void> {
+    const { ring, io, plan } = this;
+    if (allowed === 0 || ring.get(Word.Stopped)) return;
+    const written = ring.at(Position.Written);
+    const address = ring.addressOf(written);
+    const length = Math.min(allowed, this.writeSize, ring.spaceFrom(address));
+    const muted = ring.get(Word.Muted) === 1;
+    enterPhase(ring, Phase.OnConsumer);
+    return after(
+      muted ? length : persist(io, () => io.write(plan.output, ring.bytes, address, length)),
+      (sent) => {
+        this.resizeWrites(enterPhase(ring, Phase.Working));
+        this.count(written, address, sent, muted);
+        valve.sent(address, sent);
+      },
+    );
   }
 
   private resizeWrites(milliseconds: number): void {

@@ -15,6 +15,9 @@ export const HEAD_SIZE = 1048576 + PAGE;
 /** How far the views may trail the writer, at the least, before they have to skip. */
 const LOOK_BEHIND = 8 * 1048576;
 
+/** A short lap stays in the CPU's cache, and starts with the end of the lap before it. */
+export const SHORT_LAP = { bytes: 262144, carried: 32768 };
+
 export const LF_TALLY = 1024;
 export const CR_TALLY = LF_TALLY + TALLY_SIZE;
 const HEAD = PAGE;
@@ -46,6 +49,10 @@ export enum Word {
   TallyVersion,
   /** An index into `BYTE_LAYOUTS`. */
   ByteLayout,
+  /** Set while the views only want the newest bytes. */
+  Glancing,
+  /** Odd while a lap is being cut short. */
+  LapVersion,
 }
 
 export enum Position {
@@ -152,7 +159,7 @@ export class Ring {
 
   /** The oldest position that is sure to be intact, even with a read under way. */
   get oldest(): number {
-    return Math.max(0, this.at(Position.Read) + MAX_READ - this.size);
+    return Math.max(this.at(Position.Origin), this.at(Position.Read) + MAX_READ - this.size);
   }
 
   addressOf(offset: number): number {
@@ -173,6 +180,17 @@ export class Ring {
     return Math.max(0, Math.min(MAX_READ, unbuffered, unretained));
   }
 
+  /** With nothing buffered, goes back to the start of the data area, and keeps only the last `carried` bytes. */
+  cutLapShort(carried: number): void {
+    const read = this.at(Position.Read);
+    const end = this.addressOf(read);
+    if (end - DATA < (carried > 0 ? SHORT_LAP.bytes : 1)) return;
+    Atomics.add(this.words, Word.LapVersion, 1);
+    if (carried > 0) this.bytes.fill(this.bytes.subarray(end - carried, end), DATA, DATA + carried);
+    this.moveTo(Position.Origin, read - carried);
+    Atomics.add(this.words, Word.LapVersion, 1);
+  }
+
   /** Publishes `length` bytes that were just read to the address of `Position.Read`. */
   commit(length: number): void {
     const read = this.at(Position.Read);
@@ -185,15 +203,18 @@ export class Ring {
 
   /** Copies a part of the stream. False if the ring has already come round, and the copy is worthless. */
   copy(from: number, to: number, target: Buffer, targetStart: number): boolean {
+    const lap = this.get(Word.LapVersion);
     for (let offset = from; offset < to; ) {
       const inHead = offset < HEAD_SIZE;
       const address = inHead ? HEAD + offset : this.addressOf(offset);
+      if (!inHead && address < DATA) return false;
       const length = Math.min(to - offset, inHead ? HEAD_SIZE - offset : this.spaceFrom(address));
       const start = targetStart + offset - from;
       // `fill` is a plain memcpy, where `copy` and `set` read shared memory a byte at a time.
       target.fill(this.bytes.subarray(address, address + length), start, start + length);
       offset += length;
     }
-    return to <= HEAD_SIZE || Math.max(from, HEAD_SIZE) >= this.oldest;
+    if (to <= HEAD_SIZE) return true;
+    return Math.max(from, HEAD_SIZE) >= this.oldest && lap % 2 === 0 && lap === this.get(Word.LapVersion);
   }
 }

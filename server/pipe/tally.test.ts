@@ -14,7 +14,10 @@ const tallyAt = (address) => ring.bytes.subarray(address, address + TALLY_SIZE);
 const clear = () => ring.bytes.fill(0, LF_TALLY, CR_TALLY + TALLY_SIZE);
 
 test('the SIMD kernel and the plain count agree at every chunk boundary, and with the lines themselves', () => {
-  const lengths = fc.array(fc.oneof(fc.nat(3), fc.nat(130), fc.nat(9000)), { maxLength: 30, size: 'max' });
+  const run = fc.tuple(fc.nat(80), fc.nat(66)).map(([count, length]) => Array(count).fill(length));
+  const lengths = fc
+    .array(fc.oneof(fc.nat(3), fc.nat(130), fc.nat(9000), run), { maxLength: 30, size: 'max' })
+    .map((parts) => parts.flat());
   fc.assert(
     fc.property(lengths, fc.infiniteStream(fc.integer({ min: 1, max: 700 })), (lineLengths, chunkSizes) => {
       const text = lineLengths.map((length) => '\x8a'.repeat(length)).join('\n');

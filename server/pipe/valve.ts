@@ -1,9 +1,11 @@
 // Decides, on the pump's thread, how much may go out now. Unless asked to limit or hold, that is everything.
+
 import { parentPort, receiveMessageOnPort } from 'node:worker_threads';
 import { type Command, FREE_FLOW } from '../../shared/status.ts';
 import { causeOf } from '../errors.ts';
 import type { Gate } from './gate.ts';
 import type { Intake } from './intake.ts';
+import { after, type Soon } from './io.ts';
 import { enterPhase } from './phase.ts';
 import type { Post, PumpPlan } from './plan.ts';
 import type { Valve } from './pump.ts';
@@ -24,10 +26,10 @@ export class WorkerValve implements Valve {
     this.limiter = plan.rateLimit && new RateLimiter(ring, plan.rateLimit, plan.format.nul);
   }
 
-  allow(intake: Intake): number | Promise<number> {
+  allow(intake: Intake): Soon<number> {
     const bell = this.ring.get(Word.PumpBell);
-    const isGated = this.gate !== null || this.ring.get(Word.Mail) > this.answers;
-    return isGated ? this.allowThroughGate(intake, bell) : this.paced(this.ring.buffered, bell);
+    if (this.ring.get(Word.Mail) > this.answers) return this.obey(this.nextCommand()).then(() => 0);
+    return this.gate ? this.allowThrough(this.gate, intake, bell) : this.paced(this.ring.buffered, bell);
   }
 
   handsOver(): boolean {
@@ -46,22 +48,24 @@ export class WorkerValve implements Valve {
     return 0;
   }
 
-  private async allowThroughGate(intake: Intake, bell: number): Promise<number> {
-    const { ring } = this;
-    let length = ring.buffered;
+  private allowThrough(gate: Gate, intake: Intake, bell: number): Soon<number> {
+    let length: number;
     try {
-      while (ring.get(Word.Mail) > this.answers) await this.obey(this.nextCommand());
-      if (this.gate) length = this.gate.barrier(intake.ended) - ring.at(Position.Written);
+      length = gate.barrier(intake.ended) - this.ring.at(Position.Written);
+      this.report(length <= 0);
     } catch (error) {
-      this.gate = null;
-      this.post({ type: 'warning', text: `breakpoints failed, the data flows on: ${causeOf(error)}` });
+      this.dropGate(error);
+      return 0;
     }
-    const { gate } = this;
-    this.report(length <= 0);
-    if (length > 0 || !gate) return this.paced(length, bell);
-    enterPhase(ring, gate.flow.held ? Phase.Held : Phase.OnProducer);
-    await intake.fillWhileHolding(gate.readAhead, bell, gate.needsBytes);
-    return 0;
+    if (length > 0) return this.paced(length, bell);
+    enterPhase(this.ring, gate.flow.held ? Phase.Held : Phase.OnProducer);
+    return after(intake.fillWhileHolding(gate.readAhead, bell, gate.needsBytes), () => 0);
+  }
+
+  private dropGate(error: unknown): void {
+    this.gate = null;
+    this.post({ type: 'warning', text: `breakpoints failed, the data flows on: ${causeOf(error)}` });
+    this.report(false);
   }
 
   /** A command is counted just before it is posted. */
@@ -75,9 +79,14 @@ export class WorkerValve implements Valve {
 
   private async obey(command: Command): Promise<void> {
     this.answers++;
-    this.gate ??= new (await import('./gate.ts')).Gate(this.ring, this.plan.format);
-    await this.gate.obey(command);
-    if (this.gate.isOpen) this.gate = null;
+    try {
+      this.gate ??= new (await import('./gate.ts')).Gate(this.ring, this.plan.format);
+      await this.gate.obey(command);
+      if (this.gate.isOpen) this.gate = null;
+      this.report(false);
+    } catch (error) {
+      this.dropGate(error);
+    }
   }
 
   private report(isStopped: boolean): void {

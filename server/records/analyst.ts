@@ -13,17 +13,19 @@ import { Survey } from './survey.ts';
 
 /** Milliseconds of work, then of rest. A search or a check earns more of the main thread. */
 const PACE = {
-  idle: { work: 5, rest: 50 },
+  glancing: { work: 5, rest: 50 },
+
   easy: { work: 5, rest: 20 },
   thorough: { work: 12, rest: 1 },
 };
+const IDLE_MILLISECONDS = 100;
 /** Further behind than this, the records on screen would be stale. */
 const MAX_LAG = 16 * 1048576;
+/** Once outrun, it only glances at the newest records until the stream is slower than this. */
+const CATCHABLE_BYTES_PER_MILLISECOND = 80_000;
 /** Further behind than this, a search passes over what it does not need. */
 const HURRY_LAG = 2 * 1048576;
 const WINDOW = { least: 16384, most: 2 * REACH };
-const FIELD_BYTES_PER_MILLISECOND = 1000;
-const MAX_FIELD_ALLOWANCE = 2 * 1048576;
 
 export interface AnalystOptions {
   format: FormatChoice;
@@ -41,6 +43,7 @@ export class Analyst {
   private window = WINDOW.least;
   private lastTime = now();
   private lastGrowth = 0;
+  private isOutrun = false;
 
   constructor(
     private readonly ring: Ring,
@@ -56,6 +59,11 @@ export class Analyst {
     this.patterns = patterns;
   }
 
+  /** Catches up for a frame, so that a slow stream's newest record is in it. */
+  peek(): void {
+    if (!this.isOutrun && readCounts(this.ring).bytes > this.seenBytes) this.work();
+  }
+
   /** Does one turn of work, and returns how many milliseconds to rest; 0 if there is more to do at once. */
   work(): number {
     const counts = readCounts(this.ring);
@@ -63,9 +71,15 @@ export class Analyst {
     if (counts.bytes > this.seenBytes) this.lastGrowth = now();
     const isThorough = check || this.patterns.length > 0 || (sampleRate ?? 1) > 1;
     const quiet = now() - this.lastGrowth;
-    const pace =
-      isThorough && quiet < 1000 ? PACE.thorough : quiet < 1000 || isThorough ? PACE.easy : PACE.idle;
-    const isBehind = !this.advance(counts, false, now() + pace.work);
+    const isFast = counts.bytes - this.seenBytes > (now() - this.lastTime) * CATCHABLE_BYTES_PER_MILLISECOND;
+    this.isOutrun &&= isFast && !isThorough;
+    const pace = isThorough && quiet < 1000 ? PACE.thorough : this.isOutrun ? PACE.glancing : PACE.easy;
+    const deadline = now() + pace.work;
+    const isBehind = !this.advance(counts, false, deadline);
+    this.ring.set(Word.Glancing, Number(this.isOutrun && !isThorough && this.window === WINDOW.least));
+    if (!isBehind && !isFast && !this.isOutrun)
+      this.survey?.fields.catchUp(this.survey.dialect, () => now() < deadline);
+    if (quiet > 1000 && !isBehind) return IDLE_MILLISECONDS;
     return isThorough && isBehind ? 0 : pace.rest;
   }
 
@@ -89,8 +103,7 @@ export class Analyst {
     if (!survey) return true;
     const { reader } = survey;
     const time = now();
-    const earned = (time - this.lastTime) * FIELD_BYTES_PER_MILLISECOND;
-    survey.fieldAllowance = Math.min(MAX_FIELD_ALLOWANCE, survey.fieldAllowance + earned);
+    survey.fields.earn(time - this.lastTime);
     survey.patterns = this.patterns;
     survey.stride.plan(this.recordsIn(counts.bytes - reader.offset, survey, counts), time);
     this.lastTime = time;
@@ -100,8 +113,8 @@ export class Analyst {
     while (reader.offset < upTo) {
       const lag = upTo - reader.offset;
       const isOwed = this.options.check || reader.offset < HEAD_SIZE - MAX_SAMPLE / 2;
-      const isStale =
-        lag > MAX_LAG || (hasEnded && survey.hasGaps && lag > this.window && this.patterns.length === 0);
+      const isGlancing = this.isOutrun || (hasEnded && survey.hasGaps && this.patterns.length === 0);
+      const isStale = lag > (isGlancing ? this.window : MAX_LAG);
       const hurries =
         !isOwed &&
         lag > HURRY_LAG &&
@@ -136,10 +149,7 @@ export class Analyst {
       dialect = { ...dialect, lineEnd: '\n' };
       restarts = true;
     }
-    if (restarts) {
-      this.survey = new Survey(dialect, this.ring, this.options.sampleRate);
-      this.survey.fieldAllowance = FIELD_BYTES_PER_MILLISECOND * 100;
-    }
+    if (restarts) this.survey = new Survey(dialect, this.ring, this.options.sampleRate);
     return this.survey;
   }
 
@@ -153,6 +163,7 @@ export class Analyst {
   }
 
   private skipAhead(survey: Survey, counts: Counts): void {
+    this.isOutrun = true;
     if (this.patterns.length > 0) this.searchHasGaps = true;
     const from = Math.max(
       counts.bytes - this.window,
@@ -162,6 +173,8 @@ export class Analyst {
     const before = survey.records;
     survey.jump(from, counts.bytes, counts.endedLines + 1);
     this.seenBytes = counts.bytes;
+    // The pump has overwritten the window, which says nothing of its size.
+    if (!survey.hasPlace && this.ring.oldest > from) return;
     const found = survey.records - before;
     if (found === 0) survey.hasPlace = false;
     this.window = clamp(

@@ -24,9 +24,9 @@ export class Stride {
     this.countdown = Math.min(this.countdown, this.current - 1);
   }
 
-  /** After a gap, a fixed stride finds its rhythm again by the line number. */
+  /** After a gap, a fixed stride finds its rhythm again by the line number, and any other starts afresh. */
   resumeAt(line: number): void {
-    if (this.fixed !== null) this.countdown = (this.fixed - ((line - 1) % this.fixed)) % this.fixed;
+    this.countdown = this.fixed === null ? 0 : (this.fixed - ((line - 1) % this.fixed)) % this.fixed;
   }
 
   /** How many records will pass before the next is kept. */

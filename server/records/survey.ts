@@ -3,9 +3,9 @@ import { isAscii } from 'node:buffer';
 import { DETECTION_SIZE } from '../../shared/formats/detect.ts';
 import { type Dialect, isLineFramed } from '../../shared/formats/dialect.ts';
 import { guessEncoding } from '../../shared/formats/encoding.ts';
-import { FieldTable } from '../../shared/formats/fields.ts';
 import type { KeptAs, Sample } from '../../shared/status.ts';
 import { REACH, Verdict } from '../kernel/layout.ts';
+import { FIRST_MEGABYTE, FieldBacklog } from './field-backlog.ts';
 import { History } from './history.ts';
 import type { Pattern } from './pattern.ts';
 import { RecordReader, type Span, type Tape } from './record-reader.ts';
@@ -14,7 +14,7 @@ import { isPreamble, MAX_SAMPLE, sampleOf, textOf } from './sample.ts';
 import { Stride } from './stride.ts';
 
 export const MAX_FINDINGS = 100;
-export const FIRST_MEGABYTE = 1048576;
+
 /** After a gap in CSV, a row may begin inside a quoted cell. So many good rows show that it did not. */
 const PROBATION = 2;
 const SAMPLING_WINDOW = 50;
@@ -41,7 +41,7 @@ function remember(candidate: Candidate, span: Span, follows: number | null): voi
 export class Survey {
   readonly history = new History();
   readonly findings: Sample[] = [];
-  readonly fields: FieldTable;
+  readonly fields: FieldBacklog;
   readonly stride: Stride;
   readonly reader: Reader;
   records = 0;
@@ -50,8 +50,7 @@ export class Survey {
   hasGaps = false;
   /** Records that match one of these are kept, whatever the stride. */
   patterns: Pattern[] = [];
-  /** How many more bytes the field table may take past the first megabyte. */
-  fieldAllowance = 0;
+
   /** False from a gap until the start of a record has been found again. */
   hasPlace = true;
 
@@ -69,7 +68,7 @@ export class Survey {
   ) {
     this.reader = dialect.format === 'binary' ? new RowReader(tape) : new RecordReader(dialect, tape);
     this.stride = new Stride(sampleRate);
-    this.fields = new FieldTable(dialect);
+    this.fields = new FieldBacklog(dialect, tape);
     this.checkedBytes = dialect.bom;
   }
 
@@ -183,7 +182,7 @@ export class Survey {
 
     if (!isBlank) this.records++;
     if (isBad) this.malformed++;
-    else if (!isBlank && this.fields.applies) this.addFields(span);
+    else if (!isBlank && this.fields.applies) this.fields.offer(span, this.reader);
     const isSampled = this.stride.keepsNext();
     if (isBad && this.findings.length < MAX_FINDINGS) {
       this.findings.push(this.sample(span, 'pinned', follows));
@@ -205,15 +204,6 @@ export class Survey {
   private matches(span: Span): boolean {
     const text = textOf(this.reader.bytesOf(span, REACH), this.dialect);
     return this.patterns.some((pattern) => pattern.test(text));
-  }
-
-  private addFields(span: Span): void {
-    const size = span.end - span.start;
-    const isOwed = span.start < FIRST_MEGABYTE;
-    if (size > REACH || !(isOwed || this.fieldAllowance > 0)) this.fields.isSampled = true;
-    if (!isOwed && this.fieldAllowance <= 0) return;
-    if (!isOwed) this.fieldAllowance -= Math.min(size, REACH) + 32;
-    this.fields.add(textOf(this.reader.bytesOf(span, REACH), this.dialect), span.line);
   }
 
   private sample(span: Span, keptAs: KeptAs, follows: number | null): Sample {

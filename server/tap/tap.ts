@@ -26,6 +26,9 @@ import { Blame } from './blame.ts';
 import { BUCKET_MILLISECONDS, Meter, type Reading } from './meter.ts';
 import type { Snapshot, Stage } from './stage.ts';
 
+/** How long a frame may wait for the field table to catch up. */
+const FIELD_MILLISECONDS = 8;
+
 export class Tap extends EventEmitter<{ changed: []; warning: [string] }> implements Stage {
   readonly id = String(process.pid);
   feeds: string | null = null;
@@ -81,6 +84,7 @@ export class Tap extends EventEmitter<{ changed: []; warning: [string] }> implem
   }
 
   snapshot(): Snapshot {
+    if (!this.end) this.analyse((analyst) => analyst.peek());
     const survey = this.analyst?.survey ?? null;
     if (survey !== this.surveyed) this.epoch++;
     this.surveyed = survey;
@@ -99,7 +103,10 @@ export class Tap extends EventEmitter<{ changed: []; warning: [string] }> implem
   }
 
   fields(): Fields | null {
-    return this.analyst?.survey?.fields.summary() ?? null;
+    const deadline = this.end ? Number.POSITIVE_INFINITY : now() + FIELD_MILLISECONDS;
+    const survey = this.analyst?.survey;
+    this.analyse(() => survey?.fields.catchUp(survey.dialect, () => now() < deadline));
+    return survey?.fields.summary() ?? null;
   }
 
   /** Shows the result at once: a pump that waits on either side will only answer later. */

@@ -45,6 +45,10 @@ export interface Door {
   admit(socket: WebSocket, role: Role): void;
 }
 
+function noSchemas(): never {
+  throw new Error('routes have no schemas');
+}
+
 function refuse(reply: FastifyReply, status: number, refusal: string): FastifyReply {
   return reply.code(status).send({ refusal } satisfies Access);
 }
@@ -58,6 +62,8 @@ export async function createApp(door: Door): Promise<Server> {
   const { settings, tokens } = door;
   const prefix = settings.publicUrl?.pathname ?? '/';
   const options: FastifyServerOptions = {
+    // No route has a schema, and loading the compilers would take longer than all the rest.
+    schemaController: { compilersFactory: { buildValidator: noSchemas, buildSerializer: noSchemas } },
     bodyLimit: LIMITS.messageBytes,
     requestTimeout: REQUEST_MILLISECONDS,
     connectionTimeout: REQUEST_MILLISECONDS,

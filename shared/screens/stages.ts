@@ -1,6 +1,6 @@
 // The stages table: a row for each tap, and what is known of the commands between them.
 import type { CellBuffer } from '../cells/buffer.ts';
-import { inset, type Rect } from '../cells/layout.ts';
+import { inset, isEmpty, type Rect } from '../cells/layout.ts';
 import type { Span } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
 import { canBeMalformed, formatLabel } from '../formats/dialect.ts';
@@ -82,7 +82,7 @@ function rowsOf(area: Rect, { stages }: Outline): (TableRow & { id?: string })[]
 }
 
 export function drawStages(cells: CellBuffer, area: Rect, outline: Outline): void {
-  table(cells, inset(area, 1, 0), COLUMNS, rowsOf(area, outline));
+  if (!isEmpty(area)) table(cells, inset(area, 1, 0), COLUMNS, rowsOf(area, outline));
 }
 
 export function stageAt(area: Rect, outline: Outline, y: number): string | undefined {

@@ -1,0 +1,54 @@
+// The benchmark's files, made once and kept in build/.
+import { execSync } from 'node:child_process';
+import { closeSync, existsSync, mkdirSync, openSync, renameSync, writeSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT } from '../../e2e/support/program.js';
+
+const FOLDER = join(ROOT, 'build/bench');
+const ACTIONS = ['view', 'click', 'purchase', 'login'];
+
+function event(id) {
+  const user = { id: (id * 7) % 9973, name: `user${id % 997}` };
+  return {
+    id,
+    ts: `2026-03-01T12:00:${10 + (id % 50)}Z`,
+    user,
+    action: ACTIONS[id % 4],
+    status: 200 + (id % 3) * 100,
+    ms: (id % 777) / 10,
+  };
+}
+
+function row(id) {
+  const { ts, user, action, status, ms } = event(id);
+  return [id, ts, id % 10 ? user.name : `"${user.name}, jr"`, action, status, ms].join();
+}
+
+function made(name, make) {
+  const path = join(FOLDER, name);
+  if (existsSync(path)) return path;
+  mkdirSync(FOLDER, { recursive: true });
+  make(`${path}.part`);
+  renameSync(`${path}.part`, path);
+  return path;
+}
+
+function lines(name, size, lineOf, header = '') {
+  return made(name, (path) => {
+    const fd = openSync(path, 'w');
+    for (let id = 0, written = writeSync(fd, header); written < size; ) {
+      written += writeSync(fd, Array.from({ length: 5000 }, () => `${lineOf(++id)}\n`).join(''));
+    }
+    closeSync(fd);
+  });
+}
+
+const json = (id) => JSON.stringify(event(id));
+
+export const INPUTS = {
+  json: () => lines('1g.jsonl', 2 ** 30, json),
+  smallJson: () => lines('100m.jsonl', 100 * 2 ** 20, json),
+  checkedJson: () => lines('500m.jsonl', 500 * 2 ** 20, json),
+  csv: () => lines('500m.csv', 500 * 2 ** 20, row, 'id,ts,name,action,status,ms\n'),
+  seq: () => made('seq.txt', (path) => execSync(`seq 100000000 > "${path}"`)),
+};

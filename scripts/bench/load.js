@@ -1,0 +1,184 @@
+// Memory, idle time, many viewers and latency. It reads /proc, so it needs Linux.
+import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { chromium } from '@playwright/test';
+import { LAUNCH_OPTIONS } from '../../e2e/support/chromium.js';
+import { until } from '../../e2e/support/program.js';
+import { connect, watch } from '../../e2e/support/socket.js';
+import { INPUTS } from './inputs.js';
+import { box, quantile, report, startOnTerminal } from './timing.js';
+
+const PIPESPY = '{ echo $BASHPID > pid; exec pipespy "$@"; }';
+const tapped = (producer, flags) => `set -- ${flags}; ${producer} | ${PIPESPY} | cat > /dev/null`;
+const endless = () => `while cat "${INPUTS.json()}"; do :; done`;
+const proc = (name) => readFileSync(`/proc/${box.read('pid').trim()}/${name}`, 'utf8');
+const stop = (job) => process.kill(Number(box.read('pid'))) && job.done;
+
+export async function memory() {
+  for (const [flags, most] of [
+    ['-q', 110],
+    ['--web --linger 0', 170],
+  ]) {
+    for (const [size, producer] of [
+      ['100 MB', `cat "${INPUTS.smallJson()}"`],
+      ['10 GB', `cat${` "${INPUTS.json()}"`.repeat(10)}`],
+    ]) {
+      const job = box.start(
+        `{ read; ${producer}; } | /usr/bin/time -o peak -f %M pipespy ${flags} | cat > /dev/null`,
+      );
+      if (flags !== '-q') await watch(await job.link());
+      job.end('\n');
+      await job.done;
+      report(`peak memory, \`${flags.split(' ')[0]}\`, ${size}`, Number(box.read('peak')) / 1024, ' MB', {
+        most,
+      });
+    }
+  }
+  const record = `printf '{"a":"'; head -c 1G /dev/zero | tr '\\0' x; echo '"}'`;
+  await box.run(`{ ${record}; } | /usr/bin/time -o peak -f %M pipespy --check > /dev/null`);
+  report('peak memory, `--check`, one record of 1 GB', Number(box.read('peak')) / 1024, ' MB');
+}
+
+export async function idle() {
+  const job = startOnTerminal(tapped(`{ head -50 "${INPUTS.json()}"; sleep 26; }`, ''));
+  const ticks = () =>
+    proc('stat')
+      .split(' ')
+      .slice(13, 17)
+      .reduce((sum, part) => sum + Number(part), 0);
+  await sleep(5000);
+  const before = ticks();
+  await sleep(20_000);
+  report('an idle pipe with the view up', (ticks() - before) / 20, '% of a core', { most: 2 });
+  await job.done;
+}
+
+/** A viewer that does no more than the protocol asks, so that the time measured is the server's. */
+function lightViewer(link, index) {
+  const socket = connect(link).on('error', () => {});
+  socket.on('open', () => {
+    socket.send(
+      JSON.stringify({ type: 'hello', size: { width: 100 + (index % 5) * 20, height: 40 }, view: null }),
+    );
+    if (index < 10) socket.pause();
+  });
+  return socket.on('message', () => socket.send('{"type":"drawn"}'));
+}
+
+export async function crowd() {
+  const job = box.start(tapped(endless(), '--share --host 127.0.0.1'));
+  await watch(await job.link());
+  const link = await job.link('share');
+  const measure = async () => {
+    await sleep(1500);
+    const written = () => Number(/wchar: (\d+)/.exec(proc('io'))[1]);
+    const before = written();
+    await sleep(4000);
+    return { bytes: written() - before, megabytes: Number(/VmRSS:\s*(\d+)/.exec(proc('status'))[1]) / 1024 };
+  };
+  const [alone, crowded] = [[], []];
+  for (let round = 0; round < 5; round++) {
+    alone.push(await measure());
+    const sockets = Array.from({ length: 50 }, (_, index) => lightViewer(link, index));
+    crowded.push(await measure());
+    for (const socket of sockets) socket.terminate();
+  }
+  const speed = (runs) => quantile(runs.map(({ bytes }) => bytes));
+  report(
+    '50 guests in 5 window sizes, 10 of them stalled: speed lost',
+    (1 - speed(crowded) / speed(alone)) * 100,
+    '%',
+    { most: 15 },
+  );
+  report(
+    'the same: memory added',
+    Math.max(...crowded.map(({ megabytes }) => megabytes)) - alone[0].megabytes,
+    ' MB',
+    { most: 50 },
+  );
+  await stop(job);
+}
+
+export async function keys() {
+  let onData = () => {};
+  const job = startOnTerminal(tapped(endless(), '-f'), () => onData());
+  await until(() => job.screen.includes('? help'));
+  const delays = [];
+  for (let count = 0; count < 100; count++) {
+    await sleep(137);
+    const started = performance.now();
+    job.screen = '';
+    job.terminal.write('?');
+    await new Promise((resolve) => {
+      onData = () => job.screen.includes(count % 2 ? 'records' : 'newest') && resolve();
+    });
+    delays.push(performance.now() - started);
+  }
+  report('a key to its effect, with the pipe flat out: slowest of 100', quantile(delays, 1), ' ms', {
+    most: 50,
+  });
+  await stop(job);
+}
+
+async function withPage(script, use) {
+  const job = box.start(script);
+  const browser = await chromium.launch(LAUNCH_OPTIONS);
+  const page = await browser.newPage();
+  await page.goto(await job.link());
+  await page.getByText('? help').waitFor();
+  await use(page, job);
+  await browser.close();
+  await stop(job);
+}
+
+export function latency() {
+  return withPage(tapped('cat', '--web'), async (page, job) => {
+    await page.evaluate(() => {
+      window.delays = new Map();
+      new MutationObserver(() => {
+        for (const [, sent] of document.body.textContent.matchAll(/sent=(\d{13})/g))
+          if (!window.delays.has(sent)) window.delays.set(sent, Date.now() - sent);
+      }).observe(document.body, { subtree: true, childList: true });
+    });
+    for (let count = 0; count < 50; count++) {
+      job.write(`sent=${Date.now()}\n`);
+      await sleep(count % 5 ? 313 : 1213);
+    }
+    report(
+      'a record of a slow stream to the page: slowest of 50',
+      Math.max(...(await page.evaluate(() => [...window.delays.values()]))),
+      ' ms',
+      { most: 150 },
+    );
+    job.end();
+  });
+}
+
+export function tab() {
+  return withPage(tapped('yes', '--web -f'), async (page) => {
+    const devtools = await page.context().newCDPSession(page);
+    const browser = await page.context().browser().newBrowserCDPSession();
+    for (const [minute, wait] of [
+      [1, 1],
+      [5, 4],
+      [10, 5],
+    ]) {
+      await sleep(wait * 60_000);
+      await devtools.send('HeapProfiler.collectGarbage');
+      const renderers = (await browser.send('SystemInfo.getProcessInfo')).processInfo.filter(
+        ({ type }) => type === 'renderer',
+      );
+      const resident = Math.max(
+        ...renderers.map(({ id }) =>
+          Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${id}/status`, 'utf8'))[1]),
+        ),
+      );
+      report(
+        `a fullscreen tab after ${minute} min of \`yes\`: heap`,
+        (await devtools.send('Runtime.getHeapUsage')).usedSize / 2 ** 20,
+        ' MB',
+      );
+      report('the same: its whole process', resident / 1024, ' MB');
+    }
+  });
+}

@@ -1,0 +1,109 @@
+// Wall time against other tools.
+import { watch } from '../../e2e/support/socket.js';
+import { INPUTS } from './inputs.js';
+import { box, ROUNDS, race, raceThrough, report, startOnTerminal, versus } from './timing.js';
+
+const onTerminal = (script) => startOnTerminal(script).done;
+
+/** With the terminal view up, and a socket viewer that joins as soon as there is a link. */
+async function watched(script) {
+  let viewer;
+  const { done } = startOnTerminal(script, ({ screen }) => {
+    const link = viewer ? null : /pipespy: web (\S+)\r/.exec(screen)?.[1];
+    if (link) viewer = watch(link).then(async (opened) => (await opened.closed) && opened.frame.status.ended);
+  });
+  const outcome = await done;
+  if ((await viewer) !== 'eof') throw new Error('the viewer did not see the end');
+  return outcome;
+}
+
+export async function pipe() {
+  for (const [title, file, most] of [
+    ['1 GB of JSON lines', INPUTS.json(), 0.9],
+    ['`seq 100000000`', INPUTS.seq(), 0.65],
+  ]) {
+    const times = await raceThrough(file, {
+      cat: 'cat',
+      pv: 'pv -f 2> /dev/null',
+      'pv -l': 'pv -f -l 2> /dev/null',
+      ours: 'pipespy -q',
+    });
+    versus(`\`-q\`, ${title}`, times, 'ours', 'pv -l', { most });
+    for (const rival of ['pv', 'cat']) versus('the same', times, 'ours', rival);
+  }
+}
+
+export async function views() {
+  const times = await raceThrough(INPUTS.json(), {
+    '-q': ['pipespy -q', onTerminal],
+    compact: ['pipespy', onTerminal],
+    watched: ['pipespy --web --linger 0', watched],
+    break: ['pipespy --break no-such-text', onTerminal],
+  });
+  versus('the terminal view', times, 'compact', '-q');
+  versus('the terminal view and a socket viewer', times, 'watched', '-q', { most: 1.15 });
+  versus('a literal `--break` that never matches', times, 'break', 'compact', { most: 1.5 });
+}
+
+export async function pixels() {
+  const drawn = (graphics) => [`pipespy -f --no-keys --graphics ${graphics}`, onTerminal];
+  const times = await raceThrough(INPUTS.json(), {
+    '--graphics off': drawn('off'),
+    kitty: drawn('kitty'),
+    sixel: drawn('sixel'),
+  });
+  for (const protocol of ['kitty', 'sixel']) versus(`${protocol} charts`, times, protocol, '--graphics off');
+}
+
+export async function taps() {
+  const three = (command) => [['a', 'b', 'c'].map((name) => `${command} -N ${name}`).join(' | '), onTerminal];
+  const times = await raceThrough(INPUTS.json(), { 'pv -l -c': three('pv -l -c'), ours: three('pipespy') });
+  versus('three taps with the view up', times, 'ours', 'pv -l -c', { most: 1.1 });
+}
+
+export async function start() {
+  const link = async () => {
+    const started = performance.now();
+    const job = box.start('exec pipespy --web --linger 0');
+    await new Promise((resolve) => job.child.stderr.once('data', resolve));
+    const milliseconds = performance.now() - started;
+    job.end();
+    return { ...(await job.done), milliseconds };
+  };
+  const times = await race({ 'node -e 0': 'node -e 0', line: 'echo x | pipespy', link }, ROUNDS * 4);
+  versus('a one-line input', times, 'line', 'node -e 0', { most: 2 });
+  versus('the link printed by `--web`', times, 'link', 'node -e 0', { most: 5 });
+}
+
+export async function checks() {
+  for (const [title, file, rival, least] of [
+    ['JSON lines', INPUTS.checkedJson(), 'jq empty', 5],
+    ['CSV', INPUTS.csv(), 'mlr --icsv --ojson count', 3],
+  ]) {
+    const times = await race(
+      { ours: `cat "${file}" | pipespy -q --check | cat > /dev/null`, rival: `cat "${file}" | ${rival}` },
+      3,
+    );
+    report(
+      `\`--check\`, 500 MB of ${title}: ${Math.round(times.ours)} ms, against ${Math.round(times.rival)} ms for \`${rival}\``,
+      times.rival / times.ours,
+      'x as fast',
+      { least },
+    );
+  }
+}
+
+export async function limit() {
+  for (const [rate, producer] of [
+    ['1M', 'head -c 5242880 /dev/zero'],
+    ['200l', 'seq 1000'],
+  ]) {
+    await box.run(`${producer} | pipespy -L ${rate} --report report > /dev/null`);
+    report(
+      `\`-L ${rate}\` over 5 s: error`,
+      Math.abs(JSON.parse(box.read('report')).seconds / 5 - 1) * 100,
+      '%',
+      { most: 3 },
+    );
+  }
+}
