@@ -102,15 +102,15 @@ export async function crowd() {
 export async function keys() {
   let onData = () => {};
   const job = startOnTerminal(tapped(endless(), '-f'), () => onData());
-  await until(() => job.screen.includes('? help'));
+  await until(() => job.screen.includes('detach'));
   const delays = [];
   for (let count = 0; count < 100; count++) {
     await sleep(137);
     const started = performance.now();
     job.screen = '';
-    job.terminal.write('?');
+    job.terminal.write(count % 2 ? '\x7f' : '/');
     await new Promise((resolve) => {
-      onData = () => job.screen.includes(count % 2 ? 'records' : 'newest') && resolve();
+      onData = () => job.screen.includes(count % 2 ? 'detach' : 'expression') && resolve();
     });
     delays.push(performance.now() - started);
   }

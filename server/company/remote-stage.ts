@@ -39,6 +39,10 @@ export class RemoteStage implements Stage {
     return gist() !== before;
   }
 
+  progress(): number {
+    return this.latest.bytes;
+  }
+
   status(): Status {
     const { latest } = this;
     return this.peer.link || latest.ended

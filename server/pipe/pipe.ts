@@ -16,7 +16,7 @@ const SHORT_STREAM = { bytes: 65536, milliseconds: 40 };
 
 const STALL_CHECK_MILLISECONDS = 100;
 /** Reading ahead pays once the consumer holds us up most of the time; at this speed it only costs. */
-const STALL = { share: 0.6, bytesPerMillisecond: 400_000 };
+const STALL = { share: 0.6, bytesPerMillisecond: 100_000 };
 
 type Events = { [E in PumpEvent as E['type']]: [E] };
 

@@ -1,5 +1,6 @@
 // Trails the writer through the ring, on the main thread. It reads everything while it keeps up, and
 // skips ahead when it does not, so it cannot slow the pipe unless `--check` asks for that.
+
 import type { FormatChoice } from '../../shared/formats/dialect.ts';
 import { clamp } from '../../shared/units.ts';
 import { now } from '../clock.ts';
@@ -7,22 +8,13 @@ import { REACH } from '../kernel/layout.ts';
 import { type Counts, readCounts } from '../pipe/counts.ts';
 import { HEAD_SIZE, Position, type Ring, Word } from '../pipe/ring.ts';
 import { Detector } from './detector.ts';
+import { Pace } from './pace.ts';
 import type { Pattern } from './pattern.ts';
 import { MAX_SAMPLE } from './sample.ts';
 import { Survey } from './survey.ts';
 
-/** Milliseconds of work, then of rest. A search or a check earns more of the main thread. */
-const PACE = {
-  glancing: { work: 5, rest: 50 },
-
-  easy: { work: 5, rest: 20 },
-  thorough: { work: 12, rest: 1 },
-};
-const IDLE_MILLISECONDS = 100;
 /** Further behind than this, the records on screen would be stale. */
 const MAX_LAG = 16 * 1048576;
-/** Once outrun, it only glances at the newest records until the stream is slower than this. */
-const CATCHABLE_BYTES_PER_MILLISECOND = 80_000;
 /** Further behind than this, a search passes over what it does not need. */
 const HURRY_LAG = 2 * 1048576;
 const WINDOW = { least: 16384, most: 2 * REACH };
@@ -36,14 +28,10 @@ export interface AnalystOptions {
 export class Analyst {
   survey: Survey | null = null;
   searchHasGaps = false;
-  /** How much had been written when the analyst last looked. */
-  seenBytes = 0;
+  readonly pace = new Pace();
   private readonly detector: Detector;
   private patterns: Pattern[] = [];
   private window = WINDOW.least;
-  private lastTime = now();
-  private lastGrowth = 0;
-  private isOutrun = false;
 
   constructor(
     private readonly ring: Ring,
@@ -61,31 +49,31 @@ export class Analyst {
 
   /** Catches up for a frame, so that a slow stream's newest record is in it. */
   peek(): void {
-    if (!this.isOutrun && readCounts(this.ring).bytes > this.seenBytes) this.work();
+    if (!this.pace.isOutrun && readCounts(this.ring).bytes > this.pace.seenBytes) this.work();
   }
 
   /** Does one turn of work, and returns how many milliseconds to rest; 0 if there is more to do at once. */
   work(): number {
-    const counts = readCounts(this.ring);
-    const { check, sampleRate } = this.options;
-    if (counts.bytes > this.seenBytes) this.lastGrowth = now();
-    const isThorough = check || this.patterns.length > 0 || (sampleRate ?? 1) > 1;
-    const quiet = now() - this.lastGrowth;
-    const isFast = counts.bytes - this.seenBytes > (now() - this.lastTime) * CATCHABLE_BYTES_PER_MILLISECOND;
-    this.isOutrun &&= isFast && !isThorough;
-    const pace = isThorough && quiet < 1000 ? PACE.thorough : this.isOutrun ? PACE.glancing : PACE.easy;
-    const deadline = now() + pace.work;
-    const isBehind = !this.advance(counts, false, deadline);
-    this.ring.set(Word.Glancing, Number(this.isOutrun && !isThorough && this.window === WINDOW.least));
-    if (!isBehind && !isFast && !this.isOutrun)
-      this.survey?.fields.catchUp(this.survey.dialect, () => now() < deadline);
-    if (quiet > 1000 && !isBehind) return IDLE_MILLISECONDS;
-    return isThorough && isBehind ? 0 : pace.rest;
+    const { pace, ring } = this;
+    const counts = readCounts(ring);
+    const elapsed = pace.observe(counts.bytes);
+    const isThorough = this.options.check || this.patterns.length > 0 || (this.options.sampleRate ?? 1) > 1;
+    pace.isOutrun =
+      !isThorough && (pace.isOutrun || counts.bytes - (this.survey?.reader.offset ?? 0) > MAX_LAG);
+    const { work, rest } = pace.turn(isThorough, this.survey?.hasGaps ?? false);
+    const deadline = now() + work;
+    const hasCaughtUp = this.advance(counts, false, deadline);
+    ring.set(Word.Glancing, Number(pace.isOutrun && this.window === WINDOW.least));
+    const { survey } = this;
+    survey?.fields.earn(elapsed);
+    if (hasCaughtUp && pace.isCalm) survey?.fields.catchUp(survey.dialect, () => now() < deadline);
+    return isThorough && !hasCaughtUp ? 0 : rest;
   }
 
   /** Reads what is left. Unless `isWhole`, the stream was cut off, and its last record is not to blame for that. */
   finish(isWhole: boolean): void {
     const counts = readCounts(this.ring);
+    this.pace.observe(counts.bytes);
     this.advance(counts, true, Number.POSITIVE_INFINITY);
     const { survey } = this;
     if (!survey) return;
@@ -98,22 +86,18 @@ export class Analyst {
 
   /** True once it has caught up. */
   private advance(counts: Counts, hasEnded: boolean, deadline: number): boolean {
-    this.seenBytes = counts.bytes;
     const survey = this.surveyFor(counts, hasEnded);
     if (!survey) return true;
     const { reader } = survey;
-    const time = now();
-    survey.fields.earn(time - this.lastTime);
     survey.patterns = this.patterns;
-    survey.stride.plan(this.recordsIn(counts.bytes - reader.offset, survey, counts), time);
-    this.lastTime = time;
+    survey.stride.plan(this.recordsIn(counts.bytes - reader.offset, survey, counts), now());
 
     // UTF-16 leaves half a code unit unread until its other half arrives.
     const upTo = counts.bytes - (survey.dialect.encoding.startsWith('utf-16') ? counts.bytes % 2 : 0);
     while (reader.offset < upTo) {
       const lag = upTo - reader.offset;
       const isOwed = this.options.check || reader.offset < HEAD_SIZE - MAX_SAMPLE / 2;
-      const isGlancing = this.isOutrun || (hasEnded && survey.hasGaps && this.patterns.length === 0);
+      const isGlancing = this.pace.isOutrun || (hasEnded && survey.hasGaps && this.patterns.length === 0);
       const isStale = lag > (isGlancing ? this.window : MAX_LAG);
       const hurries =
         !isOwed &&
@@ -163,7 +147,6 @@ export class Analyst {
   }
 
   private skipAhead(survey: Survey, counts: Counts): void {
-    this.isOutrun = true;
     if (this.patterns.length > 0) this.searchHasGaps = true;
     const from = Math.max(
       counts.bytes - this.window,
@@ -172,7 +155,6 @@ export class Analyst {
     );
     const before = survey.records;
     survey.jump(from, counts.bytes, counts.endedLines + 1);
-    this.seenBytes = counts.bytes;
     // The pump has overwritten the window, which says nothing of its size.
     if (!survey.hasPlace && this.ring.oldest > from) return;
     const found = survey.records - before;

@@ -20,6 +20,8 @@ export interface Stage {
   readonly id: string;
   /** The command that reads its output, if known. */
   readonly feeds: string | null;
+  /** A number that grows whenever bytes move. It costs next to nothing. */
+  progress(): number;
   status(): Status;
   snapshot(): Snapshot;
   fields(): Fields | null;

@@ -75,6 +75,10 @@ export class Tap extends EventEmitter<{ changed: []; warning: [string] }> implem
     return this.flow.held !== null && !this.end;
   }
 
+  progress(): number {
+    return this.pipe.ring.at(Position.Read) + this.pipe.ring.at(Position.Written);
+  }
+
   status(): Status {
     return this.statusOf(readLengths(this.pipe.ring), this.analyst?.survey ?? null);
   }
@@ -164,7 +168,7 @@ export class Tap extends EventEmitter<{ changed: []; warning: [string] }> implem
     const reading = { ...this.reading(counts), lines: counts.lines };
     const { total } = settings;
     const isComplete =
-      survey !== null && !survey.hasGaps && survey.checkedBytes + 1 >= (analyst?.seenBytes ?? 0);
+      survey !== null && !survey.hasGaps && survey.checkedBytes + 1 >= (analyst?.pace.seenBytes ?? 0);
     return {
       name: settings.name,
       ended: end?.ending ?? null,

@@ -6,7 +6,7 @@ import { type Mode, readMode } from './tty-mode.ts';
 
 const NEIGHBOUR_MILLISECONDS = 300;
 /** Reading the mode starts a process, so it is rare unless somebody else's mode has to be watched. */
-const MODE_MILLISECONDS = { calm: 3000, contested: 500 };
+const MODE_MILLISECONDS = { calm: 5000, contested: 500 };
 
 export interface Standing {
   /** `lost` means that another program has the screen, and not even our panel may be erased. */

@@ -1,13 +1,17 @@
 // Where stages and viewers meet. It takes one snapshot for each refresh, however many are watching.
+
 import { EventEmitter } from 'node:events';
 import type { Frame } from '../../shared/frame/frame.ts';
 import type { GuestLink } from '../../shared/frame/help.ts';
+import { now } from '../clock.ts';
 import type { Masker } from '../masking/masker.ts';
 import type { Snapshot, Stage } from '../tap/stage.ts';
 import type { Tap } from '../tap/tap.ts';
 import type { Viewer } from './viewer.ts';
 
 const MAX_SHARED_FRAMES = 64;
+/** With no bytes moving, only the clock and the charts change, and they do so no faster than this. */
+const STILL_MILLISECONDS = 480;
 
 export interface Sharing {
   readonly links: GuestLink[];
@@ -30,6 +34,7 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
   masker: Masker | null = null;
   private readonly snapshots = new Map<Stage, Snapshot>();
   private readonly frames = new Map<string, Frame>();
+  private last = { progress: '', movedAt: 0, refreshedAt: 0 };
 
   constructor(
     readonly tap: Tap,
@@ -42,7 +47,7 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
       this.requestQuit = resolve;
     });
     tap.on('changed', () => this.refresh());
-    setInterval(() => this.refresh(), intervalSeconds * 1000);
+    setInterval(() => this.tick(), intervalSeconds * 1000);
   }
 
   snapshotOf(stage: Stage): Snapshot {
@@ -74,6 +79,16 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
         viewers.flatMap((viewer) => (viewer.stage === stage && viewer.search) || []),
       );
     }
+  }
+
+  private tick(): void {
+    const progress = `${this.stages.map((stage) => stage.progress())} ${this.watching}`;
+    const time = now();
+    if (progress !== this.last.progress) this.last = { ...this.last, progress, movedAt: time };
+    if (time - this.last.movedAt > STILL_MILLISECONDS && time - this.last.refreshedAt < STILL_MILLISECONDS)
+      return;
+    this.last.refreshedAt = time;
+    this.refresh();
   }
 
   refresh(): void {

@@ -1,0 +1,44 @@
+// How much of the main thread the analyst may take, given how fast the stream is.
+import { now } from '../clock.ts';
+
+/** Milliseconds of work, then of rest. A search or a check earns more. */
+const TURNS = {
+  idle: { work: 5, rest: 250 },
+  glancing: { work: 5, rest: 50 },
+  easy: { work: 5, rest: 20 },
+  thorough: { work: 12, rest: 1 },
+};
+const QUIET_MILLISECONDS = 1000;
+/** A stream has to be slower than this, for this long, before it is worth trying to read all of it again. */
+const CATCHABLE = { bytesPerMillisecond: 80_000, milliseconds: 200 };
+
+export class Pace {
+  /** While set, only the newest records are looked at. */
+  isOutrun = false;
+  /** How much had been written at the last look. */
+  seenBytes = 0;
+  private seenAt = now();
+  private grewAt = now();
+  private wasFastAt = 0;
+
+  /** Notes how far the stream has come, and returns the milliseconds since the last look. */
+  observe(bytes: number): number {
+    const time = now();
+    const elapsed = time - this.seenAt;
+    if (bytes > this.seenBytes) this.grewAt = time;
+    if (bytes - this.seenBytes > elapsed * CATCHABLE.bytesPerMillisecond) this.wasFastAt = time;
+    this.isOutrun &&= !this.isCalm;
+    [this.seenBytes, this.seenAt] = [bytes, time];
+    return elapsed;
+  }
+
+  get isCalm(): boolean {
+    return now() - this.wasFastAt >= CATCHABLE.milliseconds;
+  }
+
+  turn(isThorough: boolean, hasSkipped: boolean): { work: number; rest: number } {
+    if (now() - this.grewAt > QUIET_MILLISECONDS) return isThorough ? TURNS.easy : TURNS.idle;
+    if (isThorough) return TURNS.thorough;
+    return this.isOutrun && hasSkipped ? TURNS.glancing : TURNS.easy;
+  }
+}
