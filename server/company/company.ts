@@ -7,7 +7,7 @@ import type { Context } from '../session.ts';
 import type { Hub } from '../viewers/hub.ts';
 import { kinOf } from './kinship.ts';
 import type { Member, Note } from './member.ts';
-import { Mesh, type Peer } from './mesh.ts';
+import { Mesh, type Peer, type Scope } from './mesh.ts';
 import { Publisher } from './publisher.ts';
 import { RemoteStage } from './remote-stage.ts';
 import { SharedSeat } from './shared-seat.ts';
@@ -16,10 +16,12 @@ import { Surroundings } from './surroundings.ts';
 /** On a busy machine, a stage may not have been set up when we first look. */
 const SECOND_LOOK_MILLISECONDS = 500;
 
-async function scopesOf(group: string | null): Promise<string[]> {
-  const job = `job${platform.group()}`;
+async function scopesOf(group: string | null): Promise<Scope[]> {
+  // A job stops as a whole, so its taps are only ever slow. Giving up on one could make two draw.
+  const job = { name: `job${platform.group()}`, patience: 20_000 };
   if (group === null) return [job];
-  return [job, (await import('node:crypto')).createHash('sha256').update(group).digest('hex').slice(0, 16)];
+  const name = (await import('node:crypto')).createHash('sha256').update(group).digest('hex').slice(0, 16);
+  return [job, { name, patience: 1000 }];
 }
 
 export class Company extends EventEmitter<{ changed: [] }> {

@@ -7,8 +7,13 @@ import { Directory } from './directory.ts';
 import { Link } from './link.ts';
 import { MAX_TAPS, type Member, type Note } from './member.ts';
 
-/** A tap that is stopped does not answer. */
-const ANSWER_MILLISECONDS = 1000;
+const FLUSH_MILLISECONDS = 1000;
+
+export interface Scope {
+  name: string;
+  /** How long to wait for an answer, which a tap that is stopped never gives. */
+  patience: number;
+}
 
 export interface Peer {
   member: Member;
@@ -27,16 +32,18 @@ export class Mesh extends EventEmitter<{ changed: []; note: [Peer, Note] }> {
   }
 
   /** Settles once the taps that were there first have answered. */
-  async join(scopes: string[]): Promise<void> {
+  async join(scopes: Scope[]): Promise<void> {
     const directory = new Directory();
-    for (const scope of scopes) await this.listen(directory.socketOf(scope, process.pid));
-    const answers = scopes.flatMap((scope) =>
+    for (const { name } of scopes) await this.listen(directory.socketOf(name, process.pid));
+    const answers = scopes.flatMap(({ name, patience }) =>
       directory
-        .othersIn(scope)
+        .othersIn(name)
         .slice(0, MAX_TAPS)
-        .map((pid) => this.meet(connect(directory.socketOf(scope, pid)), true)),
+        .map((pid) =>
+          Promise.race([this.meet(connect(directory.socketOf(name, pid)), true), sleep(patience)]),
+        ),
     );
-    await Promise.race([Promise.all(answers), sleep(ANSWER_MILLISECONDS)]);
+    await Promise.all(answers);
   }
 
   announce(change: Partial<Member>): void {
@@ -49,7 +56,7 @@ export class Mesh extends EventEmitter<{ changed: []; note: [Peer, Note] }> {
     for (const server of this.servers) server.close();
     await Promise.race([
       Promise.all([...this.links.keys()].map((link) => link.flushed())),
-      sleep(ANSWER_MILLISECONDS),
+      sleep(FLUSH_MILLISECONDS),
     ]);
   }
 

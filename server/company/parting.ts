@@ -7,7 +7,7 @@ import { isUpstreamOf } from './kinship.ts';
 import type { Peer } from './mesh.ts';
 
 /** A short stream can be over before the next tap has started up. */
-const START_UP_MILLISECONDS = 5000;
+const START_UP_MILLISECONDS = 10_000;
 /** After a signal, which the others have most likely had too, each wait is cut to this. */
 const INTERRUPTED_MILLISECONDS = 600;
 const POLL_MILLISECONDS = 50;

@@ -126,6 +126,7 @@ export class Analyst {
     if (
       !restarts &&
       this.survey?.dialect.lineEnd === '\r' &&
+      !dialect.csv &&
       !counts.endsInCr &&
       counts.bytes > HEAD_SIZE / 16 &&
       !this.options.check

@@ -104,6 +104,10 @@ function looksLikeNames({ values }: Row, below: Row[]): boolean {
   );
 }
 
+function headsData(row: Row, rows: Row[]): boolean {
+  return rows[rows.indexOf(row) + 1]?.values.some((value) => DATUM.test(value)) ?? false;
+}
+
 function headerOf({ rows, width }: Table): Row | undefined {
   const isHeader = (row: Row): boolean =>
     looksLikeNames(row, rows.slice(rows.indexOf(row) + 1, rows.indexOf(row) + 40));
@@ -111,6 +115,16 @@ function headerOf({ rows, width }: Table): Row | undefined {
   const isFull = ({ values }: Row): boolean =>
     values.filter((value) => value !== '').length >= Math.min(2, width);
   const widest = top.find((row) => row.values.length === width && isFull(row) && !row.text.startsWith('# '));
+  // A row with gaps, above a whole row of names, names groups of columns.
+  const below =
+    widest?.values.includes('') && widest.values[0] !== '' ? rows[rows.indexOf(widest) + 1] : undefined;
+  if (
+    below?.values.length === width &&
+    !below.values.includes('') &&
+    isHeader(below) &&
+    headsData(below, rows)
+  )
+    return below;
   if (widest && isHeader(widest)) return widest;
   // A header that disagrees with its rows is still the header, and the rows are what is wrong.
   const first = top.find(isFull);

@@ -37,6 +37,13 @@ test('an option overrides what the stream looks like', () => {
   ]);
 });
 
+test.for([
+  ['rows that end in CR, with an LF in a cell', 'id,name,price\r1,"a\nb",2\r2,c,3\r', 2],
+  ['a row of groups above the header', 'Item,,Cost\nid,name,price\n1,a,2\n2,c,3\n', 3],
+])('finds the header: %s', ([, text, dataLine]) => {
+  expect(dialectOf(text).csv).toMatchObject({ names: ['id', 'name', 'price'], dataLine });
+});
+
 test('binary data is named', () => {
   expect(dialectOf(Buffer.from([0x28, 0xb5, 0x2f, 0xfd, 0, 1]))).toMatchObject({
     format: 'binary',

@@ -48,6 +48,12 @@ function judge(opening: Opening, forced: FormatChoice['forced']): Verdict {
   return { format: 'text', why: 'no JSON, CSV or logfmt structure' };
 }
 
+/** A spreadsheet that ends its rows in CR still breaks the lines inside a quoted cell with LF. */
+function endsLinesInCr(text: string): boolean {
+  const unquoted = text.replace(/(?<=^|[,;|\t\r])"(?:[^"\r]|"")*(?:"|$)/g, '');
+  return unquoted.includes('\r') && !unquoted.includes('\n');
+}
+
 /** `hasEnded` says that no bytes follow `head`. */
 export function detect(head: Uint8Array, hasEnded: boolean, choice: FormatChoice): Dialect {
   const bytes = head.subarray(0, DETECTION_SIZE);
@@ -64,7 +70,7 @@ export function detect(head: Uint8Array, hasEnded: boolean, choice: FormatChoice
     : guessEncoding(bytes, !isWhole);
   const bom = bomLength(bytes, encoding);
   const text = decode(bytes.subarray(bom), encoding);
-  const lineEnd = !choice.nul && !text.includes('\n') && text.includes('\r') ? '\r' : plain.lineEnd;
+  const lineEnd = !choice.nul && endsLinesInCr(text) ? '\r' : plain.lineEnd;
   return {
     ...plain,
     encoding,

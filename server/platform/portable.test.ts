@@ -1,0 +1,34 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { expect, test } from 'vitest';
+import { parseMode } from '../terminal/tty-mode.ts';
+import { platform } from './platform.ts';
+import { portable } from './portable.ts';
+
+test('without /proc, ps tells the group, its members and their commands', async () => {
+  // A grandchild, since our own children are not stages of a pipeline.
+  const shell = spawn('sh', ['-c', 'sleep 600 & echo $!; read line; kill $!']);
+  const pid = Number(await once(shell.stdout, 'data'));
+  try {
+    await expect.poll(() => portable.commandOf(pid), { timeout: 30_000 }).toEqual(['sleep', '600']);
+    expect(portable.neighbours()).toContainEqual({
+      pid,
+      parent: shell.pid,
+      name: 'sleep',
+      isAncestor: false,
+      files: null,
+      isReadingTerminal: false,
+    });
+    expect([portable.group(), portable.isForeground()]).toEqual([platform.group(), platform.isForeground()]);
+  } finally {
+    shell.stdin.end();
+  }
+});
+
+test('a mode is read as GNU and BSD stty print it', () => {
+  expect(parseMode('500:5:bf:8a33:3:1c')).toMatchObject({ readsLines: true, echoes: false });
+  expect(parseMode('gfmt1:cflag=4b00:iflag=6b02:lflag=200004cb:oflag=3')).toMatchObject({
+    readsLines: false,
+    echoes: true,
+  });
+});
