@@ -53,7 +53,7 @@ test('1,000 runs with random chunks, stalls, buffers, resizes and keys', { timeo
     shell.close();
     box.cleanUps.pop();
     expect(hashOf(readFileSync(box.path('out')))).toBe(hashOf(data));
-    expect(box.read('status'), shell.received.slice(-4000)).toMatch(flags === '--check' ? /^[03]\n/ : /^0\n/);
+    expect(box.read('status'), shell.text).toMatch(flags === '--check' ? /^[03]\n/ : /^0\n/);
     expect(shell.received).not.toMatch(/failed|internal error|no longer/);
   });
   await fc.assert(property, { numRuns: 1000, endOnFailure: true });

@@ -81,6 +81,7 @@ export async function run(settings: Settings): Promise<Exit> {
   await Promise.race([new Promise((resolve) => pipe.once('done', resolve)), interruption.arrived]);
   pipe.stop();
   const endedAt = now();
+  if (pipe.outcome) await pipe.dismissThreads();
   const outcome = pipe.outcome && closePipes(pipe.outcome);
   // Ctrl-C ends the producer too. If that was the reason for the end of input, our own signal is next in line.
   await new Promise(setImmediate);

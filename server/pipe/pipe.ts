@@ -3,7 +3,7 @@ import { EventEmitter } from 'node:events';
 import type { Worker } from 'node:worker_threads';
 import type { Command } from '../../shared/status.ts';
 import { assetPath } from '../assets.ts';
-import { now } from '../clock.ts';
+import { now, sleep } from '../clock.ts';
 import { causeOf } from '../errors.ts';
 import { pooledIo } from './io.ts';
 import { readWaits } from './phase.ts';
@@ -14,6 +14,8 @@ import { Position, Ring, Word } from './ring.ts';
 /** A worker takes as long to start as Node itself. A stream that is over sooner never needs one. */
 const SHORT_STREAM = { bytes: 65536, milliseconds: 40 };
 
+/** A thread that takes longer to end is stuck in a read, where it does no harm. */
+const DISMISS_MILLISECONDS = 2000;
 const STALL_CHECK_MILLISECONDS = 100;
 /** Reading ahead pays once the consumer holds us up most of the time; at this speed it only costs. */
 const STALL = { share: 0.6, bytesPerMillisecond: 100_000 };
@@ -26,7 +28,7 @@ export class Pipe extends EventEmitter<Events> {
   outcome: Outcome | undefined;
   commandsSent = 0;
   private worker: Promise<Worker> | undefined;
-  private hasHelper = false;
+  private helper: Promise<Worker> | undefined;
   private workerIsReady = false;
   private readonly timers: NodeJS.Timeout[] = [];
 
@@ -69,6 +71,17 @@ export class Pipe extends EventEmitter<Events> {
     this.ring.set(Word.Stopped, 1);
   }
 
+  /**
+   * To be awaited before standard input and output are closed. A thread that is starting could be given
+   * their numbers for its event loop, and the helper may be polling one; either would abort the process.
+   */
+  async dismissThreads(): Promise<void> {
+    const threads = [this.workerIsReady ? undefined : this.worker, this.helper];
+    if (!threads.some(Boolean)) return;
+    const dismissed = Promise.allSettled(threads.map(async (thread) => (await thread)?.terminate()));
+    await Promise.race([dismissed, sleep(DISMISS_MILLISECONDS)]);
+  }
+
   command(command: Command): void {
     if (this.outcome) return;
     this.commandsSent++;
@@ -108,11 +121,11 @@ export class Pipe extends EventEmitter<Events> {
   }
 
   private startHelper(): void {
-    if (this.hasHelper) return;
-    this.hasHelper = true;
+    if (this.helper) return;
     const warn = (error: unknown): void =>
       this.receive({ type: 'warning', text: `no read-ahead: ${causeOf(error)}` });
-    this.spawn('helper-worker.cjs', this.ring.handle).then((worker) => worker.on('error', warn), warn);
+    this.helper = this.spawn('helper-worker.cjs', this.ring.handle);
+    this.helper.then((worker) => worker.on('error', warn), warn);
   }
 
   private watchForStalls(): void {
