@@ -46,3 +46,12 @@ if [ -n "$missing" ]; then
 fi
 
 node scripts/build.js
+
+# For `npm install -g git+URL`, npm links its temporary clone into the global folder by mistake, then
+# unpacks the package through that link and deletes the clone. A plain folder there gets the package.
+case "${npm_config_global-} $PWD" in
+  'true '*/git-clone*)
+    global="$(npm root -g)/pipespy"
+    if [ -L "$global" ] && [ "$global" -ef . ]; then rm "$global" && mkdir "$global"; fi
+    ;;
+esac
