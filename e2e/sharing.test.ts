@@ -30,6 +30,18 @@ test('a guest gets masked text only, in every pane and in a search; the owner an
   expect(job.stdout).toBe(SECRETS);
 });
 
+test('rows that wait at a breakpoint are masked by their columns, though only a title has been sent', async ({
+  box,
+}) => {
+  const job = box.start(`${SHARE} --break ,`);
+  job.write('Accounts\n');
+  await until(() => job.stdout);
+  job.write('id,password\n1,hunter2\n2,hunter3\n');
+  const guest = await watch(await job.link('share'));
+  await guest.sees(({ records }) => records.nextLine !== null);
+  expect(guest.received).not.toContain('hunter');
+});
+
 test('--no-redact shows a guest everything', async ({ box }) => {
   const job = box.start(`${SHARE} --no-redact`);
   job.write(SECRETS);

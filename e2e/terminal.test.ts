@@ -50,6 +50,11 @@ test('fullscreen waits for q after the end, while the consumer finishes', async 
   expect(shell.text).toMatch(SUMMARY);
 });
 
+test('fullscreen without keys leaves a final frame instead of waiting', async ({ shell }) => {
+  await shell.run('seq 3 | pipespy -f --no-keys > out');
+  expect(shell.text).toMatch(/─ pipespy.*done.* 3 {2}3\npipespy: 3 lines/s);
+});
+
 test('a sample has true line numbers, says that it is one, and keeps the first and the last', async ({
   shell,
 }) => {

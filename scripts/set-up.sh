@@ -15,6 +15,7 @@ need() { command -v "$1" >/dev/null || missing="$missing $2"; }
 case "${1-}" in
   tests)
     need less less
+    need ps procps
     need openssl openssl
     if [ "$(uname)" = Linux ]; then
       need tmux tmux
@@ -38,7 +39,7 @@ if [ -n "$missing" ]; then
   if command -v apt-get >/dev/null; then
     [ "$(id -u)" = 0 ] && as_root= || as_root=sudo
     $as_root apt-get update -qq
-    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >/dev/null
+    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq $missing >/dev/null
   else
     echo "Please install them with this system's package manager, and run this again." >&2
     exit 1

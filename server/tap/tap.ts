@@ -38,7 +38,7 @@ export class Tap extends EventEmitter<{ changed: []; warning: [string] }> implem
   private readonly meterTimer: NodeJS.Timeout;
   private flow: Flow = FREE_FLOW;
   private waiting: Sample[] = [];
-  /** The gate's verdict, which is the only one while the very first record is held. */
+  /** The gate's verdict. During a hold it has seen more of the stream than the analyst. */
   private heldDialect: Dialect | null = null;
   private end: { ending: Ending; time: number } | null = null;
   private readonly searches = new Map<string, Pattern[]>();
@@ -184,7 +184,7 @@ export class Tap extends EventEmitter<{ changed: []; warning: [string] }> implem
         : null,
       waiting: meter.waiting(reading, settings.rateLimit !== null),
       bufferShare: Math.min(1, pipe.ring.buffered / settings.buffer),
-      dialect: survey?.dialect ?? this.heldDialect,
+      dialect: (this.isHeld ? this.heldDialect : null) ?? survey?.dialect ?? this.heldDialect,
       checks: {
         malformed: survey?.malformed ?? 0,
         share: isComplete ? 1 : Math.min(0.999, (survey?.checkedBytes ?? 0) / counts.bytes || 0),

@@ -95,9 +95,11 @@ export class TerminalView implements Display {
       isOurs = (await this.takeSeat()) && isLast && !seat?.isClosed;
     });
     if (isOurs && mayWait && this.wantsFullscreen) await Promise.race([this.leftFullscreen(), stop]);
-    const showsFrame = isOurs && this.life === 'drawing' && !this.wantsFullscreen;
+    // Without keys, fullscreen cannot wait to be read.
+    const showsFrame =
+      isOurs && this.life === 'drawing' && !(this.wantsFullscreen && this.keyboard.isListening);
     const patience = { output: this.context.pipes.output, stop, waitsForStragglers: showsFrame };
-    if (this.occupant.screen?.kind === 'fullscreen') await this.inTurn(() => this.leave());
+    if (this.occupant.screen?.kind === 'fullscreen' && !showsFrame) await this.inTurn(() => this.leave());
     const isWelcome = await awaitLastWord({ ...patience, outwaitsPrompts: this.keyboard.ownMode !== null });
     await this.inTurn(async () => {
       const hasFrame =

@@ -17,9 +17,9 @@ const CLOSE_MILLISECONDS = 500;
 /** What may wait in a socket whose peer says "drawn" but does not read. */
 const MAX_BUFFERED = 262144;
 
-/** After a frame, a guest waits this many times what it cost, so that none can hog the server. */
+/** A guest waits this many times as long as the server has worked for it, so that none can hog it. */
 const GUEST_REST = 10;
-const MAX_REST_MILLISECONDS = 5000;
+const REST_MILLISECONDS = { least: 30, most: 5000 };
 
 /** Viewers that share a frame share its text too. */
 const encoded = new WeakMap<Frame, string>();
@@ -39,6 +39,7 @@ export class SocketViewer {
   private awaitsDrawn = false;
   private isStale = false;
   private isAlive = true;
+  private rest: NodeJS.Timeout | undefined;
   private restsUntil = 0;
   private allowance = { messages: LIMITS.messagesPerSecond, at: now() };
 
@@ -73,7 +74,7 @@ export class SocketViewer {
   /** The last frame goes out whether or not the one before it has been drawn. */
   end(): void {
     this.awaitsDrawn = false;
-    this.restsUntil = 0;
+    this.wake();
     this.guarded(() => this.offerFrame());
     this.close(CLOSE.ended, 'pipespy has exited');
   }
@@ -81,11 +82,33 @@ export class SocketViewer {
   private guarded(work: () => void): void {
     if (this.socket.readyState !== this.socket.OPEN) return;
     try {
+      const started = now();
       work();
+      if (this.admission.role === 'guest') this.charge(now() - started);
     } catch (error) {
       this.admission.warn(`a browser view failed, the data flows on: ${causeOf(error)}`);
       this.close(CLOSE.refused, 'this view failed; the data flows on');
     }
+  }
+
+  private charge(milliseconds: number): void {
+    const time = now();
+    this.restsUntil = Math.min(
+      time + REST_MILLISECONDS.most,
+      Math.max(time, this.restsUntil) + milliseconds * GUEST_REST,
+    );
+    if (this.rest || this.restsUntil - time < REST_MILLISECONDS.least) return;
+    this.socket.pause();
+    this.rest = setTimeout(() => {
+      this.wake();
+      this.guarded(() => this.isStale && this.offerFrame());
+    }, this.restsUntil - time);
+  }
+
+  private wake(): void {
+    clearTimeout(this.rest);
+    this.rest = undefined;
+    this.socket.resume();
   }
 
   private ping(): void {
@@ -148,9 +171,8 @@ export class SocketViewer {
 
   private offerFrame(): void {
     this.isStale = true;
-    if (!this.viewer || this.awaitsDrawn || this.socket.bufferedAmount > MAX_BUFFERED) return;
-    const started = now();
-    if (started < this.restsUntil) return;
+    if (!this.viewer || this.awaitsDrawn || this.rest || this.socket.bufferedAmount > MAX_BUFFERED) return;
+
     this.isStale = false;
     const frame = this.viewer.frame(this.size, {
       keysOff: null,
@@ -159,8 +181,7 @@ export class SocketViewer {
     });
     const json = encoded.get(frame) ?? JSON.stringify({ type: 'frame', frame } satisfies ServerMessage);
     encoded.set(frame, json);
-    if (this.admission.role === 'guest')
-      this.restsUntil = now() + Math.min(MAX_REST_MILLISECONDS, (now() - started) * GUEST_REST);
+
     if (json === this.lastSent) return;
     this.lastSent = json;
     this.awaitsDrawn = true;
