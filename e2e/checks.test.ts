@@ -57,6 +57,14 @@ test('the report, in full', async ({ box }) => {
   ]);
 });
 
+test('--check says so when there was nothing that it could check', async ({ box }) => {
+  const { stderr, status } = await box.run('echo oops | gzip | pipespy --check');
+  expect([status, stderr.split('\n')[0]]).toEqual([
+    0,
+    'pipespy: nothing was checked: this is gzip data, not JSON or CSV',
+  ]);
+});
+
 const GOOD = `yes '{"id":1,"action":"view"}' | head -n`;
 
 test('--check finds one bad record among millions, and keeps the first hundred of many', async ({ box }) => {

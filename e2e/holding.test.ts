@@ -83,6 +83,17 @@ test.for([
   expect(status.flow.held).toBe('malformed');
 });
 
+test('the malformed record that stops a fast stream is counted and kept', async ({ box }) => {
+  const good = `yes '{"id":1,"action":"view"}' | head -n 4000000`;
+  const { viewer } = await open(
+    box,
+    `{ ${good}; echo oops; ${good}; } | pipespy --web --break-on-malformed > /dev/null`,
+  );
+  await viewer.sees(({ records }) => records.nextLine === 4000001);
+  viewer.press(' ');
+  expect((await viewer.sees(({ status }) => status.ended)).status.checks).toEqual({ malformed: 1, share: 1 });
+});
+
 test('a record over a megabyte is tested on its first megabyte', async ({ box }) => {
   const filler = 'x'.repeat(3e6);
   const { heldBefore } = await open(

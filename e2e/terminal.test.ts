@@ -17,6 +17,7 @@ test('a pipeline that takes a moment leaves its final frame, once, above the sum
     expect.stringMatching(SUMMARY),
     '[0]$',
   ]);
+  expect(shell.lines[2]).toContain(shell.lines[4].split(' ').at(-1));
   const colours = ['"id"', '"yes"', '7,'].map((text) => shell.find(text).cell.getFgColor());
   expect(colours).toEqual([2, 6, 3]);
   expect(shell.state).toEqual(before);
@@ -61,14 +62,14 @@ test('a sample has true line numbers, says that it is one, and keeps the first a
   await shell.enter('seq 5003 | pipespy -f -n 1000 > out');
   await shell.shows('done');
   expect(shell.text).toContain('sampled 1 in 1,000');
-  const rows = [...shell.text.matchAll(/^│[⋮ ] *(\d+) {2}(\d+)/gm)].map(([, label, text]) => [label, text]);
+  const rows = [...shell.text.matchAll(/^│[┆ ] *(\d+) {2}(\d+)/gm)].map(([, label, text]) => [label, text]);
   expect(rows).toEqual(['1', '1001', '2001', '3001', '4001', '5001', '5003'].map((line) => [line, line]));
 });
 
 test('a fast stream is sampled by itself, with true line numbers', async ({ shell }) => {
   await shell.run('seq 20000000 | pipespy > /dev/null');
   expect(shell.text).toMatch(/1 in [\d,]+/);
-  const rows = [...shell.text.matchAll(/^[⋮ ] *(\d+) {2}(\d+)$/gm)];
+  const rows = [...shell.text.matchAll(/^[┆ ] *(\d+) {2}(\d+)$/gm)];
   expect(rows.map(([, label]) => label)).toEqual(rows.map(([, , text]) => text));
   expect(rows.at(-1)[1]).toBe('20000000');
 });

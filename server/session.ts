@@ -1,5 +1,6 @@
 // Starts and ends everything that watches the pipe: the terminal, the web server, the other taps, the report.
 
+import { canBeMalformed } from '../shared/formats/dialect.ts';
 import type { Ending } from '../shared/status.ts';
 import { formatCount, plural } from '../shared/units.ts';
 import type { Settings } from './cli/settings.ts';
@@ -84,7 +85,7 @@ export class Session {
   async end({ ending, isWhole, endedAt, summary }: End, interruption: Interruption): Promise<number> {
     const { tap, quit } = this.hub;
     const { web, company } = this.parts;
-    const { messages, settings } = this.context;
+    const { messages, settings, terminals } = this.context;
     tap.finish(ending, isWhole, endedAt);
     const isReported = this.writeReport(ending);
     const stop = Promise.race([interruption.arrived, quit]);
@@ -97,6 +98,7 @@ export class Session {
     await parting?.awaitTurn();
     web?.hush();
     messages.resume();
+    if (isWelcome && isWhole && terminals.error) web?.explainLingering();
     if (isWelcome) for (const line of [...this.findings(), summary]) messages.tell(line);
     if (company?.kin.length)
       await Promise.race([stderr.drained(), interruption.arrived.then(() => sleep(FROZEN_MILLISECONDS))]);
@@ -120,6 +122,10 @@ export class Session {
 
   private findings(): string[] {
     const survey = this.context.settings.check ? this.hub.tap.analyst?.survey : null;
+    if (survey && !canBeMalformed(survey.dialect) && this.hub.tap.status().bytes > 0) {
+      const { format, why } = survey.dialect;
+      return [`nothing was checked: this is ${format === 'binary' ? why : format}, not JSON or CSV`];
+    }
     if (!survey?.malformed) return [];
     const told = survey.findings
       .slice(0, FINDINGS_TOLD)

@@ -64,8 +64,8 @@ export class Chrome {
     const reason =
       link && 'reason' in link && link.state !== 'refused'
         ? link.reason
-        : hasEnded
-          ? 'the input has ended'
+        : hasEnded && link?.state === 'live'
+          ? 'pipespy is still serving'
           : '';
     setText(element('remark'), this.remark || reason);
     const rate = status?.flow.held ? 'HELD' : `${formatBytes(status?.byteRate ?? 0)}/s`;

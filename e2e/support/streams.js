@@ -29,5 +29,5 @@ export const ORDERS = `id,city,item,price\n${lines(300, (id) =>
 
 export const LOG = lines(200, (id) => {
   const level = ['INFO', 'DEBUG', 'INFO', 'WARN', 'INFO', 'INFO', 'ERROR'][id % 7];
-  return `2026-03-01 12:00:${10 + (id % 50)},123 ${level} worker ${id % 3} finished ${'a step and '.repeat(id % 4)}its batch`;
+  return `2026-03-01 12:00:${10 + (id % 50)},123 ${level} worker_${id % 3} finished ${'a step and '.repeat(id % 4)}its batch`;
 });

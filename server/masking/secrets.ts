@@ -21,6 +21,13 @@ const SHAPES = [
   ),
   new RegExp(String.raw`--[\w-]{0,20}?(?:${NAME})[\w-]{0,20} (?!-)(?:${QUOTED}|([^\s"]+))`, 'dgi'),
   new RegExp(String.raw`<[\w:]{0,40}?(?:${NAME})\w{0,40}>([^<]+)`, 'dgi'),
+  // In YAML and the like, a bare value runs to the end of the line.
+  new RegExp(String.raw`^[ \t-]{0,40}[\w.-]{0,40}?(?:${NAME})[\w.-]{0,40}: +([^\s"'{[].*)`, 'dgi'),
+  new RegExp(
+    String.raw`"(?:name|key)": ?"[\w.-]{0,40}?(?:${NAME})[\w.-]{0,40}",\s{0,40}"value": ?(?:${QUOTED})`,
+    'dgi',
+  ),
+  /\s(?:-u|--user) ["']?[^\s:]{1,64}:([^\s"']+)|\bmysql\w{0,5} [^\n]{0,200}?(?<=\s)-p(\S+)/dg,
   /\bbearer +([\w.~+/=-]+)/dgi,
   /:\\?\/\\?\/([^\s/"?#]{1,512})@/dg,
   /(?<![\w-])eyJ[\w-]{4,}\.[\w.-]*/dg,

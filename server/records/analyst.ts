@@ -31,6 +31,7 @@ export class Analyst {
   readonly pace = new Pace();
   private readonly detector: Detector;
   private patterns: Pattern[] = [];
+  private checksAll = false;
   private window = WINDOW.least;
 
   constructor(
@@ -38,6 +39,15 @@ export class Analyst {
     private readonly options: AnalystOptions,
   ) {
     this.detector = new Detector(ring.head, options.format);
+    this.insist(false);
+  }
+
+  /** With `--check`, or while this is set, the pipe waits for the analyst instead of leaving it behind. */
+  insist(isAsked: boolean): void {
+    const checksAll = isAsked || this.options.check;
+    if (checksAll === this.checksAll) return;
+    this.checksAll = checksAll;
+    this.retainFrom(checksAll ? this.ring.at(Position.Written) : -1);
   }
 
   /** From now on, keeps every record that matches one of these. */
@@ -57,7 +67,7 @@ export class Analyst {
     const { pace, ring } = this;
     const counts = readCounts(ring);
     const elapsed = pace.observe(counts.bytes);
-    const isThorough = this.options.check || this.patterns.length > 0 || (this.options.sampleRate ?? 1) > 1;
+    const isThorough = this.checksAll || this.patterns.length > 0 || (this.options.sampleRate ?? 1) > 1;
     pace.isOutrun =
       !isThorough && (pace.isOutrun || counts.bytes - (this.survey?.reader.offset ?? 0) > MAX_LAG);
     const { work, rest } = pace.turn(isThorough, this.survey?.hasGaps ?? false);
@@ -96,7 +106,7 @@ export class Analyst {
     const upTo = counts.bytes - (survey.dialect.encoding.startsWith('utf-16') ? counts.bytes % 2 : 0);
     while (reader.offset < upTo) {
       const lag = upTo - reader.offset;
-      const isOwed = this.options.check || reader.offset < HEAD_SIZE - MAX_SAMPLE / 2;
+      const isOwed = this.checksAll || reader.offset < HEAD_SIZE - MAX_SAMPLE / 2;
       const isGlancing = this.pace.isOutrun || (hasEnded && survey.hasGaps && this.patterns.length === 0);
       const isStale = lag > (isGlancing ? this.window : MAX_LAG);
       const hurries =
@@ -107,9 +117,10 @@ export class Analyst {
       const limit = reader.offset < HEAD_SIZE ? Math.min(upTo, HEAD_SIZE) : upTo;
       if (!survey.hasPlace || (isStale && !isOwed) || !survey.step(limit, hurries)) {
         this.skipAhead(survey, hasEnded ? counts : readCounts(this.ring));
+        if (this.checksAll) this.retainFrom(counts.bytes);
         return true;
       }
-      if (this.options.check) this.retainFrom(reader.offset);
+      if (this.checksAll) this.retainFrom(reader.offset);
       if (now() > deadline) return false;
     }
     return true;

@@ -32,12 +32,9 @@ export class Meter {
   /** Closes a bucket if one is due, or a part of one at the end. */
   record(reading: Reading, isLast: boolean = false): void {
     const elapsed = reading.time - this.back(0).time;
-    const least = !isLast
-      ? BUCKET_MILLISECONDS * 0.9
-      : this.readings.length > 1
-        ? BUCKET_MILLISECONDS / 5
-        : 0;
-    if (elapsed <= least) return;
+    if (elapsed <= (isLast ? 0 : BUCKET_MILLISECONDS * 0.9)) return;
+    // A sliver of a bucket would give a wild rate, so it joins the one before.
+    if (elapsed < BUCKET_MILLISECONDS / 5 && this.readings.length > 1) this.readings.pop();
     this.readings.push(reading);
     if (this.readings.length > MAX_BUCKETS + 1) this.readings.shift();
   }

@@ -53,12 +53,20 @@ export class Tap extends EventEmitter<{ changed: []; warning: [string] }> implem
     super();
     this.blame = new Blame(pipe.ring);
     const none = { ...this.waits(), producer: 0, consumer: 0 };
-    this.meter = new Meter({ time: pipe.startedAt, bytes: 0, lines: 0, waits: none });
+    this.meter = new Meter({
+      // The pipe has yet to start.
+      get time() {
+        return pipe.startedAt;
+      },
+      bytes: 0,
+      lines: 0,
+      waits: none,
+    });
     this.meterTimer = setInterval(
       () => this.meter.record(this.reading(readCounts(pipe.ring))),
       BUCKET_MILLISECONDS,
     );
-    if (settings.check) pipe.ring.moveTo(Position.Retained, 0);
+
     this.analyst = new Analyst(pipe.ring, settings);
     pipe.on('flow', ({ flow, waiting, dialect, answers }) => {
       if (answers < pipe.commandsSent) return;
@@ -139,6 +147,8 @@ export class Tap extends EventEmitter<{ changed: []; warning: [string] }> implem
   private adopt(flow: Flow): void {
     this.flow = flow;
     this.blame.excuse(flow.held !== null);
+    // The record that a breakpoint finds malformed has to be in the count.
+    this.analyst?.insist(flow.onMalformed);
   }
 
   private keepAnalysing(): void {
@@ -180,7 +190,10 @@ export class Tap extends EventEmitter<{ changed: []; warning: [string] }> implem
       rates: meter.history(),
       lineBytes: counts.lineBytes,
       progress: total
-        ? { share: counts.bytes / total, secondsLeft: meter.secondsFor(total - counts.bytes, reading) }
+        ? {
+            share: counts.bytes / total,
+            secondsLeft: this.isHeld ? null : meter.secondsFor(total - counts.bytes, reading),
+          }
         : null,
       waiting: meter.waiting(reading, settings.rateLimit !== null),
       bufferShare: Math.min(1, pipe.ring.buffered / settings.buffer),

@@ -23,6 +23,7 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
   /** Settles when a viewer with control asks to exit after the end of input. */
   readonly quit: Promise<void>;
   requestQuit: () => void = () => {};
+  hasQuit = false;
   /** In pipeline order. */
   stages: Stage[];
   readonly viewers = new Set<Viewer>();
@@ -44,7 +45,10 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
     this.setMaxListeners(0);
     this.stages = [tap];
     this.quit = new Promise((resolve) => {
-      this.requestQuit = resolve;
+      this.requestQuit = () => {
+        this.hasQuit = true;
+        resolve();
+      };
     });
     tap.on('changed', () => this.refresh());
     setInterval(() => this.tick(), intervalSeconds * 1000);

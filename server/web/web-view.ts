@@ -87,6 +87,12 @@ export class WebView {
     this.isQuiet = true;
   }
 
+  explainLingering(): void {
+    const { lingerSeconds } = this.settings;
+    if (lingerSeconds === 0 || this.hub.hasQuit) return;
+    this.context.messages.say(`serving until no tab has been open for ${lingerSeconds}s; q exits now`);
+  }
+
   /** Settles once no browser has been connected for `--linger` seconds. */
   linger(): Promise<void> {
     const { lingerSeconds } = this.settings;
@@ -166,10 +172,11 @@ export class WebView {
 
 export async function openWebView(context: Context, settings: WebSettings, hub: Hub): Promise<WebView> {
   const certificate = settings.tls && (await loadCertificate(settings.tls));
-  if (settings.share && settings.redact) {
-    const patterns = await Promise.all(settings.redact.map((source) => compileOption('redact', source)));
+  const patterns = await Promise.all(
+    (settings.redact ?? []).map((source) => compileOption('redact', source)),
+  );
+  if (settings.share && settings.redact)
     hub.masker = new (await import('../masking/masker.ts')).Masker(patterns);
-  }
   const web = new WebView(context, settings, hub, await listen(settings), certificate);
   if (settings.share) await web.share();
   return web;

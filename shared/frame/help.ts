@@ -5,7 +5,9 @@ import type { Outline } from './frame.ts';
 import type { Sheet } from './page.ts';
 
 export const HELP_WIDTH = 70;
-const KEY_WIDTH = 16;
+const KEY_WIDTH = 14;
+/** Below this, a key's meaning goes under it. */
+const NARROW = 43;
 /** Fixed colours, since a camera needs dark on light in any theme. */
 const QR_STYLE = '38;5;231;48;5;16';
 
@@ -41,14 +43,19 @@ export const KEYS: [keys: string, meaning: string, audience: Audience][] = [
 
 const MARKS: [Span, string][] = [
   [['✗', STYLE.alarm], 'a malformed record'],
-  [['⋮', STYLE.faint], 'records before it not kept'],
+  [['┆', STYLE.faint], 'records before it not kept'],
   [['┃', STYLE.warning], 'held back, not yet sent'],
 ];
+
+function wrapWords(text: string, width: number): Span[][] {
+  const lines = text.match(new RegExp(`\\S.{0,${Math.max(0, width - 2)}}(?= |$)|\\S+`, 'g')) ?? [];
+  return lines.map((line) => [[` ${line}`, '']]);
+}
 
 function keyLines({ seat, stages }: Outline, width: number): Span[][] {
   const applies = { all: true, control: seat.mayControl, stages: stages.length > 0, sharing: seat.shares };
   const line = (key: Span, meaning: string): Span[][] =>
-    wrap([...pad([key], Math.min(KEY_WIDTH, width - 2)), [meaning, '']], width);
+    width < NARROW ? [[key], ...wrapWords(meaning, width)] : [[...pad([key], KEY_WIDTH), [meaning, '']]];
   return [
     ...KEYS.flatMap(([keys, meaning, audience]) =>
       applies[audience] ? line([keys, STYLE.accent], meaning) : [],

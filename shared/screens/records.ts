@@ -14,7 +14,7 @@ import type { Panes } from './panes.ts';
 import { selectionPhrases } from './title.ts';
 
 function lineOf(row: RecordRow, labelWidth: number): Span[] {
-  const edge: Span = row.isWaiting ? ['┃', STYLE.warning] : [row.followsGap ? '⋮' : ' ', STYLE.faint];
+  const edge: Span = row.isWaiting ? ['┃', STYLE.warning] : [row.followsGap ? '┆' : ' ', STYLE.faint];
   const quiet = row.isWaiting ? STYLE.warning : row.isMalformed ? STYLE.bad : STYLE.faint;
   const label: Span = [`${row.label.padStart(labelWidth)} `, row.isSelected ? STYLE.selected : quiet];
   return [edge, label, row.isMalformed ? ['✗', STYLE.alarm] : [' ', ''], ...row.spans];
