@@ -37,7 +37,7 @@ test('passes a line of 2 GB', async ({ box }) => {
 });
 
 test('counts without WebAssembly', async ({ box }) => {
-  const { stderr } = await box.run('seq 300000 | node --no-expose-wasm ./pipespy -q > /dev/null');
+  const { stderr } = await box.run('seq 300000 | node --jitless ./pipespy -q > /dev/null');
   expect(stderr).toContain('pipespy: 300,000 lines | 1.9MB');
 });
 

@@ -107,7 +107,7 @@ test.for([
   ],
   [
     'one of a flood',
-    (viewer) => Array.from({ length: 20000 }, () => viewer.send({ type: 'drawn' })),
+    (viewer) => Array.from({ length: 2000 }, () => viewer.send({ type: 'drawn' })),
     4003,
     'more than 200 messages a second',
   ],

@@ -30,7 +30,13 @@ export class RemoteStage implements Stage {
   /** True if the news should not wait for the next refresh. */
   hear(status: Status, details: Details | undefined): boolean {
     const gist = (): string =>
-      JSON.stringify([this.latest.ended, this.latest.flow, this.epoch, this.details?.waiting[0]?.offset]);
+      JSON.stringify([
+        this.latest.ended,
+        this.latest.flow,
+        this.epoch,
+        this.details?.waiting[0]?.offset,
+        !this.details?.fields,
+      ]);
     const before = gist();
     if (details?.isReset) [this.history, this.epoch] = [new History(), this.epoch + 1];
     for (const sample of details?.history ?? []) this.history.add(sample);
