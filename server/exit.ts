@@ -5,6 +5,8 @@ import { release, stderr } from './stdio.ts';
 
 export const STATUS = { ok: 0, failed: 1, usage: 2, malformed: 3 };
 
+export const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
+
 export type Exit = number | NodeJS.Signals;
 
 /** A signal must end us even while the terminal is frozen. */
@@ -21,8 +23,7 @@ export async function exit(how: Exit): Promise<void> {
     await Promise.race([stderr.drained(), sleep(LAST_WORDS_MILLISECONDS)]);
     return dieBy(how);
   }
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const)
-    process.on(signal, () => dieBy(signal));
+  for (const signal of SIGNALS) process.on(signal, () => dieBy(signal));
   await stderr.drained();
   // Node would put back the terminal mode that it saw at start-up, under the feet of a pager.
   for (const fd of [0, 1, 2]) attempt(() => release(fd));

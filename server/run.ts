@@ -3,7 +3,7 @@ import type { Ending } from '../shared/status.ts';
 import type { Settings } from './cli/settings.ts';
 import { now } from './clock.ts';
 import { attempt, causeOf } from './errors.ts';
-import { dieBy, type Exit, STATUS } from './exit.ts';
+import { dieBy, type Exit, SIGNALS, STATUS } from './exit.ts';
 import { Messages, summaryOf } from './messages.ts';
 import { readCounts } from './pipe/counts.ts';
 import { Pipe } from './pipe/pipe.ts';
@@ -11,7 +11,6 @@ import type { Outcome } from './pipe/plan.ts';
 import type { Session } from './session.ts';
 import { isTerminal, pipeOn, release } from './stdio.ts';
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 /** However stuck the tidying up may be, a signal ends the process. */
 const SIGNAL_DEADLINE_MILLISECONDS = 3000;
 

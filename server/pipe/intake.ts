@@ -33,7 +33,7 @@ export class Intake {
     return this.ring.buffered > 0 ? undefined : this.read(this.ring.handle.readAhead, bell);
   }
 
-  /** With bytes held back: reads more, but never blocks where a command could not wake it. */
+  /** With bytes held back: reads more. Unless the producer is ahead, it never blocks where a command could not wake it. */
   fillWhileHolding(bound: number, bell: number, needsBytes: boolean): unknown {
     const kind = this.sources.isOpen ? this.ring.get(Word.SourceKind) : SourceKind.None;
     const read = this.ring.at(Position.Read);
@@ -62,7 +62,7 @@ export class Intake {
     const { ring } = this;
     const room = ring.room(bound);
     if (room === 0) {
-      // Only `--check` can use up the room, and that wait is neither side's fault.
+      // Only checking every record can use up the room, and that wait is neither side's fault.
       enterPhase(ring, Phase.Working);
       return this.waitFor(bell);
     }

@@ -29,3 +29,8 @@ export interface Stage {
   /** From now on, keeps every record that matches one of these, for the viewers of the tap that asks. */
   watchFor(asker: string, patterns: Pattern[]): void;
 }
+
+/** Stages without a name are numbered. */
+export function stageLabel({ name }: Status, index: number): string {
+  return name ?? `#${index + 1}`;
+}

@@ -9,6 +9,7 @@ import type { SharedSeat } from '../company/shared-seat.ts';
 import { platform } from '../platform/platform.ts';
 import type { Context, Display } from '../session.ts';
 import { stderr } from '../stdio.ts';
+import { stageLabel } from '../tap/stage.ts';
 import type { Hub } from '../viewers/hub.ts';
 import { awaitLastWord } from './last-word.ts';
 import { Lookout } from './standing.ts';
@@ -30,8 +31,8 @@ function statusLine(status: Status): string {
 
 function stagesLine({ stages }: Hub): string {
   const parts = stages.map((stage, index) => {
-    const { name, lines, byteRate } = stage.status();
-    return `${name ?? `#${index + 1}`}: ${plural(lines, 'line')} ${formatBytes(byteRate)}/s`;
+    const status = stage.status();
+    return `${stageLabel(status, index)}: ${plural(status.lines, 'line')} ${formatBytes(status.byteRate)}/s`;
   });
   return parts.join(' | ');
 }

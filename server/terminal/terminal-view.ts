@@ -211,7 +211,9 @@ export class TerminalView implements Display {
   private get hasBegun(): boolean {
     const { pipe } = this.context;
     if (pipe.ring.at(Position.Read) > 0 || pipe.outcome) return true;
-    return this.hub.stages.some((stage) => stage.status().bytes > 0 || stage.status().bufferShare > 0);
+    return this.hub.stages
+      .map((stage) => stage.status())
+      .some(({ bytes, bufferShare }) => bytes > 0 || bufferShare > 0);
   }
 
   /** Takes the keyboard or lets go of it. Resolves to why keys are off, or null. */

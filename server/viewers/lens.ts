@@ -25,6 +25,11 @@ function merge(older: readonly Sample[], newer: readonly Sample[]): Sample[] {
   return all.concat(older.slice(next));
 }
 
+function around(samples: Sample[], offset: number): Sample[] {
+  const index = indexAt(samples, offset);
+  return samples.slice(Math.max(0, index - STEADY_RECORDS), index + STEADY_RECORDS);
+}
+
 export class Lens {
   pattern: Pattern | null = null;
   private verdicts = new WeakMap<Sample, boolean>();
@@ -40,19 +45,15 @@ export class Lens {
   listing(stageId: string, { history, tail, waiting, epoch }: Snapshot, view: View): Listing {
     const source = `${stageId} ${epoch} ${this.pattern?.source}`;
     if (source !== this.source) [this.source, this.steady, this.columnWidths] = [source, [], []];
-    const sent = tail.filter(({ offset }) => offset < (waiting[0]?.offset ?? Number.POSITIVE_INFINITY));
-    const { found, isSearching } = this.search(history.concat(sent));
+    const [next] = waiting;
+    const { found, isSearching } = this.search(history.concat(tail));
     // What is held back shows whatever the filter, since it is what a step will send.
-    const current =
-      waiting.length === 0
-        ? found
-        : found.filter(({ offset }) => offset < (waiting[0]?.offset ?? 0)).concat(waiting);
+    const current = next ? found.filter(({ offset }) => offset < next.offset).concat(waiting) : found;
     const samples = view.cursor === null ? current : merge(this.steady, current);
-    const index = view.cursor === null ? -Number.MAX_SAFE_INTEGER : indexAt(samples, view.cursor);
-    this.steady = samples.slice(Math.max(0, index - STEADY_RECORDS), Math.max(0, index + STEADY_RECORDS));
+    this.steady = view.cursor === null ? [] : around(samples, view.cursor);
     return {
       samples,
-      waiting: waiting.length === 0 ? 0 : samples.length - indexAt(samples, waiting[0]?.offset ?? 0),
+      waiting: next ? samples.length - indexAt(samples, next.offset) : 0,
       isSearching,
       matchesIn: (text) => this.pattern?.ranges(text) ?? [],
       columnWidths: this.columnWidths,

@@ -11,7 +11,7 @@ import type { Input, View } from '../../shared/view/view.ts';
 import { now } from '../clock.ts';
 import { causeOf } from '../errors.ts';
 import { compilePattern, type Pattern } from '../records/pattern.ts';
-import type { Snapshot, Stage } from '../tap/stage.ts';
+import { type Snapshot, type Stage, stageLabel } from '../tap/stage.ts';
 import type { Hub } from './hub.ts';
 import { Lens } from './lens.ts';
 
@@ -109,7 +109,7 @@ export class Viewer {
       const own = one === stage ? status : this.seen(one.status());
       return {
         id: one.id,
-        label: own.name ?? `#${index + 1}`,
+        label: stageLabel(own, index),
         isChosen: one === stage,
         feeds: one.feeds,
         status: own,
