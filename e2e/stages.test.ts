@@ -110,6 +110,9 @@ describe.runIf(process.platform === 'linux')('following the pipes', () => {
           )
         ).stdout.split('/')[2],
     );
+    // It dies with an answer of the terminal unread.
+    process.kill(Number(drawer), 'SIGSTOP');
+    shell.type('\x1b[?62c');
     process.kill(Number(drawer), 'SIGKILL');
     await shell.shows(/ [abc] +text +1 .*killed.*q detach/s);
     shell.type('q');

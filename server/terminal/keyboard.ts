@@ -37,6 +37,12 @@ export class Keyboard {
     return this.found && this.ownMode && { found: this.found, own: this.ownMode };
   }
 
+  /** Restoring the mode in between would make any unread answer of the terminal look like a typed line. */
+  inherit({ found, own }: { found: Mode; own: Mode }): void {
+    this.found = found;
+    this.ownMode = own;
+  }
+
   /** `current` is the mode as last read. */
   async take(current: Mode): Promise<void> {
     if (current.saved !== this.ownMode?.saved) {

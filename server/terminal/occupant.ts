@@ -12,7 +12,7 @@ import { stderr } from '../stdio.ts';
 import type { Keyboard } from './keyboard.ts';
 import { Pixels } from './pixels.ts';
 import { asOneUpdate, FullScreen, Panel, panelHeight, type Screen } from './screens.ts';
-import { restoreMode } from './tty-mode.ts';
+
 import { windowSize } from './window.ts';
 
 /** Nothing tells us when another stage prints over the view, so it is painted whole this often. */
@@ -52,8 +52,8 @@ export class Occupant {
     this.settleMuting();
   }
 
-  /** Undoes what another tap did to the terminal before it was killed. */
-  async tidyAfter({ screen, modes }: Footprint): Promise<void> {
+  /** Clears the screen of a tap that was killed, and takes over its hold on the keyboard. */
+  tidyAfter({ screen, modes }: Footprint): void {
     if (screen)
       this.flush(
         (screen === 'compact'
@@ -61,7 +61,7 @@ export class Occupant {
           : new FullScreen(windowSize(), false, true)
         ).leave(),
       );
-    if (modes) await restoreMode(modes.own, modes.found);
+    if (modes) this.keyboard.inherit(modes);
   }
 
   /** Prepares a screen of a kind. What that takes is written with the next `show`. */

@@ -92,7 +92,7 @@ export class TerminalView implements Display {
     const { seat } = this.company ?? {};
     let isOurs = false;
     await this.inTurn(async () => {
-      isOurs = (await this.takeSeat()) && isLast && !seat?.isClosed;
+      isOurs = this.takeSeat() && isLast && !seat?.isClosed;
     });
     if (isOurs && mayWait && this.wantsFullscreen) await Promise.race([this.leftFullscreen(), stop]);
     // Without keys, fullscreen cannot wait to be read.
@@ -158,7 +158,7 @@ export class TerminalView implements Display {
   }
 
   private async turn(redraws: boolean): Promise<void> {
-    if (this.life === 'over' || !(await this.takeSeat())) return;
+    if (this.life === 'over' || !this.takeSeat()) return;
     const keysOff = await this.settleKeyboard();
     this.viewer.isAttended = keysOff === null || !this.hasBegun || this.lookout.seesPasswordPrompt;
     if (this.life !== 'drawing') return;
@@ -185,11 +185,14 @@ export class TerminalView implements Display {
   }
 
   /** False while another tap has the terminal. */
-  private async takeSeat(): Promise<boolean> {
+  private takeSeat(): boolean {
     if (!this.company) return true;
     const { seat } = this.company;
     const leftovers = seat.isDrawer ? seat.takeLeftovers() : undefined;
-    if (leftovers) await this.occupant.tidyAfter(leftovers);
+    if (leftovers) {
+      this.occupant.tidyAfter(leftovers);
+      this.lookout.forget();
+    }
     const isOurs = seat.isDrawer && !(seat.isClosed && this.life === 'drawing');
     const isCovered = seat.drawer?.footprint.screen === 'fullscreen';
     if (!isOurs) this.viewer.isAttended = false;
