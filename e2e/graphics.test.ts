@@ -7,6 +7,7 @@ import { until } from './support/program.js';
 import { Shell } from './support/terminal.js';
 
 const CELL = '\x1b[6;20;10t';
+const [THROUGHPUT_WIDTH, LENGTHS_WIDTH] = [360, 240];
 const fromPng = (base64) => PNG.sync.read(Buffer.from(base64, 'base64'));
 
 const TERMINALS = {
@@ -50,23 +51,27 @@ function answerWith(shell, answer) {
 
 test.for(Object.entries(TERMINALS))(
   '%s is detected, and its images show the data',
-  async ([name, { answer, images }], { box, shell }) => {
+  async ([name, { answer, images }], { shell, feed }) => {
     const before = shell.state;
+    // Each chart is sent when it changes, so only its width tells which one an image is.
+    const newest = (wide) => images(shell.received).findLast(({ width }) => width === wide);
     answerWith(shell, answer);
-    box.write('in', `${'a\n'.repeat(10)}${'ccc\n'.repeat(5)}`);
-    await shell.enter('pipespy -f in > out');
+    await shell.enter('pipespy -f < feed > out');
+    feed.write(`${'a\n'.repeat(10)}${'ccc\n'.repeat(5)}`);
+    await until(() => newest(THROUGHPUT_WIDTH) && newest(LENGTHS_WIDTH));
+    feed.end();
     await shell.shows('q quit');
-    const [throughput, lengths] = await until(
-      () => images(shell.received).length >= 2 && images(shell.received).slice(-2),
-    );
-    expect([throughput.width, throughput.height]).toEqual([360, 60]);
-    expect(bars(lengths, 3)).toEqual([1, 0, 0.5]);
-    await shell.hides('▁');
+    // A frame's images follow its text, so they have all arrived once the next frame shows.
+    shell.type('k');
+    await shell.shows('G follow');
+    expect(newest(THROUGHPUT_WIDTH).height).toBe(60);
+    expect(bars(newest(LENGTHS_WIDTH), 3)).toEqual([1, 0, 0.5]);
+    expect(shell.text).not.toContain('▁');
     expect(shell.text).toMatch(/throughput.*line length.*2B to 4B/s);
 
     shell.received = '';
-    shell.type('k');
-    await shell.shows('G follow');
+    shell.type('G');
+    await shell.hides('G follow');
     shell.type('\r');
     await shell.shows(/▁.*offset/s);
     expect(images(shell.received)).toEqual([]);
@@ -75,7 +80,7 @@ test.for(Object.entries(TERMINALS))(
     await until(() => images(shell.received).length === 2);
 
     shell.resize(100, 24);
-    await until(() => images(shell.received).some(({ width }) => width === 460));
+    await until(() => newest(THROUGHPUT_WIDTH + 100));
     await shell.shows('q quit');
     shell.received = '';
     shell.type('q');
