@@ -51,6 +51,17 @@ test('a key block is masked line by line, also where a sample has only one of it
   expect(masked([...block, 'word', body])).toEqual([block[0], '#', '#', block[3], 'word', '#']);
 });
 
+test.for([
+  ['Password:', 'hunter2', '#'],
+  ['  api_key: >-', '    correct horse', '    #'],
+  ['  "token" =>', '    "abc",', '    #'],
+  ['\x1b[1msecret\x1b[0m:', 'abc', '#'],
+  ['token: abc', 'next', 'next'],
+  ['checking the password', 'next', 'next'],
+])('after the line %j, %j is shown as %j', ([before, text, shown]) => {
+  expect(masked([before, text])[1]).toBe(shown);
+});
+
 test('a CSV column is masked by its name, and so is any cell that it may have slid to', () => {
   expect(masked(['1,"k,1",Oslo,x', '2,extra,k2,Oslo,x', 'k3,Oslo,x'], CSV)).toEqual([
     '1,#,Oslo,x',

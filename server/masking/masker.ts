@@ -105,7 +105,10 @@ export class Masker {
   private sample(sample: Sample, previous: string, dialect: Dialect | null): Sample {
     // Colour codes would stand between a key and its value.
     const plain = withoutColourCodes(sample.text);
-    const ranges = merged([...secretRanges(plain, previous, dialect), ...this.asked(plain)]);
+    const ranges = merged([
+      ...secretRanges(plain, withoutColourCodes(previous), dialect),
+      ...this.asked(plain),
+    ]);
     let masked = sample;
     if (ranges.length > 0) {
       const text = hide(plain, ranges);

@@ -41,6 +41,9 @@ const KEY_LINE = /(?<![A-Za-z\d+/])[A-Za-z\d+/]{60,76}={0,2}(?=["\s]{0,4}$)/;
 const KEY_BEGIN = /-----BEGIN [A-Z\d ]{0,30}PRIVATE KEY[A-Z ]{0,10}-----["\s]*$/;
 const LAST_KEY_LINE = /(?<![A-Za-z\d+/])[A-Za-z\d+/]{1,76}={0,2}(?=["\s]{0,4}$)/;
 
+/** A prompt, or a YAML key with a block after it: the value is on the next line. */
+const KEY_WITHOUT_VALUE = new RegExp(String.raw`(?:${NAME})${AFTER_NAME}(?:[|>][+-]?)?\s{0,20}$`, 'i');
+
 export function shapeRanges(text: string): Ranges {
   return SHAPES.flatMap((shape) =>
     Array.from(text.matchAll(shape), ({ indices }): Ranges[number] => indices?.findLast(Boolean) ?? [0, 0]),
@@ -56,6 +59,10 @@ function keyLineIn(text: string): RegExpExecArray | null {
 function keyLineRanges(text: string, previous: string): Ranges {
   const found = KEY_BEGIN.test(previous) || keyLineIn(previous) ? LAST_KEY_LINE.exec(text) : keyLineIn(text);
   return found ? [[found.index, found.index + found[0].length]] : [];
+}
+
+function nextLineRanges(text: string, previous: string): Ranges {
+  return KEY_WITHOUT_VALUE.test(previous) ? [[text.length - text.trimStart().length, text.length]] : [];
 }
 
 /** Every value under a secret key, however deep. */
@@ -99,5 +106,6 @@ export function secretRanges(text: string, previous: string, dialect: Dialect | 
   const byColumn = dialect?.csv ? csvRanges(text, dialect.csv) : [];
   const byKey =
     text.includes('"') && (SECRET_NAME.test(text) || text.includes('\\u')) ? jsonRanges(text) : [];
-  return [...byColumn, ...byKey, ...shapeRanges(text), ...keyLineRanges(text, previous)];
+  const byPrevious = [...keyLineRanges(text, previous), ...nextLineRanges(text, previous)];
+  return [...byColumn, ...byKey, ...shapeRanges(text), ...byPrevious];
 }
