@@ -107,7 +107,7 @@ test.for([
   ],
   [
     'one of a flood',
-    (viewer) => Array.from({ length: 2000 }, () => viewer.send({ type: 'drawn' })),
+    (viewer) => viewer.sendAtOnce(Array(2000).fill({ type: 'drawn' })),
     4003,
     'more than 200 messages a second',
   ],

@@ -31,6 +31,12 @@ export async function watch(
       socket.on('close', (code, reason) => resolve({ code, reason: String(reason) })),
     ),
     send: (message) => socket.send(JSON.stringify(message)),
+    /** In one write: a client that is still writing when it is cut off never reads why. */
+    sendAtOnce(messages) {
+      socket._socket.cork();
+      for (const message of messages) viewer.send(message);
+      socket._socket.uncork();
+    },
     press: (...keys) => viewer.send({ type: 'input', inputs: keys.map((key) => ({ type: 'key', key })) }),
     get rows() {
       return viewer.frame.records.rows.map(({ spans }) => spans.map(([text]) => text).join(''));
