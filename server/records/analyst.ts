@@ -77,7 +77,7 @@ export class Analyst {
     const { survey } = this;
     survey?.fields.earn(elapsed);
     if (hasCaughtUp && pace.isCalm) survey?.fields.catchUp(survey.dialect, () => now() < deadline);
-    return isThorough && !hasCaughtUp ? 0 : rest;
+    return !hasCaughtUp && (isThorough || pace.isStill) ? 0 : rest;
   }
 
   /** Reads what is left. Unless `isWhole`, the stream was cut off, and its last record is not to blame for that. */

@@ -8,6 +8,7 @@ const TURNS = {
   easy: { work: 5, rest: 20 },
   thorough: { work: 12, rest: 1 },
 };
+const STILL_MILLISECONDS = 100;
 const QUIET_MILLISECONDS = 1000;
 /** A stream has to be slower than this, for this long, before it is worth trying to read all of it again. */
 const CATCHABLE = { bytesPerMillisecond: 80_000, milliseconds: 200 };
@@ -34,6 +35,11 @@ export class Pace {
 
   get isCalm(): boolean {
     return now() - this.wasFastAt >= CATCHABLE.milliseconds;
+  }
+
+  /** While nothing flows, catching up takes no time from the pipe. */
+  get isStill(): boolean {
+    return now() - this.grewAt > STILL_MILLISECONDS;
   }
 
   turn(isThorough: boolean, hasSkipped: boolean): { work: number; rest: number } {
