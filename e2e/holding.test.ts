@@ -66,12 +66,18 @@ test('a breakpoint sees a record that arrives in pieces, without its line end', 
   await heldBefore(4, 'go\r\nstop\r\nafter\r\n');
 });
 
-test('clearing a breakpoint lets a partial record go', async ({ box }) => {
-  const { job, viewer } = await open(box, 'pipespy --web --break never');
-  job.write('whole\npart');
-  await until(() => job.stdout === 'whole\n');
+test.for([
+  ['a line', 1, ''],
+  ['a burst from a socket', 8000, ''],
+  ['a burst from a pipe', 8000, 'cat |'],
+])('clearing a breakpoint lets the partial record after %s go', async ([, count, producer], { box }) => {
+  const { job, viewer } = await open(box, `${producer} pipespy --web --break never`);
+  const whole = 'whole\n'.repeat(count);
+  job.write(`${whole}part`);
+  await until(() => job.stdout === whole);
   viewer.press('b');
-  expect(await until(() => job.stdout === 'whole\npart')).toBe(true);
+  await until(() => job.stdout.length > whole.length);
+  expect(job.stdout).toBe(`${whole}part`);
 });
 
 test.for([
@@ -108,9 +114,11 @@ test('space stops a fast stream between two records, and the producer with it', 
   const { viewer } = await open(box, 'seq 9999999999 | pipespy --web -b 1M | tail -c 30');
   await viewer.sees(({ status }) => status.bytes > 3e7);
   viewer.press(' ');
-  const { records, status } = await viewer.sees(
+  const { status } = await viewer.sees(
     ({ records, status }) => records.nextLine === status.lines + 1 && status.bufferShare > 0.9,
   );
+  // The records on screen trail the counts.
+  const { records } = await viewer.sees(() => viewer.rows.includes(`${status.lines}`));
   const next = records.rows.findIndex(({ isWaiting }) => isWaiting);
   expect(viewer.rows.slice(next - 1, next + 1)).toEqual([`${status.lines}`, `${status.lines + 1}`]);
 });

@@ -6,16 +6,11 @@ import type { Post, PumpPlan } from './plan.ts';
 import { Phase, Position, type Ring, SHORT_LAP, Turn, Word } from './ring.ts';
 import { SourceKind, Sources, settleRead } from './sources.ts';
 
-/** A read this large means that the producer is ahead of us, and the next read will hardly wait. */
-const FULL_READ = 32768;
-
 export class Intake {
   /** Every input has been read to its end. */
   ended = false;
   private readonly sources: Sources;
   private askedForHelper = false;
-  private lastRead = 0;
-  private readUpTo = 0;
 
   constructor(
     private readonly ring: Ring,
@@ -33,20 +28,9 @@ export class Intake {
     return this.ring.buffered > 0 ? undefined : this.read(this.ring.handle.readAhead, bell);
   }
 
-  /** With bytes held back: reads more. Unless the producer is ahead, it never blocks where a command could not wake it. */
+  /** With bytes held back: reads more. The helper reads a stream, since no command can wake a blocked read. */
   fillWhileHolding(bound: number, bell: number, needsBytes: boolean): unknown {
     const kind = this.sources.isOpen ? this.ring.get(Word.SourceKind) : SourceKind.None;
-    const read = this.ring.at(Position.Read);
-    if (read > this.readUpTo) [this.lastRead, this.readUpTo] = [read - this.readUpTo, read];
-    if (
-      kind === SourceKind.Stream &&
-      needsBytes &&
-      this.lastRead >= FULL_READ &&
-      this.ring.words[Word.Phase] !== Phase.Held
-    ) {
-      this.ring.set(Word.ReadAhead, 0);
-      return this.read(bound, bell);
-    }
     if (kind === SourceKind.Stream) {
       if (!this.askedForHelper) this.post({ type: 'needs-helper' });
       this.askedForHelper = true;
