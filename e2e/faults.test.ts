@@ -99,6 +99,17 @@ test.for([
   expect(errorsIn(stderr).slice(1)).toEqual([`pipespy: ${warning}`]);
 });
 
+test('with a breakpoint set, a fault in the helper thread costs one warning and no data', async ({ box }) => {
+  const env = { ...preload('inject-fault.cjs'), FAULT: 'helper' };
+  const job = box.start('pipespy --web --linger 0 --break never', env);
+  job.write('the start of a line, ');
+  await job.says(/injected/);
+  job.end(DATA);
+  await until(() => job.hasEnded);
+  expect([hashOf(job.bytes), job.status]).toEqual([hashOf(`the start of a line, ${DATA}`), 0]);
+  expect(errorsIn(job.stderr).slice(1)).toEqual(['pipespy: no read-ahead: injected fault']);
+});
+
 describe.runIf(existsSync('/proc/self/fdinfo'))('on Linux', () => {
   test('a full disk ends the run, though the producer is idle', async ({ box }) => {
     const job = box.start('pipespy > /dev/full');

@@ -15,6 +15,12 @@ const FAULTS = {
   server: () => breakWhen(require('node:http'), 'createServer', () => true),
   frame: () => breakWhen(JSON, 'stringify', (value) => value?.type === 'frame'),
   drawing: () => breakWhen(String.prototype, 'padStart', (length) => length === 4),
+  helper: () => {
+    const threads = require('node:worker_threads');
+    threads.Worker = new Proxy(threads.Worker, {
+      construct: (Worker, [file, options]) => (/helper/.test(file) ? fail() : new Worker(file, options)),
+    });
+  },
 };
 
 FAULTS[process.env.FAULT]();

@@ -31,12 +31,13 @@ export class Intake {
   /** With bytes held back: reads more. The helper reads a stream, since no command can wake a blocked read. */
   fillWhileHolding(bound: number, bell: number, needsBytes: boolean): unknown {
     const kind = this.sources.isOpen ? this.ring.get(Word.SourceKind) : SourceKind.None;
-    if (kind === SourceKind.Stream) {
+    const mayBlock = kind === SourceKind.Stream || kind === SourceKind.Device;
+    if (kind === SourceKind.Stream && !this.ring.get(Word.HelperFailed)) {
       if (!this.askedForHelper) this.post({ type: 'needs-helper' });
       this.askedForHelper = true;
       this.ring.set(Word.ReadAhead, bound);
       this.ring.signal(Word.HelperBell);
-    } else if (!this.ended && (needsBytes || kind !== SourceKind.Device) && this.ring.room(bound) > 0) {
+    } else if (!this.ended && (needsBytes || !mayBlock) && this.ring.room(bound) > 0) {
       return this.read(bound, bell);
     }
     return this.waitFor(bell);

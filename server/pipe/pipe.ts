@@ -9,7 +9,7 @@ import { pooledIo } from './io.ts';
 import { readWaits } from './phase.ts';
 import type { Outcome, PumpEvent, PumpPlan } from './plan.ts';
 import { Pump } from './pump.ts';
-import { Position, Ring, Word } from './ring.ts';
+import { Position, Ring, Turn, Word } from './ring.ts';
 
 /** A worker takes as long to start as Node itself. A stream that is over sooner never needs one. */
 const SHORT_STREAM = { bytes: 65536, milliseconds: 40 };
@@ -122,10 +122,15 @@ export class Pipe extends EventEmitter<Events> {
 
   private startHelper(): void {
     if (this.helper) return;
-    const warn = (error: unknown): void =>
+    const { ring } = this;
+    const fail = (error: unknown): void => {
+      ring.set(Word.HelperFailed, 1);
+      Atomics.compareExchange(ring.words, Word.ReadTurn, Turn.Helper, Turn.Free);
+      ring.signal(Word.PumpBell);
       this.receive({ type: 'warning', text: `no read-ahead: ${causeOf(error)}` });
-    this.helper = this.spawn('helper-worker.cjs', this.ring.handle);
-    this.helper.then((worker) => worker.on('error', warn), warn);
+    };
+    this.helper = this.spawn('helper-worker.cjs', ring.handle);
+    this.helper.then((worker) => worker.on('error', fail), fail);
   }
 
   private watchForStalls(): void {

@@ -27,6 +27,7 @@ export enum Word {
   /** Rung whenever something that the pump may be waiting for has happened. */
   PumpBell,
   HelperBell,
+  HelperFailed,
   /** A `Turn`: who may read the source. */
   ReadTurn,
   /** How many bytes the helper may buffer; 0 while the pump keeps up by itself. */
