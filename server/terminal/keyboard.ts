@@ -8,13 +8,14 @@ import { type Mode, restoreMode, setKeyMode } from './tty-mode.ts';
 
 /** How long an Escape waits to show whether it starts a sequence. */
 const ESCAPE_MILLISECONDS = 25;
+/** How long any other sequence waits for its end. */
+const SEQUENCE_MILLISECONDS = 300;
 const MAX_HEARD = 4096;
 
 /** Every terminal answers this, and in order, so its answer marks the end of all the others. */
 const ATTRIBUTES = { query: '\x1b[c', answer: /\x1b\[\?[\d;]*c/ };
-const ANSWER_MILLISECONDS = 300;
-/** Before the keyboard goes back to the shell, a slow answer gets this long to arrive. */
-const LATE_ANSWER_MILLISECONDS = 1000;
+/** Long enough for a slow ssh link. Until it is up, the keyboard does not go back to the shell. */
+const ANSWER_MILLISECONDS = 1000;
 
 export class Keyboard {
   /** The mode that we set, while it may still be in force. */
@@ -80,7 +81,7 @@ export class Keyboard {
     if (!this.stream) return '';
     const question = { heard: '', settle: (): void => {}, settled: Promise.resolve() };
     question.settled = new Promise((resolve) => {
-      const timer = setTimeout(() => question.settle(), LATE_ANSWER_MILLISECONDS);
+      const timer = setTimeout(() => question.settle(), ANSWER_MILLISECONDS);
       question.settle = () => {
         clearTimeout(timer);
         this.question = null;
@@ -89,10 +90,7 @@ export class Keyboard {
     });
     this.question = question;
     stderr.write(queries + ATTRIBUTES.query);
-    await Promise.race([
-      question.settled,
-      new Promise((resolve) => setTimeout(resolve, ANSWER_MILLISECONDS)),
-    ]);
+    await question.settled;
     return question.heard;
   }
 
@@ -112,7 +110,7 @@ export class Keyboard {
         if (this.unfinished === '\x1b') this.onInput({ type: 'key', key: 'Escape' });
         this.unfinished = '';
       },
-      this.unfinished === '\x1b' ? ESCAPE_MILLISECONDS : ANSWER_MILLISECONDS,
+      this.unfinished === '\x1b' ? ESCAPE_MILLISECONDS : SEQUENCE_MILLISECONDS,
     );
   }
 }
