@@ -99,6 +99,9 @@ describe.runIf(process.platform === 'linux')('following the pipes', () => {
     );
     feed.write('x\n');
     await shell.shows(/ a .* b .* c .*q detach/s);
+    // By the time they have passed this on, the others have heard what the drawer did to the terminal.
+    feed.write('y\n');
+    await shell.shows(/ a +text +2 .* b +text +2 .* c +text +2 /s);
     const drawer = await until(
       async () =>
         (
@@ -112,9 +115,9 @@ describe.runIf(process.platform === 'linux')('following the pipes', () => {
     );
     // It dies with an answer of the terminal unread.
     process.kill(Number(drawer), 'SIGSTOP');
-    shell.type('\x1b[?62c');
+    shell.type('\x1b[6;20;10t');
     process.kill(Number(drawer), 'SIGKILL');
-    await shell.shows(/ [abc] +text +1 .*killed.*q detach/s);
+    await shell.shows(/ [abc] +text +2 .*killed.*q detach/s);
     shell.type('q');
     feed.end();
     more.end();

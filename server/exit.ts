@@ -9,8 +9,8 @@ export const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 
 export type Exit = number | NodeJS.Signals;
 
-/** A signal must end us even while the terminal is frozen. */
-const LAST_WORDS_MILLISECONDS = 500;
+/** A signal must end us even while the terminal is frozen. A busy machine can take a second to write. */
+const LAST_WORDS_MILLISECONDS = 1500;
 
 export function dieBy(signal: NodeJS.Signals): void {
   // Removing the last listener brings back the default action, without Node's own reset of the terminal.

@@ -12,7 +12,7 @@ import type { Session } from './session.ts';
 import { isTerminal, pipeOn, release } from './stdio.ts';
 
 /** However stuck the tidying up may be, a signal ends the process. */
-const SIGNAL_DEADLINE_MILLISECONDS = 3000;
+const SIGNAL_DEADLINE_MILLISECONDS = 5000;
 
 /** A signal, which may come at any time and cuts every wait short. */
 export class Interruption {

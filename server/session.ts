@@ -90,8 +90,7 @@ export class Session {
     const isReported = this.writeReport(ending);
     const stop = Promise.race([interruption.arrived, quit]);
     const display = await this.opened;
-    const parting =
-      company && new (await import('./company/parting.ts')).Parting(company, interruption.arrived);
+    const parting = company && new (await import('./company/parting.ts')).Parting(company, interruption);
     await parting?.awaitPipeline();
     const isWelcome =
       (await display?.end({ mayWait: isWhole, isLast: parting?.isLast ?? true, stop })) ?? true;

@@ -1,6 +1,7 @@
 // How the taps of one pipeline end together: one last frame, then the summaries in order. By now this
 // tap's pipes are closed, so no data waits on any of it.
 import { now, sleep } from '../clock.ts';
+import type { Interruption } from '../run.ts';
 import type { Company } from './company.ts';
 import { isAlive } from './directory.ts';
 import { isUpstreamOf } from './kinship.ts';
@@ -8,19 +9,20 @@ import type { Peer } from './mesh.ts';
 
 /** A short stream can be over before the next tap has started up. */
 const START_UP_MILLISECONDS = 10_000;
-/** After a signal, which the others have most likely had too, each wait is cut to this. */
-const INTERRUPTED_MILLISECONDS = 600;
+/** How long the waits may go on after a signal. Ctrl-C reaches every tap, but another signal may be ours alone. */
+const INTERRUPTED_MILLISECONDS = { byCtrlC: 3000, otherwise: 1000 };
 const POLL_MILLISECONDS = 50;
 
 export class Parting {
-  private interruptedAt = Number.POSITIVE_INFINITY;
+  private givesUpAt = Number.POSITIVE_INFINITY;
 
   constructor(
     private readonly company: Company,
-    interruption: Promise<unknown>,
+    interruption: Interruption,
   ) {
-    void interruption.then(() => {
-      this.interruptedAt = now();
+    void interruption.arrived.then(() => {
+      this.givesUpAt =
+        now() + INTERRUPTED_MILLISECONDS[interruption.signal === 'SIGINT' ? 'byCtrlC' : 'otherwise'];
     });
   }
 
@@ -73,8 +75,7 @@ export class Parting {
   }
 
   private async until(condition: () => boolean): Promise<void> {
-    const started = now();
-    while (!condition() && now() < Math.max(started, this.interruptedAt) + INTERRUPTED_MILLISECONDS) {
+    while (!condition() && now() < this.givesUpAt) {
       let wake = (): void => {};
       const changed = new Promise<void>((resolve) => {
         wake = resolve;

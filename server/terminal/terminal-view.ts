@@ -47,8 +47,7 @@ export class TerminalView implements Display {
     this.occupant = new Occupant(context, this.keyboard);
     const { layout } = context.settings;
     const surface: Surface = {
-      leave: () =>
-        void this.inTurn(() => this.leave()).then(() => company?.seat.tell({ hasClosedView: true })),
+      leave: () => void this.inTurn(() => this.leave()).then(() => this.tellClosed()),
       redraw: () => this.requestTurn(true),
       copy(text) {
         stderr.write(`\x1b]52;c;${Buffer.from(text).toString('base64')}\x07`);
@@ -109,7 +108,7 @@ export class TerminalView implements Display {
       this.occupant.flush(hasFrame ? finalFrame(this.viewer, this.context.settings.colour) : '');
       this.tellFootprint();
     });
-    if (isOurs) void stderr.drained().then(() => seat?.tell({ hasClosedView: true }));
+    if (isOurs) this.tellClosed();
     const note = this.occupant.mutedNote;
     if (note && isWelcome) this.context.messages.tell(note);
     return isWelcome;
@@ -209,6 +208,11 @@ export class TerminalView implements Display {
     this.company?.seat.tell({
       footprint: { screen: this.occupant.screen?.kind ?? null, modes: this.keyboard.modes },
     });
+  }
+
+  /** The other taps then print their summaries, which fullscreen would swallow. */
+  private tellClosed(): void {
+    void stderr.drained().then(() => this.company?.seat.tell({ hasClosedView: true }));
   }
 
   private get hasBegun(): boolean {
