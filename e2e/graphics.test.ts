@@ -1,4 +1,5 @@
 // Pixel charts, checked by decoding what is sent to the terminal.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { PNG } from 'pngjs';
 import { decode } from 'sixel';
 import { expect } from 'vitest';
@@ -102,6 +103,17 @@ test.for([
     await shell.shows(new RegExp(`█.*records.*${word}`, 's'));
   }
   expect(shell.received).not.toMatch(/\x1b\[c|\x1b_G/);
+});
+
+test('an answer that comes after the time-out still brings the images', async ({ shell }) => {
+  shell.xterm.parser.registerCsiHandler({ final: 'c' }, () => true);
+  await shell.enter('seq 3 | pipespy -f > out');
+  await until(() => shell.received.includes('\x1b[c'));
+  await sleep(1500);
+  const { answer, images } = TERMINALS.sixel;
+  expect(images(shell.received)).toEqual([]);
+  shell.type(answer);
+  expect(await until(() => images(shell.received).length >= 2)).toBe(true);
 });
 
 test('an answer that comes after q does not reach the shell', async ({ shell }) => {

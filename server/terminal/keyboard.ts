@@ -3,6 +3,7 @@ import { openSync } from 'node:fs';
 import { ReadStream } from 'node:tty';
 import { decodeInput, unfinishedLength } from '../../shared/view/keys.ts';
 import type { Input } from '../../shared/view/view.ts';
+import { sleep } from '../clock.ts';
 import { stderr } from '../stdio.ts';
 import { type Mode, restoreMode, setKeyMode } from './tty-mode.ts';
 
@@ -26,7 +27,8 @@ export class Keyboard {
   private stream: ReadStream | null = null;
   private unfinished = '';
   private escapeTimer: NodeJS.Timeout | undefined;
-  private question: { heard: string; settle(): void; settled: Promise<void> } | null = null;
+  private question: { heard: string; settle(): void } | null = null;
+  private answeredOrOverdue: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly onInput: (input: Input) => void) {}
 
@@ -68,29 +70,29 @@ export class Keyboard {
   }
 
   async release(): Promise<void> {
-    await this.question?.settled;
+    await this.answeredOrOverdue;
     this.pause();
     const { ownMode, found } = this;
     this.ownMode = null;
     if (ownMode && found) await restoreMode(ownMode, found);
   }
 
-  /** Sends queries to the terminal, and resolves to whatever it has answered in time. */
-  async ask(queries: string): Promise<string> {
-    await this.question?.settled;
+  /** Sends queries to the terminal, and resolves to what it has answered: in time, unless `mayBeLate`. */
+  async ask(queries: string, mayBeLate: boolean = false): Promise<string> {
+    await this.answeredOrOverdue;
+    this.question?.settle();
     if (!this.stream) return '';
-    const question = { heard: '', settle: (): void => {}, settled: Promise.resolve() };
-    question.settled = new Promise((resolve) => {
-      const timer = setTimeout(() => question.settle(), ANSWER_MILLISECONDS);
+    const question = { heard: '', settle: (): void => {} };
+    const settled = new Promise<void>((resolve) => {
       question.settle = () => {
-        clearTimeout(timer);
         this.question = null;
         resolve();
       };
     });
     this.question = question;
+    this.answeredOrOverdue = Promise.race([settled, sleep(ANSWER_MILLISECONDS)]);
     stderr.write(queries + ATTRIBUTES.query);
-    await question.settled;
+    await (mayBeLate ? settled : this.answeredOrOverdue);
     return question.heard;
   }
 

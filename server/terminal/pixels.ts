@@ -29,7 +29,7 @@ export class Pixels {
     if (size === this.askedAt || (this.askedAt !== '' && !this.layer)) return false;
     this.askedAt = size;
     const ability = await (await import('../graphics/probe.ts')).probe(graphics, terminal, (queries) =>
-      this.keyboard.ask(queries),
+      this.keyboard.ask(queries, graphics === 'auto'),
     );
     if (!ability || JSON.stringify(ability) === this.known) return false;
     this.known = JSON.stringify(ability);
