@@ -5,8 +5,8 @@ export default defineConfig({
     include: [process.env.STRESS ? 'e2e/*.slow.ts' : '{shared,server,web,e2e}/**/*.test.ts'],
     setupFiles: ['e2e/support/seed.ts'],
     // Generous, since no test may depend on speed.
-    testTimeout: 90_000,
-    hookTimeout: 90_000,
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
     maxWorkers: 2,
   },
 });

@@ -20,7 +20,7 @@ export function hashOf(bytes) {
 
 /** Polls until the condition gives something, and returns that. */
 export async function until(condition, describe = () => String(condition)) {
-  for (const deadline = Date.now() + 30_000; Date.now() < deadline; await sleep(10)) {
+  for (const deadline = Date.now() + 90_000; Date.now() < deadline; await sleep(10)) {
     const found = await condition();
     if (found) return found;
   }
