@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { describe, expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { hashOf, preload, SUMMARY, until } from './support/program.js';
+import { hashOf, NO_LIBC, preload, SUMMARY, until, WITHOUT_LIBC } from './support/program.js';
 import { watch } from './support/socket.js';
 
 const errorsIn = (stderr) =>
@@ -45,7 +45,7 @@ test.for(['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'])(
 test('a consumer that dies while bytes wait for it ends the run, though the producer is idle', async ({
   box,
 }) => {
-  const job = box.start('pipespy --web | { echo $BASHPID > pid; exec sleep 600; }; echo ${PIPESTATUS[0]}');
+  const job = box.start('pipespy --web | sh -c "echo \\$\\$ > pid; exec sleep 600"; echo ${PIPESTATUS[0]}');
   job.write(DATA);
   await (await watch(await job.link())).sees(({ status }) => status.bufferShare > 0.3);
   process.kill(Number(box.read('pid')));
@@ -58,14 +58,19 @@ const ENDS = {
   'non-blocking pipe': `cat in | { ./unblock 0; ./unblock 1; pipespy; } | dd bs=512 of=out`,
 };
 
-test.for(Object.entries(ENDS))('copies from and to a %s', async ([, script], { box }) => {
+const WAYS = Object.entries(ENDS).flatMap(([kind, script]) => [
+  [kind, script, {}],
+  [`${kind}, without the native module`, script, WITHOUT_LIBC],
+]);
+
+test.for(WAYS)('copies from and to a %s', async ([, script, env], { box }) => {
   box.write('in', DATA);
   box.write(
     'unblock',
     '#!/usr/bin/env perl\nuse Fcntl; fcntl($ARGV[0] ? STDOUT : STDIN, F_SETFL, O_NONBLOCK) or die',
     0o755,
   );
-  expect((await box.run(script)).status).toBe(0);
+  expect((await box.run(script, { env })).status).toBe(0);
   expect(hashOf(box.read('out'))).toBe(hashOf(DATA));
 });
 
@@ -99,15 +104,55 @@ test.for([
   expect(errorsIn(stderr).slice(1)).toEqual([`pipespy: ${warning}`]);
 });
 
-test('with a breakpoint set, a fault in the helper thread costs one warning and no data', async ({ box }) => {
-  const env = { ...preload('inject-fault.cjs'), FAULT: 'helper' };
-  const job = box.start('pipespy --web --linger 0 --break never', env);
-  job.write('the start of a line, ');
-  await job.says(/injected/);
-  job.end(DATA);
-  await until(() => job.hasEnded);
-  expect([hashOf(job.bytes), job.status]).toEqual([hashOf(`the start of a line, ${DATA}`), 0]);
-  expect(errorsIn(job.stderr).slice(1)).toEqual(['pipespy: no read-ahead: injected fault']);
+const SHORTAGES = [
+  ['no worker can be made', '', { ...preload('inject-fault.cjs'), FAULT: 'worker' }, []],
+  ['the worker fails as it starts', '', { ...preload('inject-fault.cjs'), FAULT: 'worker-start' }, []],
+  ['the native module cannot load', '', WITHOUT_LIBC, [expect.stringMatching(NO_LIBC)]],
+  ...(process.platform === 'linux' ? [['address space is short', 'ulimit -v 4000000;', {}, []]] : []),
+];
+
+test.for(SHORTAGES)(
+  'breakpoints, holds and steps work when %s',
+  async ([, limit, env, warnings], { box }) => {
+    const job = box.start(`${limit} cat | pipespy --web --linger 0 --break stop | cat`, env);
+    job.write(`${DATA}\nstop\nnext\nlast\n`);
+    const viewer = await watch(await job.link());
+    const { status } = await viewer.sees(
+      ({ status }) => status.flow.held === 'breakpoint' && status.bytes > DATA.length,
+    );
+    expect(status.bytes).toBe(DATA.length + 1);
+    viewer.press('n');
+    await until(() => job.stdout.endsWith('\nstop\n'));
+    viewer.press(' ');
+    job.end();
+    const { bytes, stderr } = await job.done;
+    expect([hashOf(bytes), job.status]).toEqual([hashOf(`${DATA}\nstop\nnext\nlast\n`), 0]);
+    expect(errorsIn(stderr).slice(1)).toEqual(warnings);
+  },
+);
+
+test.for(SHORTAGES)('--check is exact when %s', async ([, limit, env, warnings], { box }) => {
+  const good = '{"id":1,"tags":["a"]}\n'.repeat(500_000);
+  const input = `${good}{"id":\n${good}`;
+  const { stderr, status } = await box.run(`${limit} cat | pipespy --check > /dev/null`, { input, env });
+  expect([errorsIn(stderr), status]).toEqual([
+    [...warnings, 'pipespy: line 500,001: object never closed', 'pipespy: 1 of 1,000,001 records malformed'],
+    3,
+  ]);
+});
+
+test.for([
+  ['pipespy in >&-', 'cannot write the output: bad file descriptor'],
+  ['pipespy <&-', 'standard input: bad file descriptor'],
+])('%s fails, as cat does', async ([script, cause], { box }) => {
+  box.write('in', 'data\n');
+  const { stderr, status } = await box.run(script);
+  expect([errorsIn(stderr), status]).toEqual([[`pipespy: ${cause}`], 1]);
+});
+
+test('a standard error that nobody reads does not keep it from exiting', async ({ box }) => {
+  const script = 'mkfifo err; exec 3<> err; yes >&3 & sleep 0.2; seq 3 | pipespy 2>&3; echo $?; kill $!';
+  expect((await box.run(script)).stdout).toBe('1\n2\n3\n0\n');
 });
 
 describe.runIf(existsSync('/proc/self/fdinfo'))('on Linux', () => {
@@ -127,7 +172,7 @@ describe.runIf(existsSync('/proc/self/fdinfo'))('on Linux', () => {
   });
 
   test('shared descriptors keep their flags, with every thread and the server running', async ({ box }) => {
-    const job = box.start('cat | { echo $BASHPID > pid; exec pipespy --web; } 2> >(cat >&2) | sleep 600');
+    const job = box.start('cat | sh -c "echo \\$\\$ > pid; exec pipespy --web" 2> >(cat >&2) | sleep 600');
     job.write(DATA);
     await (await watch(await job.link())).sees(({ status }) => status.bufferShare > 0.3);
     const flags = [0, 1, 2].map(

@@ -86,7 +86,7 @@ test.for(Object.entries(TERMINALS))(
     shell.received = '';
     shell.type('q');
     await shell.prompt();
-    if (name === 'kitty') expect(shell.received).toMatch(/a=d.*a=d.*\x1b\[\?1049l/s);
+    if (name === 'kitty') expect(shell.received).toMatch(/a=d.*a=d.*\x1b\[J/s);
     expect([shell.state, shell.lines[shell.xterm.buffer.active.cursorY]]).toEqual([before, '[0]$']);
   },
 );
@@ -116,17 +116,33 @@ test('an answer that comes after the time-out still brings the images', async ({
   expect(await until(() => images(shell.received).length >= 2)).toBe(true);
 });
 
-test('an answer that comes after q does not reach the shell', async ({ shell }) => {
-  let isAsked = false;
-  shell.xterm.parser.registerCsiHandler({ final: 'c' }, () => {
-    isAsked = true;
-    return true;
-  });
+test.for([
+  ['with q', 0],
+  ['long after q', 1500],
+])('an answer that comes %s does not reach the shell', async ([, delay], { shell }) => {
+  shell.xterm.parser.registerCsiHandler({ final: 'c' }, () => true);
   await shell.enter('seq 3 | pipespy -f > out');
-  await until(() => isAsked);
-  await shell.shows('q quit');
-  shell.type(`q${CELL}\x1b[?62c`);
+  await until(() => shell.received.includes('\x1b[c'));
+  shell.type('q');
+  await sleep(delay);
+  shell.type(`${CELL}\x1b[?62c`);
   await shell.prompt();
   expect(await shell.run('true')).toBe(0);
   expect(shell.text).not.toContain('62c');
+});
+
+test('a terminal that only tells its largest image gets sixel, in strips that fit', async ({ box }) => {
+  const shell = await Shell.open(box);
+  answerWith(shell, '\x1b[?2;0;800;480S\x1b[?63;4c');
+  await shell.enter('seq 3 | pipespy -f > out');
+  const widths = () => TERMINALS.sixel.images(shell.received).map(({ width }) => width);
+  expect(await until(() => widths()[0])).toBe(THROUGHPUT_WIDTH);
+  const narrow = await Shell.open(box);
+  answerWith(narrow, `${CELL}\x1b[?2;0;205;480S\x1b[?63;4c`);
+  await narrow.enter('seq 3 | pipespy -f > out');
+  const strips = await until(() => {
+    const images = TERMINALS.sixel.images(narrow.received);
+    return images.length >= 2 && images;
+  });
+  expect(strips.slice(0, 2).map(({ width }) => width)).toEqual([200, THROUGHPUT_WIDTH - 200]);
 });

@@ -2,7 +2,7 @@
 import { describe, expect } from 'vitest';
 import { test } from './support/fixtures.ts';
 import { SUMMARY, until } from './support/program.js';
-import { openFeed } from './support/terminal.js';
+import { openFeed, Shell } from './support/terminal.js';
 
 const LINES = Array.from({ length: 200 }, (_, index) => `line ${index}`);
 const foreign = (lines) => lines.filter((line) => /^line \d+$/.test(line));
@@ -30,12 +30,44 @@ test.for([
   expect(shell.state).toEqual(before);
 });
 
+test('what the other stages print during fullscreen is in the scrollback afterwards', async ({
+  shell,
+  feed,
+}) => {
+  const before = shell.state;
+  await shell.enter('cat feed | pipespy -f | tee /dev/stderr | wc -l');
+  for (let sent = 0; sent < LINES.length; sent += 50) {
+    feed.write(`${LINES.slice(sent, sent + 50).join('\n')}\n`);
+    await shell.shows(new RegExp(`^line ${sent + 49}\n.* ${sent + 50} lines.*q detach`, 'ms'));
+    if (sent === 150) break;
+    shell.resize(...{ 0: [80, 40], 50: [120, 20], 100: [60, 30] }[sent]);
+    await shell.shows(new RegExp(`^╰─{${shell.xterm.cols - 2}}╯\n.*q detach$(?![^])`, 'm'));
+  }
+  feed.end();
+  await shell.shows(/^ *200\n.*q quit/ms);
+  shell.type('q');
+  await shell.prompt();
+  expect(foreign(shell.allLines)).toEqual(LINES);
+  expect(shell.text).toMatch(/^line 199\n *200\npipespy: 200 lines/m);
+  expect(shell.state).toEqual(before);
+});
+
+test('fullscreen passes the data on to another terminal', async ({ box, shell }) => {
+  const other = await Shell.open(box);
+  await shell.enter(`seq 3 | pipespy -f > ${other.pty.ptsName}`);
+  await other.shows('1\n2\n3');
+  await shell.shows('q quit');
+  shell.type('q');
+  await shell.prompt();
+  expect(shell.text).not.toContain('view only');
+});
+
 test('fullscreen stands in for our own output, and says for how many lines', async ({ shell }) => {
   await shell.enter('seq 1000 | pipespy -f');
   await shell.shows(/1000 {2}1000.*q quit/s);
   shell.type('q');
   await shell.prompt();
-  expect(shell.lines.slice(1, 3)).toEqual([
+  expect(shell.allLines.slice(1, 3)).toEqual([
     'pipespy: 1,000 lines went to the fullscreen view only, not to the terminal',
     expect.stringMatching(SUMMARY),
   ]);
@@ -49,7 +81,7 @@ test('fullscreen repairs itself when another stage prints over it', async ({ box
   noise.write('\x1b[2J\x1b[5;5Hgraffiti\n\n');
   await until(() => shell.received.includes('graffiti'));
   await until(() => !shell.text.includes('graffiti') && /pipespy.*1 {2}record.*f compact/s.test(shell.text));
-  expect(shell.lines[0]).toContain('pipespy');
+  expect(shell.lines[3]).toContain('pipespy');
 });
 
 test('a pager owns the screen and every key, also after the input has ended', async ({ shell, feed }) => {

@@ -4,11 +4,12 @@ import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import { OPTIONS } from '../server/cli/options.ts';
 import { test } from './support/fixtures.ts';
-import { hashOf, ROOT, until } from './support/program.js';
+import { hashOf, ROOT, SUMMARY, until } from './support/program.js';
+import { openRegistry } from './support/registry.js';
 import { watch } from './support/socket.js';
 import { Shell } from './support/terminal.js';
 
-test('a release installs with no other package, and serves its page', async ({ box }) => {
+test('a release installs with no script and no warning, loads libc, and serves its page', async ({ box }) => {
   // A copy without its `prepare` script, which would rebuild dist/ under the other tests.
   await box.run(
     `mkdir copy && cd "${ROOT}" && cp -R dist scripts docs package.json README.md LICENSE ~/copy && cd ~/copy && npm pkg delete scripts.prepare`,
@@ -28,7 +29,8 @@ test('a release installs with no other package, and serves its page', async ({ b
     'package/package.json',
   ]);
 
-  expect((await box.run(`npm install -g --offline --prefix ~/prefix ./${tarball}`)).status).toBe(0);
+  const flags = `--registry ${await openRegistry(box)} --no-audit --no-update-notifier --prefix ~/prefix`;
+  expect(await box.run(`npm install -g ${flags} ./${tarball}`)).toMatchObject({ status: 0, stderr: '' });
   expect(box.read('prefix/lib/node_modules/pipespy/dist/NOTICES.txt')).toMatch(
     /^@xterm\/xterm \d.*^dejavu-fonts-ttf \d.*^fastify \d/ms,
   );
@@ -38,6 +40,16 @@ test('a release installs with no other package, and serves its page', async ({ b
   const guest = await watch(await job.link('share'));
   await guest.sees(() => guest.rows.at(-1) === '••••••');
   expect(await (await fetch(await job.link())).text()).toContain('<title>pipespy</title>');
+  await job.says(SUMMARY);
+  expect(job.stderr).not.toContain('are off');
+
+  const { stderr, stdout } = await box.run(
+    'rm -r prefix/lib/node_modules/pipespy/node_modules; seq 500000 | prefix/bin/pipespy | tail -1',
+  );
+  expect([stdout, stderr]).toEqual([
+    '500000\n',
+    expect.stringMatching(/^pipespy: .* are off: .* is not installed\n.*\n$/),
+  ]);
 });
 
 test('the help, the man page and the completions each have every option', async ({ box }) => {

@@ -72,6 +72,21 @@ test('reads ahead of a stalled consumer, up to --buffer and no further', async (
   expect(read - status.bytes).toBeLessThanOrEqual(2 ** 20);
 });
 
+test('a pipe that is not being read takes as many small pieces as it does from cat', async ({ box }) => {
+  const drip = `perl -e '$| = 1; for (1..300) { print "$_\\n"; select undef, undef, undef, 0.001 }'`;
+  const { stdout } = await box.run(
+    `mkfifo sent; { ${drip} | pipespy -q; echo > sent; } | { cat sent > /dev/null; tail -1; }`,
+  );
+  expect(stdout).toBe('300\n');
+});
+
+test('two readers of one pipe get every byte once between them', async ({ box }) => {
+  await box.run(
+    'head -c 300000000 /dev/zero | { exec 3<&0; pipespy -q <&3 | wc -c > one & pipespy -q | wc -c > other; wait; }',
+  );
+  expect(Number(box.read('one')) + Number(box.read('other'))).toBe(300_000_000);
+});
+
 test('dies of SIGPIPE when the consumer closes, with its summary', async ({ box }) => {
   const { stdout, stderr } = await box.run('yes | pipespy -q | head -1; echo "${PIPESTATUS[*]}"');
   expect(stdout).toBe('y\n141 141 0\n');

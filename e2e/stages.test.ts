@@ -83,6 +83,17 @@ test('taps of a group join from different shells, and each ends on its own', asy
   expect(labels(viewer.frame)).toBe('first,second');
 });
 
+test('a stopped tap shows no rate, until it goes on', async ({ box }) => {
+  const viewer = await watch(await box.start('pipespy --web --group etl').link());
+  const { child } = box.start('exec pipespy -q --group etl -L 100k < /dev/zero > /dev/null');
+  const other = ({ stages }) => stages.find(({ id }) => id === String(child.pid))?.status;
+  await viewer.sees((frame) => other(frame)?.byteRate > 0);
+  child.kill('SIGSTOP');
+  expect(other(await viewer.sees((frame) => other(frame).isSilent)).byteRate).toBe(0);
+  child.kill('SIGCONT');
+  await viewer.sees((frame) => other(frame).byteRate > 0 && !other(frame).isSilent);
+});
+
 test('a folder that others can enter is not used', async ({ box }) => {
   const { stdout, stderr } = await box.run('mkdir -m 755 pipespy-$UID; echo data | pipespy --group etl');
   expect([stdout, sockets(box)]).toEqual(['data\n', []]);
@@ -115,7 +126,7 @@ describe.runIf(process.platform === 'linux')('following the pipes', () => {
     );
     // It dies with an answer of the terminal unread.
     process.kill(Number(drawer), 'SIGSTOP');
-    shell.type('\x1b[6;20;10t');
+    shell.type('\x1b[?1;2c');
     process.kill(Number(drawer), 'SIGKILL');
     await shell.shows(/ [abc] +text +2 .*killed.*q detach/s);
     shell.type('q');
@@ -144,6 +155,21 @@ describe.runIf(process.platform === 'linux')('following the pipes', () => {
     await shell.run('{ seq 2 | pipespy -N one; seq 3 | pipespy -N two; } | pipespy -N all > out');
     expect(summaries(shell)).toEqual(['pipespy[one]: 2', 'pipespy[two]: 3', 'pipespy[all]: 5']);
     expect(box.read('out')).toBe('1\n2\n1\n2\n3\n');
+  });
+
+  test('a pipeline in a script has one last frame too, however long a stage takes', async ({
+    box,
+    shell,
+    feed,
+  }) => {
+    box.write('job', 'seq 3 | pipespy -N a | cat - feed | pipespy -N b > out');
+    await shell.enter('sh job');
+    await shell.shows(/ a .*done\n.* b +text +3 /s);
+    expect(summaries(shell)).toEqual([]);
+    feed.end();
+    await shell.prompt();
+    expect(summaries(shell)).toEqual(['pipespy[a]: 3', 'pipespy[b]: 3']);
+    expect(shell.allLines.filter((line) => line.includes('─ pipespy'))).toHaveLength(1);
   });
 
   test('the gap with the slow command is marked', async ({ box, shell }) => {

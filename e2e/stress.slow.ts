@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { hashOf, ROOT } from './support/program.js';
+import { hashOf, ROOT, WITHOUT_LIBC } from './support/program.js';
 import { EVENTS, LOG, ORDERS } from './support/streams.js';
 import { KEYS, Shell } from './support/terminal.js';
 
@@ -27,50 +27,69 @@ const run = fc.record({
   ),
 });
 
-test('1,000 runs with random chunks, stalls, buffers, resizes and keys', { timeout: HOUR }, async ({
-  box,
-}) => {
-  const property = fc.asyncProperty(fc.noBias(run), async ({ seed, input, size, flags, buffer, moves }) => {
-    const data = Buffer.alloc(size, input);
-    box.write('in', data);
-    box.write('status', '');
-    const shell = await Shell.open(box);
-    // The shell ends with the pipeline, so keys that come too late run nothing.
-    await shell.enter(
-      `${UNEVEN} ${seed} < in | pipespy ${flags} -b ${buffer} | ${UNEVEN} ${seed + 1} > out; echo \${PIPESTATUS[1]} > status; exec sleep 600`,
-    );
-    for (const move of moves) {
-      await sleep(20);
-      if (!shell.received.includes('? help')) await sleep(10);
-      else if (typeof move === 'string') shell.type(move);
-      else shell.resize(...move);
-    }
-    for (let turn = 0; box.read('status') === ''; turn++) {
-      if (turn % 10 === 9) shell.type(turn % 20 === 9 ? KEYS.escape : 'q');
-      expect(turn, shell.text).toBeLessThan(3000);
-      await sleep(10);
-    }
-    shell.close();
-    box.cleanUps.pop();
-    expect(hashOf(readFileSync(box.path('out')))).toBe(hashOf(data));
-    expect(box.read('status'), shell.text).toMatch(flags === '--check' ? /^[03]\n/ : /^0\n/);
-    expect(shell.received).not.toMatch(/failed|internal error|no longer/);
-  });
-  await fc.assert(property, { numRuns: 1000, endOnFailure: true });
-});
+/** A key that holds or breaks only counts if it stands alone. */
+async function press(shell, keys) {
+  shell.type(keys[0] === 'b' ? 'b' : keys);
+  if (!' b'.includes(keys[0])) return;
+  await sleep(320);
+  shell.type(keys.slice(1));
+}
 
-test('200 start-ups of three taps, each with one view and its summaries in order', { timeout: HOUR }, async ({
-  shell,
-}) => {
-  const before = shell.state;
-  for (let count = 0; count < 200; count++) {
-    shell.xterm.clear();
-    await shell.run(
-      `{ seq 100; sleep 0.${count % 3}; } | pipespy -N a | grep 1 | pipespy -N b | grep 2 | pipespy -N c > out`,
-    );
-    expect(shell.allLines.join('\n')).toMatch(
-      /^[^─]*─ pipespy.*\n.*\n.*stage.*\n ▸ a .*\n +b .*\n +c [^─]*\[a\]: 100 .*\n.*\[b\]: 20 .*\n.*\[c\]: 2 .*\n\[0\]\$\s*$/,
-    );
-    expect(shell.state).toEqual(before);
-  }
-});
+test.for([
+  ['with', {}],
+  ['without', WITHOUT_LIBC],
+])(
+  '1,000 runs with random chunks, stalls, buffers, resizes and keys, %s the native module',
+  { timeout: HOUR },
+  async ([, env], { box }) => {
+    const property = fc.asyncProperty(fc.noBias(run), async ({ seed, input, size, flags, buffer, moves }) => {
+      const data = Buffer.alloc(size, input);
+      box.write('in', data);
+      box.write('status', '');
+      const shell = await Shell.open(box, { env });
+      // The shell ends with the pipeline, so keys that come too late run nothing.
+      await shell.enter(
+        `${UNEVEN} ${seed} < in | pipespy ${flags} -b ${buffer} | ${UNEVEN} ${seed + 1} > out; echo \${PIPESTATUS[1]} > status; exec sleep 600`,
+      );
+      for (const move of moves) {
+        await sleep(20);
+        if (!/\? help|keys off/.test(shell.received)) await sleep(10);
+        else if (typeof move === 'string') await press(shell, move);
+        else shell.resize(...move);
+      }
+      for (let turn = 0; box.read('status') === ''; turn++) {
+        if (turn % 10 === 9) shell.type(turn % 20 === 9 ? KEYS.escape : 'q');
+        expect(turn, shell.text).toBeLessThan(3000);
+        await sleep(10);
+      }
+      shell.close();
+      box.cleanUps.pop();
+      expect(hashOf(readFileSync(box.path('out')))).toBe(hashOf(data));
+      expect(box.read('status'), shell.text).toMatch(flags === '--check' ? /^[03]\n/ : /^0\n/);
+      expect(shell.received).not.toMatch(/failed|internal error|no longer/);
+    });
+    await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 1000), endOnFailure: true });
+  },
+);
+
+test.for([
+  ['with', {}],
+  ['without', WITHOUT_LIBC],
+])(
+  '200 start-ups of three taps, each with one view and its summaries in order, %s the native module',
+  { timeout: HOUR },
+  async ([, env], { box }) => {
+    const shell = await Shell.open(box, { env });
+    const before = shell.state;
+    for (let count = 0; count < 200; count++) {
+      shell.xterm.clear();
+      await shell.run(
+        `{ seq 100; sleep 0.${count % 3}; } | pipespy -N a | grep 1 | pipespy -N b | grep 2 | pipespy -N c > out`,
+      );
+      expect(shell.allLines.filter((line) => !/zero-copy are off|loaded$/.test(line)).join('\n')).toMatch(
+        /^[^─]*─ pipespy.*\n.*\n.*stage.*\n ▸ a .*\n +b .*\n +c [^─]*\[a\]: 100 .*\n.*\[b\]: 20 .*\n.*\[c\]: 2 .*\n\[0\]\$\s*$/,
+      );
+      expect(shell.state).toEqual(before);
+    }
+  },
+);

@@ -1,7 +1,7 @@
 // The views, under a real shell on a pty.
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { preload, SUMMARY, until } from './support/program.js';
+import { NO_LIBC, preload, SUMMARY, until, WITHOUT_LIBC } from './support/program.js';
 import { Shell } from './support/terminal.js';
 
 const numbered = (from, to) =>
@@ -89,12 +89,12 @@ test('colour codes show as colour, and no other sequence acts', async ({ box, sh
   expect([titles, shell.isFullscreen]).toEqual([[], false]);
 });
 
-test('fullscreen follows the size from 20x5 to 300x100', async ({ shell, feed }) => {
+test('fullscreen follows the size from 20x7 to 300x100', async ({ shell, feed }) => {
   await shell.enter('cat feed | pipespy -f > out');
   feed.write(numbered(1, 200));
   await shell.shows('f compact');
   for (const [cols, rows] of [
-    [20, 5],
+    [20, 7],
     [300, 100],
     [50, 40],
   ]) {
@@ -108,7 +108,9 @@ test('fullscreen follows the size from 20x5 to 300x100', async ({ shell, feed })
     );
   }
   await until(() => shell.lines.at(-2) === `╰${'─'.repeat(48)}╯`);
-  expect(shell.lines[0]).toMatch(/^ pipespy/);
+  expect(shell.lines[4]).toMatch(/^ pipespy/);
+  shell.resize(20, 5);
+  expect(await shell.shows(/200 lines\n +200 {2}200$/)).toBeTruthy();
 });
 
 test('NO_COLOR leaves out colour, and TERM=dumb every sequence', async ({ box }) => {
@@ -132,6 +134,17 @@ test('--plain rewrites one line in place', async ({ shell, feed }) => {
   feed.end();
   await shell.prompt();
   expect(shell.lines[1]).toMatch(SUMMARY);
+});
+
+test('without the native module, the view is drawn and one line says what is off', async ({ box, feed }) => {
+  const shell = await Shell.open(box, { cols: 120, env: WITHOUT_LIBC });
+  const before = shell.state;
+  await shell.enter('cat feed | pipespy | cat > out');
+  feed.write('{"a":1}\n{"a":\n');
+  await shell.shows(/1 malformed.*keys off: the native module/s);
+  feed.end();
+  expect([await shell.prompt(), box.read('out'), shell.state]).toEqual([0, '{"a":1}\n{"a":\n', before]);
+  expect(shell.allLines.filter((line) => NO_LIBC.test(line))).toHaveLength(1);
 });
 
 test('with nothing to read, it prints its usage', async ({ shell }) => {

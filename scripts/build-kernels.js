@@ -1,5 +1,7 @@
-// Compiles the AssemblyScript kernels to WebAssembly.
+// Compiles the AssemblyScript kernels to WebAssembly, and the walker also to JavaScript.
+import { writeFileSync } from 'node:fs';
 import asc from 'assemblyscript/asc';
+import binaryen from 'binaryen';
 
 const COMMON = ['-O3', '--runtime', 'stub', '--noAssert', '--use', 'abort='];
 const SHARED_MEMORY = [
@@ -11,17 +13,30 @@ const SHARED_MEMORY = [
   '65536',
 ];
 const OWN_MEMORY = ['--initialMemory', '52'];
+const TRANSLATABLE = ['--disable', 'nontrapping-f2i,bulk-memory,sign-extension'];
 
-const KERNELS = {
-  tally: ['tally.ts', '--enable', 'simd,threads', ...SHARED_MEMORY],
-  walker: ['walker.ts', '--enable', 'simd', ...OWN_MEMORY],
-  'walker-plain': ['walker.ts', ...OWN_MEMORY],
-};
+async function compile(source, flags) {
+  let binary;
+  const writeFile = (_name, contents) => {
+    binary = contents;
+  };
+  const args = [`server/kernel/assembly/${source}`, '-o', 'kernel.wasm', ...COMMON, ...flags];
+  const { error, stderr } = await asc.main(args, { writeFile });
+  if (error) throw new Error(`${source}: ${error.message}\n${stderr}`);
+  return binary;
+}
+
+/** Binaryen writes a module with one instance. This exports the function that makes one. */
+function asJavaScript(binary) {
+  const [factory] = binaryen.readBinary(binary).emitAsmjs().split('var retasmFunc');
+  return `${factory}module.exports = asmFunc;\n`;
+}
 
 export async function buildKernels(folder) {
-  for (const [name, [source, ...flags]] of Object.entries(KERNELS)) {
-    const args = [`server/kernel/assembly/${source}`, '-o', `${folder}/${name}.wasm`, ...COMMON, ...flags];
-    const { error, stderr } = await asc.main(args);
-    if (error) throw new Error(`${name}: ${error.message}\n${stderr}`);
-  }
+  const kernels = {
+    'tally.wasm': await compile('tally.ts', ['--enable', 'simd,threads', ...SHARED_MEMORY]),
+    'walker.wasm': await compile('walker.ts', ['--enable', 'simd', ...OWN_MEMORY]),
+    'walker-plain.cjs': asJavaScript(await compile('walker.ts', [...TRANSLATABLE, ...OWN_MEMORY])),
+  };
+  for (const [name, contents] of Object.entries(kernels)) writeFileSync(`${folder}/${name}`, contents);
 }

@@ -8,7 +8,6 @@ import { noticesFor } from './build-notices.js';
 const ENTRIES = {
   pipespy: 'server/main.ts',
   'pump-worker': 'server/pipe/pump-worker.ts',
-  'helper-worker': 'server/pipe/helper-worker.ts',
 };
 
 // Optional parts of ws and Fastify, which they only require for features that are not used here.
@@ -20,6 +19,12 @@ const NEVER_LOADED = [
   '@fastify/ajv-compiler',
   '@fastify/fast-json-stringify-compiler',
 ];
+
+/** The first two lines of the program: to sh they are launcher.sh, and to Node a string and a comment. */
+function launcher() {
+  const commands = readFileSync('server/launcher.sh', 'utf8').replace(/^\s*#.*/gm, '');
+  return `#!/bin/sh\n':' //; ${commands.trim().replace(/\s*\n\s*/g, ' ')}\n'use strict';`;
+}
 
 function bundleEntry([name, source]) {
   return bundle({
@@ -35,7 +40,7 @@ function bundleEntry([name, source]) {
       dynamicImportInCjs: false,
       // Less to parse at start-up. READABLE=1 keeps the names, for a profiler.
       minify: !process.env.READABLE,
-      postBanner: (chunk) => (chunk.name === 'pipespy' ? '#!/usr/bin/env node' : ''),
+      postBanner: (chunk) => (chunk.name === 'pipespy' ? launcher() : ''),
     },
   });
 }

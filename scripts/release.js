@@ -48,9 +48,11 @@ writeFileSync(
   depends_on "node"
 
   def install
-    libexec.install "dist", "package.json"
-    bin.install_symlink libexec/"dist/pipespy.cjs" => "pipespy"
-    man1.install_symlink libexec/"dist/pipespy.1"
+    # The tarball is built already, and has no sources to build from.
+    system "npm", "pkg", "delete", "scripts"
+    system "npm", "install", *std_npm_args
+    bin.install_symlink libexec/"bin/pipespy"
+    man1.install_symlink libexec/"lib/node_modules/pipespy/dist/pipespy.1"
     generate_completions_from_executable(bin/"pipespy", "--completions")
   end
 

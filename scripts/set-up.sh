@@ -21,6 +21,7 @@ case "${1-}" in
       need tmux tmux
       [ -n "${CHROMIUM-}" ] || command -v google-chrome >/dev/null || need chromium chromium
       need kitty kitty
+      need xterm xterm
       need Xvfb 'xvfb libgl1-mesa-dri'
       need import imagemagick
     fi

@@ -2,11 +2,9 @@
 import { formatBytes, formatCount } from '../shared/units.ts';
 import { stderr } from './stdio.ts';
 
-const MAX_POSTPONED = 200;
-
 export class Messages {
   private readonly prefix: string;
-  private postponed: string[] | null = null;
+  private hasSaidLibcFailed = false;
   /** Written before a line, by a view that leaves the cursor in the middle of one. */
   lead = '';
 
@@ -19,6 +17,12 @@ export class Messages {
     this.write(`pipespy: ${text}`);
   }
 
+  /** Each thread finds that out for itself, and it is said once. */
+  sayLibcFailed(cause: string): void {
+    if (!this.hasSaidLibcFailed) this.say(`the terminal's keys and zero-copy are off: ${cause}`);
+    this.hasSaidLibcFailed = true;
+  }
+
   /** A line about this tap's stream, which carries its name. */
   tell(text: string): void {
     this.write(this.labelled(text));
@@ -28,21 +32,9 @@ export class Messages {
     return `${this.prefix}: ${text}`;
   }
 
-  /** While a screen is up that would swallow them, lines wait. */
-  postpone(): void {
-    this.postponed ??= [];
-  }
-
-  resume(): void {
-    const lines = this.postponed ?? [];
-    this.postponed = null;
-    for (const line of lines) this.write(line);
-  }
-
   private write(line: string): void {
     const spelled = (control: string): string => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`;
-    if (!this.postponed) stderr.write(`${this.lead}${line.replace(/[\0-\x1f\x7f-\x9f]/g, spelled)}\n`);
-    else if (this.postponed.length < MAX_POSTPONED) this.postponed.push(line);
+    stderr.write(`${this.lead}${line.replace(/[\0-\x1f\x7f-\x9f]/g, spelled)}\n`);
   }
 }
 

@@ -1,9 +1,10 @@
 // Puts a session together, and throws for whatever can be found wrong before any input is read.
 import type { Command } from '../shared/status.ts';
 import { UsageError } from './errors.ts';
+import { loadLibc } from './platform/libc.ts';
 import { compileOption } from './records/pattern.ts';
 import { type Context, Session } from './session.ts';
-import { isTerminal } from './stdio.ts';
+import { isErrorOnOutput, isTerminal } from './stdio.ts';
 import { Tap } from './tap/tap.ts';
 import { Hub } from './viewers/hub.ts';
 
@@ -16,7 +17,7 @@ async function firstCommands({ settings, terminals }: Context): Promise<Command[
   if (breakOnMalformed) commands.push({ type: 'break-on-malformed' });
   if (hold) commands.push({ type: 'hold' });
   if (commands.length === 0 || settings.web) return commands;
-  const hasKeys = settings.display === 'screen' && settings.readsKeys && !terminals.input;
+  const hasKeys = settings.display === 'screen' && settings.readsKeys && !terminals.input && loadLibc();
   if (hasKeys && (await import('./platform/platform.ts')).platform.isForeground()) return commands;
   throw new UsageError(
     `--${commands[0]?.type} needs a way to release the flow: the terminal view with its keys, or --web`,
@@ -32,7 +33,8 @@ export async function openSession(run: Omit<Context, 'terminals'>): Promise<Sess
   const { settings, pipe } = run;
   const { files, report: reportPath } = settings;
   const input = files.includes('/dev/tty') || (files.includes('-') && (await isTerminal(0)));
-  const context = { ...run, terminals: { input, output: await isTerminal(1), error: await isTerminal(2) } };
+  const error = await isTerminal(2);
+  const context = { ...run, terminals: { input, output: error && isErrorOnOutput(), error } };
   const commands = await firstCommands(context);
   const report =
     reportPath === null ? undefined : new (await import('./report.ts')).ReportFile(reportPath, files);

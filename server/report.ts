@@ -12,7 +12,7 @@ import {
 import { basename, dirname, join } from 'node:path';
 import type { Ending } from '../shared/status.ts';
 import { attempt, causeOf, UsageError } from './errors.ts';
-import { isSameFile } from './pipe/sources.ts';
+import { isSame, isSameFile } from './platform/files.ts';
 import type { Tap } from './tap/tap.ts';
 
 const VERSION = 1;
@@ -76,8 +76,7 @@ export class ReportFile {
     try {
       const read = inputs.map((input) => attempt(() => (input === '-' ? fstatSync(0) : statSync(input))));
       if (read.some((input) => isSameFile(stats, input))) throw new Error('it is one of the inputs');
-      const isOutput =
-        stats && !stats.isCharacterDevice() && stats.dev === output?.dev && stats.ino === output.ino;
+      const isOutput = stats && !stats.isCharacterDevice() && isSame(stats, output);
       if (isOutput || ['-', '/dev/stdout', '/dev/fd/1'].includes(path))
         throw new Error('standard output is for the data');
       if (stats?.isDirectory() || path.endsWith('/')) throw new Error('is a directory');

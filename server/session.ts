@@ -10,6 +10,7 @@ import { causeOf } from './errors.ts';
 import { STATUS } from './exit.ts';
 import type { Messages } from './messages.ts';
 import type { Pipe } from './pipe/pipe.ts';
+import type { Pipes } from './platform/pipeline.ts';
 import type { ReportFile } from './report.ts';
 import type { Interruption } from './run.ts';
 import { stderr } from './stdio.ts';
@@ -21,8 +22,8 @@ export interface Context {
   settings: Settings;
   pipe: Pipe;
   messages: Messages;
-  pipes: { input: string | null; output: string | null };
-  /** Whether we copy from a terminal, copy to one, and have one to draw on. */
+  pipes: Pipes;
+  /** Whether we copy from a terminal, have one to draw on, and copy to that very one. */
   terminals: { input: boolean; output: boolean; error: boolean };
 }
 
@@ -96,11 +97,10 @@ export class Session {
       (await display?.end({ mayWait: isWhole, isLast: parting?.isLast ?? true, stop })) ?? true;
     await parting?.awaitTurn();
     web?.hush();
-    messages.resume();
     if (isWelcome && isWhole && terminals.error) web?.explainLingering();
     if (isWelcome) for (const line of [...this.findings(), summary]) messages.tell(line);
     if (company?.kin.length)
-      await Promise.race([stderr.drained(), interruption.arrived.then(() => sleep(FROZEN_MILLISECONDS))]);
+      await Promise.race([stderr.delivered(), interruption.arrived.then(() => sleep(FROZEN_MILLISECONDS))]);
     company?.mesh.announce({ hasToldSummary: true });
     if (isWhole && web) await Promise.race([web.linger(), stop]);
     await Promise.all([web?.close(), display?.close()]);
@@ -135,9 +135,7 @@ export class Session {
   private async openViews(): Promise<Display | undefined> {
     const { context, hub } = this;
     const { web, company } = this.parts;
-    await company?.join();
-    // Another tap's fullscreen view would swallow the link.
-    if (company?.seat.drawer?.footprint.screen === 'fullscreen') context.messages.postpone();
+    await company?.join(new Promise<void>((resolve) => hub.tap.once('ended', resolve)));
     web?.start();
     if (context.settings.display === 'none') return undefined;
     const display =

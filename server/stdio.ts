@@ -1,8 +1,14 @@
 // The three standard descriptors. They are shared with other processes, so Node's streams stay off them.
-import { closeSync, fstatSync, openSync, statSync } from 'node:fs';
+import { closeSync, fstatSync, openSync } from 'node:fs';
 import { Writable } from 'node:stream';
+import { sleep } from './clock.ts';
 import { attempt } from './errors.ts';
-import { pooledIo, writeAll } from './pipe/io.ts';
+import { isNullDevice, isSame } from './platform/files.ts';
+import { loadedLibc } from './platform/libc.ts';
+import { writeAll } from './platform/pool.ts';
+
+/** How long the exit waits for a standard error that nobody reads. */
+const UNREAD_MILLISECONDS = 5000;
 
 /** Node makes a pipe non-blocking when its stream is first touched, and closing any socket touches stderr. */
 export function shieldStandardStreams(): void {
@@ -19,7 +25,7 @@ export function shieldStandardStreams(): void {
 export async function isTerminal(fd: number): Promise<boolean> {
   const stats = attempt(() => fstatSync(fd));
   // Nearly every answer is known without loading the terminal and network modules.
-  if (!stats?.isCharacterDevice() || stats.rdev === statSync('/dev/null').rdev) return false;
+  if (!stats?.isCharacterDevice() || isNullDevice(stats)) return false;
   return (await import('node:tty')).isatty(fd);
 }
 
@@ -29,8 +35,22 @@ export function pipeOn(fd: number): string | null {
   return stats?.isFIFO() ? `pipe:[${stats.ino}]` : null;
 }
 
+/** Whether what is written to standard error lands among the data. */
+export function isErrorOnOutput(): boolean {
+  return isSame(fstatSync(1), fstatSync(2));
+}
+
 /** Closes a descriptor, and parks /dev/null on its number so that nothing else is opened there. */
 export function release(fd: number): void {
+  const libc = loadedLibc();
+  if (libc) {
+    // In one step, since another thread could be given the number in between. Closing the copy still tells
+    // of a write that failed late.
+    const [copy, parked] = [libc.dup(fd), openSync('/dev/null', 'r+')];
+    libc.dup2(parked, fd);
+    for (const spare of [parked, copy]) closeSync(spare);
+    return;
+  }
   try {
     closeSync(fd);
   } finally {
@@ -42,6 +62,8 @@ export function release(fd: number): void {
 class ErrorOutput {
   private last: Promise<void> = Promise.resolve();
   private pending = 0;
+  private readonly joinsData = isErrorOnOutput();
+  isSilenced = false;
 
   /** Whoever writes again and again skips a turn while this is set, which bounds the queue. */
   get isBusy(): boolean {
@@ -49,17 +71,23 @@ class ErrorOutput {
   }
 
   write(text: string): void {
-    if (text === '') return;
+    if (text === '' || this.isSilenced) return;
     this.pending++;
     const done = (): void => {
       this.pending--;
     };
     // With standard error gone there is nobody left to tell.
-    this.last = this.last.then(() => writeAll(pooledIo, 2, Buffer.from(text))).then(done, done);
+    this.last = this.last.then(() => writeAll(2, Buffer.from(text))).then(done, done);
   }
 
   drained(): Promise<void> {
     return this.last;
+  }
+
+  /** A terminal waits for the person who froze it, and the data's own pipe for the consumer. No other wait is long. */
+  async delivered(): Promise<void> {
+    await Promise.race([this.last, sleep(UNREAD_MILLISECONDS)]);
+    if (this.isBusy && (this.joinsData || (await isTerminal(2)))) await this.last;
   }
 }
 

@@ -16,6 +16,9 @@ export const LIMITS = {
   tabs: 8,
 };
 
+/** The server says something at least this often. */
+export const ALIVE_MILLISECONDS = 1000;
+
 export type Role = 'control' | 'guest';
 
 export type ClientMessage =

@@ -56,6 +56,16 @@ export interface Status {
   /** Whether any part of the stream has escaped the search for a filter's matches. */
   searchHasGaps: boolean;
   flow: Flow;
+  /** Set by whoever has not heard from the tap for a while. */
+  isSilent?: true;
+}
+
+/** The last status of a tap that has stopped answering, less what was only true at that moment. */
+export function withoutAnswer(status: Status): Status {
+  if (status.ended) return status;
+  const waiting = { producer: 0, consumer: 0, stall: null, limited: false };
+  const progress = status.progress && { ...status.progress, secondsLeft: null };
+  return { ...status, isSilent: true, byteRate: 0, lineRate: 0, waiting, progress };
 }
 
 export interface Fault {

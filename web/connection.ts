@@ -21,7 +21,7 @@ export interface Listener {
 
 const RETRY_MILLISECONDS = { first: 250, longest: 3000 };
 const ACCESS_MILLISECONDS = 5000;
-/** The server says something at least every ten seconds. A link that is silent for longer is dead. */
+/** A link that is silent for longer is dead. */
 const SILENCE_MILLISECONDS = 25_000;
 
 const FINAL_STATES: Record<number, 'ended' | 'detached' | 'refused'> = {

@@ -16,6 +16,13 @@ function listenToKeys({ terminal }: Screen, send: (inputs: Input[]) => void): vo
     return !isShortcut && !/^F\d+$/.test(event.key);
   });
   terminal.onData((data) => send(decodeInput(data)));
+  // Outside a prompt, pasted text would be taken for keys.
+  const refusePaste = (event: Event): void => {
+    if (terminal.textarea?.inputMode === 'text') return;
+    event.preventDefault();
+    event.stopPropagation();
+  };
+  document.addEventListener('paste', refusePaste, { capture: true });
   // A click on the margin or the status bar must not take the keys away.
   document.addEventListener('click', () => terminal.focus());
   terminal.focus();

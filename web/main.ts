@@ -1,5 +1,6 @@
 import type { Frame } from '../shared/frame/frame.ts';
-import { LIMITS } from '../shared/protocol.ts';
+import { ALIVE_MILLISECONDS, LIMITS } from '../shared/protocol.ts';
+import { withoutAnswer } from '../shared/status.ts';
 import type { Input } from '../shared/view/view.ts';
 import { Chrome } from './chrome.ts';
 import { Connection } from './connection.ts';
@@ -17,6 +18,22 @@ const chrome = new Chrome();
 let frame: Frame | null = null;
 let owesDrawn = false;
 let isPressed = false;
+let isSilent = false;
+let silence: number | undefined;
+
+function silenced(last: Frame): Frame {
+  const stages = last.stages.map((stage) => ({ ...stage, status: withoutAnswer(stage.status) }));
+  return { ...last, stages, status: withoutAnswer(last.status) };
+}
+
+/** After Ctrl-Z the socket stays open, and the last frame would go on showing its rates. */
+function expectNews(): void {
+  clearTimeout(silence);
+  silence = window.setTimeout(() => {
+    isSilent = true;
+    void showLatest();
+  }, 3 * ALIVE_MILLISECONDS);
+}
 
 /** Text that moves cannot be selected, so the picture stands still while any is. The data does not. */
 async function showLatest(): Promise<void> {
@@ -24,9 +41,10 @@ async function showLatest(): Promise<void> {
   if (!frame || isSelecting || isPressed) return;
   const acknowledges = owesDrawn;
   owesDrawn = false;
-  chrome.showStatus(frame.status);
+  const shown = isSilent ? silenced(frame) : frame;
+  chrome.showStatus(shown.status);
   offerKeyboard(screen, frame.view.prompt !== null);
-  await screen.show(frame);
+  await screen.show(shown);
   if (acknowledges) connection.send({ type: 'drawn' });
 }
 
@@ -51,10 +69,11 @@ const connection = new Connection({
   onLink: (link) => chrome.showLink(link),
   onMessage(message) {
     if (message.type === 'copy') copy(message.text);
-    if (message.type !== 'frame') return;
-    frame = message.frame;
-    owesDrawn = true;
-    void showLatest();
+    const isNews = isSilent || message.type === 'frame';
+    if (message.type === 'frame') [frame, owesDrawn] = [message.frame, true];
+    isSilent = false;
+    expectNews();
+    if (isNews) void showLatest();
   },
 });
 

@@ -37,22 +37,23 @@ jobs:
     runs-on: ubuntu-latest
     permissions:
       contents: write
+      # npm's trusted publishing takes this token in place of a stored one.
+      id-token: write
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with:
           node-version: 24
+      - run: npm install -g 'npm@>=11.5.1'
+      # npm only takes the package from the repository that it names.
+      - run: npm pkg set repository.type=git "repository.url=git+$GITHUB_SERVER_URL/$GITHUB_REPOSITORY.git"
       - run: npm run release -- --tag "$GITHUB_REF_NAME"
       - name: Publish on GitHub
         run: gh release create "$GITHUB_REF_NAME" --generate-notes release/*
         env:
           GH_TOKEN: ${{ github.token }}
       - name: Publish on npm
-        run: |
-          npm config set "$(npm config get registry | sed 's/^https://'):_authToken" "$NPM_TOKEN"
-          npm publish ./release/*.tgz
-        env:
-          NPM_TOKEN: ${{ secrets.NPM_TOKEN }}
+        run: npm publish ./release/*.tgz
       - uses: actions/checkout@v4
         if: vars.HOMEBREW_TAP != ''
         with:

@@ -33,6 +33,31 @@ test('q detaches the tab while data flows, and exits after the end', async ({ pa
   expect(await job.done).toMatchObject({ status: 0, stdout: 'still flowing\n' });
 });
 
+test('pasted text goes into a prompt, and is never taken for keys', async ({ page, spy }) => {
+  const paste = (text) =>
+    page.locator('.xterm-helper-textarea').evaluate((textarea, pasted) => {
+      const clipboardData = new DataTransfer();
+      clipboardData.setData('text/plain', pasted);
+      textarea.dispatchEvent(new ClipboardEvent('paste', { clipboardData, bubbles: true, cancelable: true }));
+    }, text);
+  await spy();
+  await paste('make test');
+  await page.keyboard.press('/');
+  await expect(screenOf(page)).toContainText('regular expression');
+  await paste('a b');
+  await expect(screenOf(page)).toContainText('/a b');
+  await expect(screenOf(page)).not.toContainText('HELD');
+});
+
+test('a stopped process shows no rate', async ({ page, spy }) => {
+  const { child } = await spy('-L 100k < /dev/zero > /dev/null');
+  await expect(screenOf(page)).toContainText('KB/s');
+  child.kill('SIGSTOP');
+  await expect(screenOf(page)).toContainText(/stopped.* 0B\/s/);
+  child.kill('SIGCONT');
+  await expect(screenOf(page)).toContainText('rate-limited');
+});
+
 test('fills the window as it is resized', async ({ page, spy }) => {
   await spy('-f', { input: LOG });
   for (const [width, height] of [
@@ -63,11 +88,11 @@ test('the terminal and the page show the same cells at the same size', async ({ 
   await expect(screenOf(page)).toContainText('done');
   const inPage = await linesOf(page);
   const cols = inPage.find((line) => line.startsWith('╭')).length;
-  const shell = await Shell.open(box, { cols, rows: inPage.length, env: FIXED_CLOCK });
+  const shell = await Shell.open(box, { cols, rows: inPage.length + 4, env: FIXED_CLOCK });
   await shell.enter('pipespy -f --web in > out');
   await page.goto(await until(() => /http\S+(?=\r\n)/.exec(shell.received)?.[0]));
   await shell.shows(/done.*q quit.*1 watching/s);
-  expect(shell.lines).toEqual(inPage);
+  expect(shell.lines.slice(4)).toEqual(inPage);
   for (const text of ['"action"', '"Lisbon"', '394', 'pipespy']) {
     const colour = shell.find(text).cell.getFgColor();
     await expect(page.locator(`.xterm-fg-${colour}`, { hasText: text }).first()).toBeVisible();

@@ -15,12 +15,11 @@ const FAULTS = {
   server: () => breakWhen(require('node:http'), 'createServer', () => true),
   frame: () => breakWhen(JSON, 'stringify', (value) => value?.type === 'frame'),
   drawing: () => breakWhen(String.prototype, 'padStart', (length) => length === 4),
-  helper: () => {
+  worker: () => {
     const threads = require('node:worker_threads');
-    threads.Worker = new Proxy(threads.Worker, {
-      construct: (Worker, [file, options]) => (/helper/.test(file) ? fail() : new Worker(file, options)),
-    });
+    threads.Worker = new Proxy(threads.Worker, { construct: fail });
   },
+  'worker-start': () => require('node:worker_threads').isMainThread || fail(),
 };
 
 FAULTS[process.env.FAULT]();

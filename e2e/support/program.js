@@ -10,6 +10,9 @@ export const ROOT = join(import.meta.dirname, '../..');
 export const SAMPLES = join(ROOT, 'e2e/samples');
 export const SUMMARY = /^pipespy(\[.+\])?: [\d,]+ lines \| [\d.]+[KMGT]?B \| [\d.]+s \| [\d.]+[KMGT]?B\/s$/m;
 
+export const WITHOUT_LIBC = { NODE_OPTIONS: '--no-addons' };
+export const NO_LIBC = /^pipespy: the terminal's keys and zero-copy are off: .* cannot be loaded$/m;
+
 export function preload(name) {
   return { NODE_OPTIONS: `--require ${JSON.stringify(join(import.meta.dirname, name))}` };
 }
@@ -20,7 +23,11 @@ export function hashOf(bytes) {
 
 /** Polls until the condition gives something, and returns that. */
 export async function until(condition, describe = () => String(condition)) {
-  for (const deadline = Date.now() + 90_000; Date.now() < deadline; await sleep(10)) {
+  for (
+    const deadline = Date.now() + Number(process.env.PATIENCE ?? 90_000);
+    Date.now() < deadline;
+    await sleep(10)
+  ) {
     const found = await condition();
     if (found) return found;
   }

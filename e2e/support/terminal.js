@@ -109,7 +109,7 @@ export class Shell {
   }
 
   get isFullscreen() {
-    return this.xterm.buffer.active.type === 'alternate';
+    return this.xterm._core.buffer.scrollBottom < Math.min(4, this.xterm.rows - 1);
   }
 
   shows(pattern) {
@@ -153,7 +153,7 @@ export class Shell {
     return {
       mode: this.mode,
       modes: this.xterm.modes,
-      isFullscreen: this.isFullscreen,
+      screen: this.xterm.buffer.active.type,
       isCursorHidden: coreService.isCursorHidden,
       region: [buffer.scrollTop, this.xterm.rows - 1 - buffer.scrollBottom],
     };

@@ -16,7 +16,7 @@ const stop = (job) => process.kill(Number(box.read('pid'))) && job.done;
 
 export async function memory() {
   for (const [flags, most] of [
-    ['-q', 110],
+    ['-q', 75],
     ['--web --linger 0', 170],
   ]) {
     for (const [size, producer] of [
@@ -49,7 +49,7 @@ export async function idle() {
   await sleep(5000);
   const before = ticks();
   await sleep(20_000);
-  report('an idle pipe with the view up', (ticks() - before) / 20, '% of a core', { most: 2 });
+  report('an idle pipe with the view up', (ticks() - before) / 20, '% of a core', { most: 1 });
   await job.done;
 }
 
@@ -71,7 +71,8 @@ export async function crowd() {
   const link = await job.link('share');
   const measure = async () => {
     await sleep(1500);
-    const written = () => Number(/wchar: (\d+)/.exec(proc('io'))[1]);
+    // Every byte is read once, though `tee` passes it on without a write.
+    const written = () => Number(/rchar: (\d+)/.exec(proc('io'))[1]);
     const before = written();
     await sleep(4000);
     return { bytes: written() - before, megabytes: Number(/VmRSS:\s*(\d+)/.exec(proc('status'))[1]) / 1024 };

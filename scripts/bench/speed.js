@@ -3,6 +3,7 @@ import { watch } from '../../e2e/support/socket.js';
 import { INPUTS } from './inputs.js';
 import { box, ROUNDS, race, raceThrough, report, startOnTerminal, versus } from './timing.js';
 
+const PV = 'pv -f -l 2> /dev/null';
 const onTerminal = (script) => startOnTerminal(script).done;
 
 /** With the terminal view up, and a socket viewer that joins as soon as there is a link. */
@@ -18,30 +19,50 @@ async function watched(script) {
 }
 
 export async function pipe() {
-  for (const [title, file, most] of [
-    ['1 GB of JSON lines', INPUTS.json(), 0.9],
-    ['`seq 100000000`', INPUTS.seq(), 0.65],
+  for (const [title, file] of [
+    ['1 GB of JSON lines', INPUTS.json()],
+    ['`seq 100000000`', INPUTS.seq()],
   ]) {
-    const times = await raceThrough(file, {
-      cat: 'cat',
-      pv: 'pv -f 2> /dev/null',
-      'pv -l': 'pv -f -l 2> /dev/null',
-      ours: 'pipespy -q',
-    });
-    versus(`\`-q\`, ${title}`, times, 'ours', 'pv -l', { most });
-    for (const rival of ['pv', 'cat']) versus('the same', times, 'ours', rival);
+    const times = await raceThrough(file, { cat: 'cat', 'pv -l': PV, ours: 'pipespy -q' });
+    versus(`\`-q\`, ${title}`, times, 'ours', 'cat', { most: 0.95 });
+    versus('the same', times, 'ours', 'pv -l');
   }
+}
+
+export async function files() {
+  const file = `"${INPUTS.json()}"`;
+  for (const [title, script] of [
+    ['a FILE as input', (command) => `${command} ${file} | cat > /dev/null`],
+    ['a file as output', (command) => `cat ${file} | ${command} > out`],
+  ]) {
+    const fresh = (command) => async () => {
+      await box.run('rm -f out');
+      const started = performance.now();
+      return { ...(await box.run(script(command))), milliseconds: performance.now() - started };
+    };
+    const times = await race({ 'pv -l': fresh(PV), ours: fresh('pipespy -q') });
+    versus(`\`-q\`, ${title}`, times, 'ours', 'pv -l', { most: 1 });
+  }
+}
+
+export async function fallback() {
+  const times = await raceThrough(
+    INPUTS.json(),
+    { cat: 'cat', ours: 'NODE_OPTIONS=--no-addons pipespy -q' },
+    3,
+  );
+  versus('`-q` without the native module', times, 'ours', 'cat');
 }
 
 export async function views() {
   const times = await raceThrough(INPUTS.json(), {
-    '-q': ['pipespy -q', onTerminal],
+    'pv -l': ['pv -l', onTerminal],
     compact: ['pipespy', onTerminal],
     watched: ['pipespy --web --linger 0', watched],
     break: ['pipespy --break no-such-text', onTerminal],
   });
-  versus('the terminal view', times, 'compact', '-q');
-  versus('the terminal view and a socket viewer', times, 'watched', '-q', { most: 1.15 });
+  versus('the terminal view', times, 'compact', 'pv -l', { most: 0.85 });
+  versus('the terminal view and a socket viewer', times, 'watched', 'pv -l', { most: 1 });
   versus('a literal `--break` that never matches', times, 'break', 'compact', { most: 1.5 });
 }
 
@@ -71,7 +92,7 @@ export async function start() {
     return { ...(await job.done), milliseconds };
   };
   const times = await race({ 'node -e 0': 'node -e 0', line: 'echo x | pipespy', link }, ROUNDS * 4);
-  versus('a one-line input', times, 'line', 'node -e 0', { most: 2 });
+  versus('a one-line input', times, 'line', 'node -e 0', { most: 1.4 });
   versus('the link printed by `--web`', times, 'link', 'node -e 0', { most: 5 });
 }
 

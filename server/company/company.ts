@@ -1,6 +1,7 @@
 // This tap among the others: it puts their stages in the hub, and keeps them told of its own.
 import { EventEmitter } from 'node:events';
 import { fstatSync } from 'node:fs';
+import { sleep } from '../clock.ts';
 import { causeOf } from '../errors.ts';
 import { platform } from '../platform/platform.ts';
 import type { Context } from '../session.ts';
@@ -15,6 +16,10 @@ import { Surroundings } from './surroundings.ts';
 
 /** On a busy machine, a stage may not have been set up when we first look. */
 const SECOND_LOOK_MILLISECONDS = 500;
+/** How long a tap that has ended waits for others that are still starting, or do not answer. */
+export const START_UP_MILLISECONDS = 3000;
+/** Taps tell each other that they are alive this often, however long `--interval` is. */
+const HEARTBEAT_MILLISECONDS = 500;
 
 async function scopesOf(group: string | null): Promise<Scope[]> {
   // A job stops as a whole, so its taps are only ever slow. Giving up on one could make two draw.
@@ -30,6 +35,7 @@ export class Company extends EventEmitter<{ changed: [] }> {
   readonly surroundings: Surroundings;
   /** The other taps in this view, in order. */
   kin: Peer[] = [];
+  hasJoined = false;
   private readonly stages = new WeakMap<Peer, RemoteStage>();
   private readonly publishers = new WeakMap<Peer, Publisher>();
 
@@ -54,7 +60,7 @@ export class Company extends EventEmitter<{ changed: [] }> {
         keys: settings.readsKeys && !terminals.input,
       },
       isDrawer: false,
-      footprint: { screen: null, modes: null },
+      footprint: { screen: null, keyboard: null },
       hasClosedView: false,
       hasToldSummary: false,
       isAttended: false,
@@ -76,16 +82,19 @@ export class Company extends EventEmitter<{ changed: [] }> {
   }
 
   /** A tap that cannot join works alone. */
-  async join(): Promise<void> {
+  async join(ended: Promise<unknown>): Promise<void> {
     const { mesh, hub } = this;
     mesh.on('changed', () => this.regroup()).on('note', (peer, note) => this.hear(peer, note));
     hub.on('refresh', () => this.publish());
     void hub.quit.then(() => {
       for (const { link } of this.kin) link?.send({ type: 'quit' });
     });
+    setInterval(() => this.beat(), HEARTBEAT_MILLISECONDS);
     setTimeout(() => this.lookAgain(), SECOND_LOOK_MILLISECONDS);
     try {
-      await mesh.join(await scopesOf(this.context.settings.group));
+      const joined = mesh.join(await scopesOf(this.context.settings.group));
+      await Promise.race([joined, ended.then(() => sleep(START_UP_MILLISECONDS))]);
+      this.hasJoined = true;
     } catch (error) {
       const isMissed = this.context.settings.group !== null || this.surroundings.expected().length > 0;
       if (isMissed) this.context.messages.say(`cannot join the other taps: ${causeOf(error)}`);
@@ -112,7 +121,15 @@ export class Company extends EventEmitter<{ changed: [] }> {
     for (const peer of this.kin) this.publisherFor(peer).publish();
   }
 
+  private beat(): void {
+    for (const peer of this.kin) {
+      if (!peer.link?.isBusy) peer.link?.send({ type: 'alive' });
+      if (this.stages.get(peer)?.missBeat()) this.hub.refresh();
+    }
+  }
+
   private hear(peer: Peer, note: Note): void {
+    this.stages.get(peer)?.hearBeat();
     if (note.type !== 'status') {
       void this.publisherFor(peer).obey(note);
       return;

@@ -2,10 +2,10 @@
 import type { Fields } from '../../shared/formats/fields.ts';
 import type { Command, Status } from '../../shared/status.ts';
 import type { Snapshot } from '../tap/stage.ts';
-import type { Mode } from '../terminal/tty-mode.ts';
+import type { KeyboardState } from '../terminal/keyboard.ts';
 
 /** Part of every socket's name, so that taps which could not understand each other never meet. */
-export const MESH_VERSION = 1;
+export const MESH_VERSION = 2;
 export const MAX_TAPS = 32;
 
 /** Where a tap sits among the pipes. */
@@ -15,6 +15,8 @@ export interface Place {
   /** The pipes that lead to it and from it, its own included. */
   upstream: string[];
   downstream: string[];
+  /** The processes that its shell started together with it. */
+  pipeline: number[];
   /** Its shell job, where some pipes could not be followed. */
   job: number | null;
   feeds: string | null;
@@ -23,7 +25,7 @@ export interface Place {
 /** What a drawing tap has changed, so that the next one can undo it if this one is killed. */
 export interface Footprint {
   screen: 'compact' | 'fullscreen' | null;
-  modes: { found: Mode; own: Mode } | null;
+  keyboard: KeyboardState | null;
 }
 
 export interface Member {
@@ -52,4 +54,4 @@ export type Note =
   | { type: 'follow'; wantsFields: boolean }
   | { type: 'search'; patterns: string[] }
   | { type: 'command'; command: Command }
-  | { type: 'quit' };
+  | { type: 'quit' | 'alive' };

@@ -1,14 +1,13 @@
 // How the taps of one pipeline end together: one last frame, then the summaries in order. By now this
-// tap's pipes are closed, so no data waits on any of it.
+// tap's pipes are closed, so no data waits on any of it. Nor does the script's next line: without a time
+// limit, a tap only waits for taps that its shell is waiting for anyway.
 import { now, sleep } from '../clock.ts';
 import type { Interruption } from '../run.ts';
-import type { Company } from './company.ts';
+import { type Company, START_UP_MILLISECONDS } from './company.ts';
 import { isAlive } from './directory.ts';
 import { isUpstreamOf } from './kinship.ts';
 import type { Peer } from './mesh.ts';
 
-/** A short stream can be over before the next tap has started up. */
-const START_UP_MILLISECONDS = 10_000;
 /** How long the waits may go on after a signal. Ctrl-C reaches every tap, but another signal may be ours alone. */
 const INTERRUPTED_MILLISECONDS = { byCtrlC: 3000, otherwise: 1000 };
 const POLL_MILLISECONDS = 50;
@@ -31,17 +30,17 @@ export class Parting {
     const { company } = this;
     const { seat, mesh } = company;
     company.lookAgain();
-    const expected = company.surroundings.expected();
-    const deadline = now() + START_UP_MILLISECONDS;
-    await this.until(() => now() > deadline || expected.every((pid) => mesh.peers.has(pid) || !isAlive(pid)));
-    await this.until(() => this.mates().every((mate) => company.hasEnded(mate)));
+    const expected = company.hasJoined ? company.surroundings.expected() : [];
     await this.until(
-      () =>
-        !this.isLast ||
-        seat.isClosed ||
-        seat.isDrawer ||
-        (seat.drawer ? !this.mates().some(({ member }) => member === seat.drawer) : mesh.self.seat === null),
+      () => expected.every((pid) => mesh.peers.has(pid) || !isAlive(pid)),
+      START_UP_MILLISECONDS,
     );
+    await this.until(() => this.mates().every((mate) => company.hasEnded(mate)));
+    const isSettled = (): boolean =>
+      !this.isLast || seat.isClosed || seat.isDrawer || mesh.self.seat === null;
+    const isMateDrawing = (): boolean => this.mates().some(({ member }) => member === seat.drawer);
+    await this.until(() => isSettled() || seat.drawer !== undefined, START_UP_MILLISECONDS);
+    await this.until(() => isSettled() || !isMateDrawing());
   }
 
   /** No other tap on this terminal has more to show. */
@@ -61,21 +60,22 @@ export class Parting {
     );
   }
 
-  /** The taps of this pipeline that can end while we wait for them. */
+  /** The taps of our own pipeline. Either of two may have started too late to see the stage between them. */
   private mates(): Peer[] {
     const { kin, mesh, surroundings } = this.company;
-    return kin.filter((peer) => {
-      const side = isUpstreamOf(mesh.self, peer.member)
-        ? 'output'
-        : isUpstreamOf(peer.member, mesh.self)
-          ? 'input'
-          : null;
-      return side !== null && (this.company.hasEnded(peer) || !surroundings.isHeldOpen(side));
-    });
+    const { pid, place } = mesh.self;
+    if (surroundings.keepsPipeOpen) return [];
+    return kin.filter(
+      ({ member }) => place.pipeline.includes(member.pid) || member.place.pipeline.includes(pid),
+    );
   }
 
-  private async until(condition: () => boolean): Promise<void> {
-    while (!condition() && now() < this.givesUpAt) {
+  private async until(
+    condition: () => boolean,
+    milliseconds: number = Number.POSITIVE_INFINITY,
+  ): Promise<void> {
+    const deadline = now() + milliseconds;
+    while (!condition() && now() < Math.min(deadline, this.givesUpAt)) {
       let wake = (): void => {};
       const changed = new Promise<void>((resolve) => {
         wake = resolve;

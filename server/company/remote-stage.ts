@@ -1,17 +1,21 @@
 // Another tap, as far as it has told us of itself.
 import type { Fields } from '../../shared/formats/fields.ts';
-import { type Command, FREE_FLOW, flowAfter, type Status } from '../../shared/status.ts';
+import { type Command, FREE_FLOW, flowAfter, type Status, withoutAnswer } from '../../shared/status.ts';
 import { History } from '../records/history.ts';
 import type { Pattern } from '../records/pattern.ts';
 import type { Snapshot, Stage } from '../tap/stage.ts';
 import type { Details } from './member.ts';
 import type { Peer } from './mesh.ts';
 
+/** Counting beats, not time, leaves out the time that this tap was stopped as well. */
+const SILENT_AFTER_BEATS = 3;
+
 export class RemoteStage implements Stage {
   readonly id: string;
   private history = new History();
   private details: Details | undefined;
   private epoch = 0;
+  private missedBeats = 0;
   private isFollowed = false;
   private wantsFields = false;
   private searched = '[]';
@@ -45,15 +49,24 @@ export class RemoteStage implements Stage {
     return gist() !== before;
   }
 
+  hearBeat(): void {
+    this.missedBeats = 0;
+  }
+
+  /** True if that was one too many. */
+  missBeat(): boolean {
+    return ++this.missedBeats === SILENT_AFTER_BEATS;
+  }
+
   progress(): number {
     return this.latest.bytes;
   }
 
   status(): Status {
     const { latest } = this;
-    return this.peer.link || latest.ended
-      ? latest
-      : { ...latest, ended: 'lost', flow: FREE_FLOW, byteRate: 0, lineRate: 0 };
+    if (latest.ended) return latest;
+    if (!this.peer.link) return { ...latest, ended: 'lost', flow: FREE_FLOW, byteRate: 0, lineRate: 0 };
+    return this.missedBeats < SILENT_AFTER_BEATS ? latest : withoutAnswer(latest);
   }
 
   /** Records only travel once somebody looks at them. */

@@ -51,6 +51,11 @@ export class SharedSeat {
       this.mesh.announce({ isDrawer: true });
   }
 
+  /** Leaves the terminal to the other taps for good. */
+  resign(): void {
+    this.mesh.announce({ isDrawer: false, seat: null });
+  }
+
   tell(change: Partial<Pick<Member, 'footprint' | 'hasClosedView'>>): void {
     this.mesh.announce(change);
   }
@@ -62,7 +67,7 @@ export class SharedSeat {
       (mate) =>
         !live.includes(mate) &&
         !this.tidiedAfter.has(mate) &&
-        (mate.footprint.screen || mate.footprint.modes),
+        (mate.footprint.screen || mate.footprint.keyboard),
     );
     if (killed) this.tidiedAfter.add(killed);
     return killed?.footprint;

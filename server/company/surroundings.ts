@@ -1,5 +1,5 @@
 // What this tap can see of its pipeline. Processes come and go, so every look adds to the last.
-import { chainFrom } from '../platform/pipeline.ts';
+import { chainFrom, ownPipeline, type Pipes } from '../platform/pipeline.ts';
 import { type Neighbour, platform } from '../platform/platform.ts';
 import { isTerminalPath } from '../terminal/rivals.ts';
 import type { Place } from './member.ts';
@@ -18,11 +18,14 @@ function willJoin({ pid, files }: Neighbour): boolean {
 
 export class Surroundings {
   place: Place;
+  /** With a copy of one of its pipes, as after `3>&1`, the other side cannot end until this process does. */
+  readonly keepsPipeOpen: boolean;
   private readonly stages = new Map<number, Neighbour>();
-  private ancestors: Neighbour[] = [];
 
-  constructor(pipes: { input: string | null; output: string | null }) {
-    this.place = { ...pipes, upstream: [], downstream: [], job: null, feeds: null };
+  constructor(pipes: Pipes) {
+    const others = platform.filesOf(process.pid)?.slice(2) ?? [];
+    this.keepsPipeOpen = others.some((file) => file === pipes.input || file === pipes.output);
+    this.place = { ...pipes, upstream: [], downstream: [], pipeline: [], job: null, feeds: null };
     this.look();
   }
 
@@ -33,9 +36,8 @@ export class Surroundings {
       chainFrom(place.input, 'up', neighbours),
       chainFrom(place.output, 'down', neighbours),
     ];
-    this.ancestors = neighbours.filter(({ isAncestor }) => isAncestor);
-    // A shell with job control stays outside the group, which is then exactly one pipeline.
-    const isOpaqueJob = this.ancestors.length === 0 && neighbours.some(({ files }) => files === null);
+    const isOpaqueJob =
+      !neighbours.some(({ isAncestor }) => isAncestor) && neighbours.some(({ files }) => files === null);
     for (const stage of isOpaqueJob ? neighbours : [...up.processes, ...down.processes]) {
       if (!stage.isAncestor) this.stages.set(stage.pid, stage);
     }
@@ -45,6 +47,7 @@ export class Surroundings {
       ...place,
       upstream: [...new Set([...place.upstream, ...up.pipes])],
       downstream: [...new Set([...place.downstream, ...down.pipes])],
+      pipeline: [...new Set([...place.pipeline, ...ownPipeline(place, neighbours)])],
       job: isOpaqueJob ? platform.group() : place.job,
       feeds,
     };
@@ -53,10 +56,5 @@ export class Surroundings {
   /** The processes in the pipeline that are taps, and will join. */
   expected(): number[] {
     return [...this.stages.values()].filter(willJoin).map(({ pid }) => pid);
-  }
-
-  /** A wrapper that has one of our pipes open keeps that side from ending until we exit. */
-  isHeldOpen(side: 'input' | 'output'): boolean {
-    return this.ancestors.some(({ files }) => files === null || files.includes(this.place[side] ?? ''));
   }
 }

@@ -1,7 +1,8 @@
 // The three image protocols of terminals.
 import { PNG } from 'pngjs';
 import { FINALIZER, introducer, sixelEncode } from 'sixel/lib/SixelEncoder.js';
-import type { Size } from '../../shared/cells/layout.ts';
+import type { Rect, Size } from '../../shared/cells/layout.ts';
+import { cursorTo } from '../../shared/cells/paint.ts';
 import type { Bitmap, Colour } from '../../shared/graphics/bitmap.ts';
 import { type ImageCodec, ImageLayer, inlineImage } from '../../shared/graphics/image-layer.ts';
 import type { Ability } from './probe.ts';
@@ -41,7 +42,24 @@ function sixelImage({ width, height, pixels, colour }: Bitmap): string {
   return introducer(1) + sixelEncode(pixels, width, height, [colour, fill]) + FINALIZER;
 }
 
-export function imageLayerFor({ protocol, cell }: Ability): ImageLayer {
+/** A terminal drops an image that is wider than it allows, so a wide chart goes in strips of whole cells. */
+function sixelStrips(bitmap: Bitmap, area: Rect, { cell, largest }: Ability): string {
+  const columns = Math.max(1, Math.floor((largest?.width ?? bitmap.width) / cell.width));
+  let strips = '';
+  for (let column = 0; column < area.width; column += columns) {
+    const width = Math.min(columns, area.width - column) * cell.width;
+    const pixels = new Uint8ClampedArray(width * bitmap.height * 4);
+    for (let y = 0; y < bitmap.height; y++) {
+      const from = (y * bitmap.width + column * cell.width) * 4;
+      pixels.set(bitmap.pixels.subarray(from, from + width * 4), y * width * 4);
+    }
+    strips += cursorTo(area.x + column, area.y) + sixelImage({ ...bitmap, width, pixels });
+  }
+  return strips;
+}
+
+export function imageLayerFor(ability: Ability): ImageLayer {
+  const { protocol, cell } = ability;
   const sizeOf = (area: Size): Size => {
     const height = area.height * cell.height;
     // A last band that is only partly used could still push into the row below.
@@ -52,7 +70,7 @@ export function imageLayerFor({ protocol, cell }: Ability): ImageLayer {
   };
   const codecs: Record<Ability['protocol'], Omit<ImageCodec, 'sizeOf'>> = {
     kitty: { show: kittyImage, remove: (slot) => `\x1b_Ga=d,d=I,i=${FIRST_KITTY_ID + slot},q=2\x1b\\` },
-    sixel: { show: sixelImage, remove: () => '' },
+    sixel: { show: (bitmap, area) => sixelStrips(bitmap, area, ability), remove: () => '' },
     iterm: { show: (bitmap, area) => inlineImage(pngOf(bitmap), area), remove: () => '' },
   };
   return new ImageLayer({ ...codecs[protocol], sizeOf });

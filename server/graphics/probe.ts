@@ -5,24 +5,33 @@ import type { GraphicsChoice } from '../cli/settings.ts';
 export interface Ability {
   protocol: 'kitty' | 'sixel' | 'iterm';
   cell: Size;
+  /** The largest sixel image that the terminal shows, if it says. */
+  largest: Size | null;
 }
 
 const QUERIES = {
   kitty: '\x1b_Gi=31,s=1,v=1,a=q,t=d,f=24;AAAA\x1b\\',
   name: '\x1b[>q',
-  sizes: '\x1b[16t\x1b[14t',
+  sizes: '\x1b[16t\x1b[14t\x1b[?2;1;0S',
+};
+const ANSWERS = {
+  cell: /\x1b\[6;(?<height>\d+);(?<width>\d+)t/,
+  window: /\x1b\[4;(?<height>\d+);(?<width>\d+)t/,
+  largest: /\x1b\[\?2;0;(?<width>[1-9]\d*);(?<height>[1-9]\d*)S/,
 };
 /** On the small side, since a sixel image that is too large would cover the text beside it. */
 const USUAL_CELL = { width: 8, height: 16 };
 const LARGEST_CELL = 128;
 
-function cellIn(answers: string, terminal: Size): Size | null {
-  const sizeAfter = (code: number, per: Size): Size | null => {
-    const [, high, wide] = new RegExp(`\\x1b\\[${code};(\\d+);(\\d+)t`).exec(answers) ?? [];
-    const [width, height] = [Math.floor(Number(wide) / per.width), Math.floor(Number(high) / per.height)];
-    return width >= 3 && height >= 6 && Math.max(width, height) <= LARGEST_CELL ? { width, height } : null;
-  };
-  return sizeAfter(6, { width: 1, height: 1 }) ?? sizeAfter(4, terminal);
+function sizeIn(answers: string, pattern: RegExp): Size | null {
+  const { width, height } = pattern.exec(answers)?.groups ?? {};
+  return width && height ? { width: Number(width), height: Number(height) } : null;
+}
+
+function cellOf(pixels: Size | null, cells: Size): Size | null {
+  if (!pixels) return null;
+  const [width, height] = [Math.floor(pixels.width / cells.width), Math.floor(pixels.height / cells.height)];
+  return width >= 3 && height >= 6 && Math.max(width, height) <= LARGEST_CELL ? { width, height } : null;
 }
 
 function protocolIn(answers: string, knowsCell: boolean): Ability['protocol'] | null {
@@ -36,10 +45,17 @@ function protocolIn(answers: string, knowsCell: boolean): Ability['protocol'] | 
 export async function probe(
   choice: Exclude<GraphicsChoice, 'off'>,
   terminal: Size,
+  windowPixels: Size | null,
   ask: (queries: string) => Promise<string>,
 ): Promise<Ability | null> {
   const answers = await ask(choice === 'auto' ? QUERIES.kitty + QUERIES.name + QUERIES.sizes : QUERIES.sizes);
-  const cell = cellIn(answers, terminal);
+  const largest = sizeIn(answers, ANSWERS.largest);
+  // xterm refuses the first two questions. Its largest image is its window, but no more than 1000 pixels.
+  const cell =
+    cellOf(sizeIn(answers, ANSWERS.cell), { width: 1, height: 1 }) ??
+    cellOf(sizeIn(answers, ANSWERS.window), terminal) ??
+    cellOf(windowPixels, terminal) ??
+    cellOf(largest && largest.width < 1000 && largest.height < 1000 ? largest : null, terminal);
   const protocol = choice === 'auto' ? protocolIn(answers, cell !== null) : choice;
-  return protocol && { protocol, cell: cell ?? USUAL_CELL };
+  return protocol && { protocol, cell: cell ?? USUAL_CELL, largest };
 }

@@ -1,12 +1,17 @@
 import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { assetPath } from '../assets.ts';
 
 export type KernelName = 'tally' | 'walker' | 'walker-plain';
 
 const modules = new Map<KernelName, WebAssembly.Module>();
 
-/** Throws where the engine lacks a feature that the kernel uses, such as SIMD. */
+/**
+ * Throws where the engine lacks WebAssembly or SIMD, or `ulimit -v` leaves no room for their memory.
+ * `walker-plain` is JavaScript, and needs none of those.
+ */
 export function instantiate<Exports>(name: KernelName, imports?: object): Exports {
+  if (name === 'walker-plain') return createRequire(import.meta.filename)(assetPath(`${name}.cjs`))();
   const module = modules.get(name) ?? new WebAssembly.Module(readFileSync(assetPath(`${name}.wasm`)));
   modules.set(name, module);
   return new WebAssembly.Instance(module, imports).exports as Exports;

@@ -55,7 +55,7 @@ export class Gate {
   }
 
   /** Nothing can be decided until more has been read. */
-  get needsBytes(): boolean {
+  private get needsBytes(): boolean {
     return this.queue.length === 0 && this.limit > this.ring.at(Position.Written);
   }
 

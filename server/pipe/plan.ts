@@ -1,4 +1,4 @@
-// What the main thread and the pump say to each other.
+// What a pump is told, and what it tells.
 
 import type { Dialect, FormatChoice } from '../../shared/formats/dialect.ts';
 import type { Flow, Sample } from '../../shared/status.ts';
@@ -9,8 +9,9 @@ export interface Rate {
 }
 
 export interface PumpPlan {
-  /** `-` is standard input. */
+  /** `-` is the descriptor `input`. */
   files: string[];
+  input: number;
   output: number;
   format: FormatChoice;
   rateLimit: Rate | null;
@@ -21,9 +22,8 @@ export interface PumpPlan {
 export type Outcome = { ended: 'eof' | 'consumer-closed' } | { ended: 'error'; cause: string };
 
 export type PumpEvent =
-  | { type: 'ready' }
-  | { type: 'needs-helper' }
   | { type: 'input-failed'; cause: string }
+  | { type: 'libc-failed'; cause: string }
   | { type: 'warning'; text: string }
   /** `answers` is how many commands this state reflects. */
   | { type: 'flow'; flow: Flow; waiting: Sample[]; dialect: Dialect | null; answers: number }

@@ -1,43 +1,63 @@
 // The pump against system calls that misbehave.
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import * as fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { afterEach, expect, test, vi } from 'vitest';
+import { Libc, WOULD_BLOCK } from '../platform/libc.ts';
 import { readCounts } from './counts.ts';
 import { Pump } from './pump.ts';
 import { Ring } from './ring.ts';
+import { Scheduler } from './scheduler.ts';
 
-const PLAN = { files: ['-'], output: -1, format: { nul: false }, rateLimit: null, watched: true };
+vi.mock('node:fs', async (original) => {
+  const real = await original();
+  return { ...real, read: vi.fn(real.read), write: vi.fn(real.write) };
+});
+afterEach(() => vi.restoreAllMocks() && vi.resetAllMocks());
+
 const failure = (code, errno) => Object.assign(new Error(code), { code, errno });
 
-/** Each call takes its fate from `fates`: an error's code, or the most bytes that it moves. */
-async function pumpThrough(input, fates, { readAhead = 4096, atEnd = () => 0 } = {}) {
+async function pump(input, output, readAhead) {
   const ring = Ring.create(readAhead);
-  const run = { output: [], events: [], pauses: [], ring };
-  let taken = 0;
-  const limit = (length) => {
-    const fate = fates.next().value;
-    if (typeof fate === 'string') throw failure(fate);
-    return Math.min(length, fate);
-  };
-  const io = {
-    read(_fd, bytes, start, length) {
-      if (taken === input.length) return atEnd();
-      const count = input.copy(bytes, start, taken, taken + limit(length));
-      taken += count;
-      return count;
-    },
-    write(_fd, bytes, start, length) {
-      run.output.push(Buffer.from(bytes.subarray(start, start + limit(length))));
-      return run.output.at(-1).length;
-    },
-    wait: (_words, _index, _value, milliseconds) => run.pauses.push(milliseconds),
-  };
-  const valve = { allow: () => ring.buffered, handsOver: () => false, sent() {} };
-  const outcome = await new Pump(ring, PLAN, io, (event) => run.events.push(event)).run(valve);
-  return { ...run, outcome, output: Buffer.concat(run.output) };
+  const plan = { files: ['-'], input, output, format: { nul: false }, rateLimit: null, watched: true };
+  const events = [];
+  const outcome = await new Promise((resolve) => {
+    new Pump(ring, plan, new Scheduler(), (event) =>
+      event.type === 'done' ? resolve(event.outcome) : events.push(event),
+    );
+  });
+  return { ring, events, outcome };
 }
 
-function* always(fate, first = []) {
-  yield* first;
+/** Each call in the pool takes its fate from `fates`: an error's code, or the most bytes that it moves. */
+async function throughPool(input, fates, { readAhead = 4096, atEnd = null } = {}) {
+  const output = [];
+  let taken = 0;
+  const fake = (move) => (_fd, bytes, done) => {
+    const fate = fates.next().value;
+    if (typeof fate === 'string') done(failure(fate));
+    else if (atEnd && move === read && taken === input.length) done(atEnd);
+    else done(null, move(bytes.subarray(0, fate)));
+  };
+  const read = (bytes) => {
+    const count = input.copy(bytes, 0, taken);
+    taken += count;
+    return count;
+  };
+  fs.read.mockImplementation(fake(read));
+  fs.write.mockImplementation(fake((bytes) => output[output.push(Buffer.from(bytes)) - 1].length));
+  vi.spyOn(Libc.prototype, 'select').mockReturnValue(false);
+  // A device, so that no call is made directly.
+  const device = fs.openSync('/dev/zero', 'r+');
+  const run = await pump(device, device, readAhead);
+  fs.closeSync(device);
+  return { ...run, output: Buffer.concat(output) };
+}
+
+function* always(fate) {
   for (;;) yield fate;
 }
 
@@ -48,7 +68,7 @@ test('short reads and writes, EAGAIN and EINTR lose nothing', async () => {
   const data = fc.uint8Array({ maxLength: 3000, size: 'max' }).map(Buffer.from);
   await fc.assert(
     fc.asyncProperty(data, fates, fc.integer({ min: 1, max: 5000 }), async (input, fate, readAhead) => {
-      const { output, outcome, ring } = await pumpThrough(input, fate, { readAhead });
+      const { output, outcome, ring } = await throughPool(input, fate, { readAhead });
       expect(output.equals(input)).toBe(true);
       expect(outcome).toEqual({ ended: 'eof' });
       expect(readCounts(ring).bytes).toBe(input.length);
@@ -58,22 +78,53 @@ test('short reads and writes, EAGAIN and EINTR lose nothing', async () => {
 
 test('bytes stay in order as the ring comes round', async () => {
   const input = Buffer.alloc(30e6, 'a pattern of prime length 29\n');
-  const { output, ring } = await pumpThrough(input, always(99_991), { readAhead: 200_000 });
+  const { output, ring } = await throughPool(input, always(99_991), { readAhead: 200_000 });
   expect(output.equals(input)).toBe(true);
   expect(readCounts(ring).lines).toBe(Math.ceil(30e6 / 29));
 });
 
-test('a descriptor that is not ready is asked less and less often', async () => {
-  const { pauses } = await pumpThrough(Buffer.from('x'), always(1, Array(100).fill('EAGAIN')));
-  expect(pauses.length).toBe(100);
-  expect(pauses.reduce((sum, pause) => sum + pause)).toBeGreaterThan(1000);
-});
-
 test('what was read before a read error is still written', async () => {
-  const atEnd = () => {
-    throw failure('EIO', -5);
-  };
-  const { output, events } = await pumpThrough(Buffer.from('kept\n'), always(2), { atEnd });
+  const { output, events } = await throughPool(Buffer.from('kept\n'), always(2), {
+    atEnd: failure('EIO', -5),
+  });
   expect(String(output)).toBe('kept\n');
   expect(events).toEqual([{ type: 'input-failed', cause: 'standard input: i/o error' }]);
 });
+
+test.runIf(process.platform === 'linux')(
+  'a splice or tee that is short, not ready or refused loses nothing',
+  async () => {
+    const folder = fs.mkdtempSync(join(tmpdir(), 'pump-'));
+    const input = Buffer.alloc(3e6, 'a pattern of prime length 29\n');
+    fs.writeFileSync(join(folder, 'in'), input);
+    execFileSync('mkfifo', ['a', 'b'], { cwd: folder });
+    const real = { splice: Libc.prototype.splice, tee: Libc.prototype.tee };
+    const fates = fc.infiniteStream(fc.oneof(fc.integer({ min: 1, max: 200_000 }), fc.constant(WOULD_BLOCK)));
+    const refusal = fc.tuple(fc.constantFrom('splice', 'tee', null), fc.nat(40));
+    let tees = 0;
+    const property = fc.asyncProperty(fc.noBias(fates), refusal, async (fate, [refused, after]) => {
+      let calls = 0;
+      for (const name of ['splice', 'tee']) {
+        vi.spyOn(Libc.prototype, name).mockImplementation(function (from, to, length) {
+          if (name === refused && calls++ >= after) throw failure('ENOSYS', -38);
+          tees += Number(name === 'tee');
+          const most = fate.next().value;
+          return most === WOULD_BLOCK ? most : real[name].call(this, from, to, Math.min(length, most));
+        });
+      }
+      const ends = spawn('sh', ['-c', 'cat in > a & cmp b in'], { cwd: folder, stdio: 'ignore' });
+      const compared = once(ends, 'exit');
+      const [from, to] = [fs.openSync(join(folder, 'a'), 'r'), fs.openSync(join(folder, 'b'), 'w')];
+      const { outcome, ring } = await pump(from, to, 8 * 2 ** 20);
+      for (const fd of [from, to]) fs.closeSync(fd);
+      expect([outcome, await compared, readCounts(ring).lines]).toEqual([
+        { ended: 'eof' },
+        [0, null],
+        Math.ceil(3e6 / 29),
+      ]);
+    });
+    await fc.assert(property, { numRuns: 30 });
+    expect(tees).toBeGreaterThan(0);
+    fs.rmSync(folder, { recursive: true });
+  },
+);

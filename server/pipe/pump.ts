@@ -1,90 +1,214 @@
-// The data path: read, write, count. Whatever else pipespy does happens behind it or on other threads.
+// The data path: read, write, count. Whatever else pipespy does happens behind it or on another thread.
+import type { Command } from '../../shared/status.ts';
+import { now } from '../clock.ts';
 import { causeOf, errorCode } from '../errors.ts';
-import { Intake } from './intake.ts';
-import { after, type Io, persist, type Soon } from './io.ts';
+import { POLLOUT } from '../platform/abi.ts';
+import { libcFailure, loadLibc, WOULD_BLOCK } from '../platform/libc.ts';
+import { Input } from './input.ts';
+import { IoChoice } from './io-choice.ts';
 import { LineCounter } from './line-counter.ts';
+import { Output, type OutputPipe } from './output.ts';
 import { enterPhase } from './phase.ts';
+import { DEEP } from './pipe-depth.ts';
 import type { Outcome, Post, PumpPlan } from './plan.ts';
-import { MAX_READ, Meter, Phase, Position, type Ring, Word } from './ring.ts';
+import { Meter, Phase, Position, type Ring, SHORT_LAP, Word } from './ring.ts';
+import type { Scheduler, Task, Waiting } from './scheduler.ts';
+import { JUDGED_AFTER, Speed } from './speed.ts';
+import type { SplicedPipe } from './spliced-pipe.ts';
+import { Valve } from './valve.ts';
 
-/** A write reports nothing until it is done, so a slow consumer gets small ones to keep the counts current. */
-const SMALL_WRITE = 4096;
-const SLOW_WRITE_MILLISECONDS = 50;
+/** A stream that is over sooner goes through the pool, and never pays for loading libc. */
+const SHORT_STREAM = { bytes: 4096, milliseconds: 40 };
+/**
+ * What `tee` passes on takes whole slots of the output pipe, where writes would share them. So the
+ * opening and small pieces are written, and the pipe takes as much unread as it does from `cat`.
+ */
+const TEE_FROM = { offset: 131072, length: 16384 };
 
-export interface Valve {
-  /** How many of the buffered bytes may go now. It may wait first, and 0 means "ask again". */
-  allow(intake: Intake): Soon<number>;
-  /** True when another thread should carry on. */
-  handsOver(): boolean;
-  sent(address: number, length: number): void;
-}
-
-export class Pump {
-  private readonly intake: Intake;
+export class Pump implements Task {
+  private readonly input: Input;
+  private readonly output: Output;
+  private readonly valve: Valve;
   private readonly counter: LineCounter;
-  private writeSize = MAX_READ;
+  private readonly speed: Speed;
+  private readonly startedAt = now();
+  private readonly io = new IoChoice();
+  private awaitsRoom = false;
 
   constructor(
     private readonly ring: Ring,
     private readonly plan: PumpPlan,
-    private readonly io: Io,
-    post: Post,
+    private readonly scheduler: Scheduler,
+    private readonly post: Post,
   ) {
-    this.intake = new Intake(ring, plan, io, post);
+    const { wake } = scheduler;
+    ring.set(Word.Started, 1);
+    this.input = new Input(ring, plan, this.io, post, wake);
+    this.output = new Output(plan.output, this.io, {
+      onWritten: (length) => this.count(length),
+      onError: (error) => this.fail(error),
+      wake,
+    });
+    this.valve = new Valve(ring, plan, post, wake);
     this.counter = new LineCounter(ring, plan.format.nul);
+    this.speed = new Speed(ring);
+    scheduler.tasks.add(this);
+    wake();
   }
 
-  /** Resolves to null after a hand-over or a stop. */
-  async run(valve: Valve): Promise<Outcome | null> {
-    const { ring, intake } = this;
-    const send = (allowed: number): Soon<void> => this.send(allowed, valve);
+  command(command: Command): void {
+    this.valve.queue(command);
+  }
+
+  step(waiting: Waiting): boolean {
+    const { ring, input, output, valve } = this;
+    if (ring.get(Word.Stopped)) return false;
     try {
-      while (!valve.handsOver() && !ring.get(Word.Stopped)) {
-        const isEmpty = ring.buffered === 0;
-        if (isEmpty && intake.ended) return { ended: 'eof' };
-        const step = isEmpty ? intake.fill() : after(valve.allow(intake), send);
-        if (step instanceof Promise) await step;
-      }
-      return null;
+      this.adapt(waiting);
+      if (!output.isBusy) valve.obey();
+      if (ring.buffered > 0) return [this.send(waiting), this.readAhead(waiting)].includes(true);
+      if (input.hasEnded) return this.end({ ended: 'eof' });
+      return this.refill(waiting);
     } catch (error) {
-      if (errorCode(error) === 'EPIPE' || errorCode(error) === 'ECONNRESET')
-        return { ended: 'consumer-closed' };
-      return { ended: 'error', cause: `cannot write the output: ${causeOf(error)}` };
-    } finally {
-      enterPhase(ring, Phase.Working);
+      return this.fail(error);
     }
   }
 
-  private send(allowed: number, valve: Valve): Soon<void> {
-    const { ring, io, plan } = this;
-    if (allowed === 0 || ring.get(Word.Stopped)) return;
-    const written = ring.at(Position.Written);
-    const address = ring.addressOf(written);
-    const length = Math.min(allowed, this.writeSize, ring.spaceFrom(address));
-    const muted = ring.get(Word.Muted) === 1;
+  private loadLibcIfLong(waiting: Waiting): void {
+    const left = this.startedAt + SHORT_STREAM.milliseconds - now();
+    if (left > 0 && this.ring.at(Position.Read) < SHORT_STREAM.bytes) {
+      waiting.atMost(left);
+      return;
+    }
+    this.io.libc = loadLibc();
+    if (libcFailure) this.post({ type: 'libc-failed', cause: libcFailure });
+  }
+
+  /** Fits the calls and the pipes to the stream's speed. */
+  private adapt(waiting: Waiting): void {
+    const { ring, speed, io } = this;
+    if (io.libc === undefined) this.loadLibcIfLong(waiting);
+    speed.judge();
+    io.mayBlock = speed.isFast && this.scheduler.tasks.size === 1;
+    // A stream that stalls has to be judged again, though nothing moves.
+    if (speed.isFast || (ring.words[Word.Phase] === Phase.OnConsumer && !speed.hasSlowConsumer))
+      waiting.atMost(JUDGED_AFTER.milliseconds);
+    const isDeep = speed.isFast && this.plan.rateLimit === null;
+    this.output.pipe?.depth.set(isDeep);
+    // With a small `-b`, a deep input would let the producer run far past it.
+    this.input.pipe?.setDeep(isDeep && ring.handle.readAhead >= 4 * DEEP);
+  }
+
+  /** With an empty buffer. */
+  private refill(waiting: Waiting): boolean {
+    const { ring, input, plan } = this;
+    if (!input.isBusy && (!plan.watched || ring.get(Word.Glancing)))
+      ring.cutLapShort(plan.watched ? SHORT_LAP.carried : 0);
+    const room = this.roomUpTo(ring.handle.readAhead, waiting);
+    if (room === 0) {
+      // Only checking every record can use up the room, and that wait is neither side's fault.
+      enterPhase(ring, Phase.Working);
+      return false;
+    }
+    const [from, to] = [input.pipe, this.output.pipe];
+    if (!from?.taken && ring.words[Word.Phase] !== Phase.Held) enterPhase(ring, Phase.OnProducer);
+    const mayTee =
+      this.valve.isOpen && !this.speed.hasSlowConsumer && ring.at(Position.Read) >= TEE_FROM.offset;
+    if (!from?.canTee || !to || !mayTee) return input.read(room, waiting);
+    const taken = input.take(from, Math.min(DEEP, ring.handle.readAhead), waiting);
+    if (taken <= 0) return taken !== WOULD_BLOCK;
+    if (taken < TEE_FROM.length || Number.isFinite(to.depth.room)) return input.read(room, waiting);
+    return this.tee(from, to, room, waiting);
+  }
+
+  /** The consumer gets the producer's own pages. Only our copy, for counting, touches the bytes. */
+  private tee(from: SplicedPipe, to: OutputPipe, room: number, waiting: Waiting): boolean {
+    const { ring } = this;
+    const address = ring.addressOf(ring.at(Position.Read));
     enterPhase(ring, Phase.OnConsumer);
-    return after(
-      muted ? length : persist(io, () => io.write(plan.output, ring.bytes, address, length)),
-      (sent) => {
-        this.resizeWrites(enterPhase(ring, Phase.Working));
-        this.count(written, address, sent, muted);
-        valve.sent(address, sent);
-      },
+    const length = from.teeTo(to.fd, Math.min(room, ring.spaceFrom(address)));
+    if (length === WOULD_BLOCK) {
+      waiting.descriptors.push([to.fd, POLLOUT]);
+      waiting.atMost(JUDGED_AFTER.milliseconds);
+      return false;
+    }
+    enterPhase(ring, Phase.Working);
+    ring.commit(from.read(ring.bytes, address, length));
+    this.count(length);
+    return true;
+  }
+
+  private send(waiting: Waiting): boolean {
+    const { ring, output } = this;
+    waiting.needsLoop ||= output.isBusy;
+    const allowed = output.isBusy ? 0 : this.valve.allow(this.input.hasEnded, waiting);
+    if (allowed === 0) return false;
+    const address = ring.addressOf(ring.at(Position.Written));
+    const length = Math.min(allowed, ring.spaceFrom(address));
+    if (ring.get(Word.Muted)) return this.mute(length);
+    enterPhase(ring, Phase.OnConsumer);
+    if (!this.speed.hasSlowConsumer) waiting.atMost(JUDGED_AFTER.milliseconds);
+    return output.write(ring.bytes.subarray(address, address + length), waiting);
+  }
+
+  /** With bytes in the buffer: reads on while the gate keeps them back, or the consumer is slow. */
+  private readAhead(waiting: Waiting): boolean {
+    const { ring } = this;
+    const bound = this.valve.readAhead ?? (this.speed.hasSlowConsumer ? ring.handle.readAhead : 0);
+    const room = bound > 0 && ring.buffered > 0 ? this.roomUpTo(bound, waiting) : 0;
+    return room > 0 && this.input.read(room, waiting);
+  }
+
+  /** With no room, the pump is woken when a reader behind it has made some. */
+  private roomUpTo(bound: number, waiting: Waiting): number {
+    const { ring } = this;
+    const version = ring.get(Word.RetainedVersion);
+    const room = ring.room(bound);
+    if (room > 0 || ring.buffered >= bound) return room;
+    waiting.needsLoop = true;
+    if (this.awaitsRoom) return 0;
+    this.awaitsRoom = true;
+    void Promise.resolve(Atomics.waitAsync(ring.words, Word.RetainedVersion, version).value).then(() => {
+      this.awaitsRoom = false;
+      this.scheduler.wake();
+    });
+    return 0;
+  }
+
+  private mute(length: number): true {
+    const { ring, counter } = this;
+    const before = counter.endedLines;
+    this.count(length);
+    ring.meters[Meter.MutedLines] = ring.meter(Meter.MutedLines) + counter.endedLines - before;
+    return true;
+  }
+
+  /** The next `length` bytes of the buffer have gone out. */
+  private count(length: number): void {
+    const { ring } = this;
+    const offset = ring.at(Position.Written);
+    const address = ring.addressOf(offset);
+    enterPhase(ring, Phase.Working);
+    this.counter.add(offset, address, length);
+    ring.moveTo(Position.Written, offset + length);
+    this.valve.sent(address, length);
+  }
+
+  private fail(error: unknown): true {
+    const isClosed = errorCode(error) === 'EPIPE' || errorCode(error) === 'ECONNRESET';
+    return this.end(
+      isClosed
+        ? { ended: 'consumer-closed' }
+        : { ended: 'error', cause: `cannot write the output: ${causeOf(error)}` },
     );
   }
 
-  private resizeWrites(milliseconds: number): void {
-    if (milliseconds > SLOW_WRITE_MILLISECONDS) this.writeSize = SMALL_WRITE;
-    else if (milliseconds < 1) this.writeSize = Math.min(MAX_READ, this.writeSize + SMALL_WRITE);
-  }
-
-  private count(offset: number, address: number, length: number, muted: boolean): void {
-    const { ring, counter } = this;
-    const linesBefore = muted ? counter.endedLines : 0;
-    counter.add(offset, address, length);
-    if (muted)
-      ring.meters[Meter.MutedLines] = ring.meter(Meter.MutedLines) + counter.endedLines - linesBefore;
-    ring.moveTo(Position.Written, offset + length);
-    if (ring.get(Word.ReadAhead) > 0) ring.signal(Word.HelperBell);
+  private end(outcome: Outcome): true {
+    this.scheduler.tasks.delete(this);
+    enterPhase(this.ring, Phase.Working);
+    this.input.close();
+    this.output.close();
+    this.post({ type: 'done', outcome });
+    return true;
   }
 }

@@ -8,7 +8,7 @@ import { attempt } from '../errors.ts';
 import { TALLY_SIZE } from '../kernel/layout.ts';
 
 const PAGE = 65536;
-/** The most that one read takes. A pipe gives 64 KB at most; more only helps files. */
+/** The most that one read takes. More would not stay in the CPU's cache until it is counted. */
 export const MAX_READ = 131072;
 /** The first megabyte is always checked. The rest lets the record that crosses that mark end. */
 export const HEAD_SIZE = 1048576 + PAGE;
@@ -24,22 +24,12 @@ const HEAD = PAGE;
 const DATA = HEAD + HEAD_SIZE;
 
 export enum Word {
-  /** Rung whenever something that the pump may be waiting for has happened. */
-  PumpBell,
-  HelperBell,
-  HelperFailed,
-  /** A `Turn`: who may read the source. */
-  ReadTurn,
-  /** How many bytes the helper may buffer; 0 while the pump keeps up by itself. */
-  ReadAhead,
-  SourceIndex,
-  SourceFd,
-  SourceKind,
-  /** 0 while the source is open, 1 at its end, or a negative errno. */
-  SourceEnd,
-  /** Counts the commands posted to the pump. */
-  Mail,
-  HandedOver,
+  /** Set once a pump has taken the ring. */
+  Started,
+  /** Changes with `Position.Retained`, which a pump without room waits for. */
+  RetainedVersion,
+  /** Counts the commands sent to the pump. */
+  Commands,
   /** Set on a signal, so that the last counts are the final ones. */
   Stopped,
   /** A `Phase`. */
@@ -70,12 +60,6 @@ export enum Meter {
   ProducerWait,
   ConsumerWait,
   MutedLines,
-}
-
-export enum Turn {
-  Free,
-  Pump,
-  Helper,
 }
 
 export enum Phase {
@@ -131,14 +115,11 @@ export class Ring {
     Atomics.store(this.words, word, value);
   }
 
-  /** Changes a word and wakes the thread that waits on it. */
-  signal(word: Word): void {
-    Atomics.add(this.words, word, 1);
-    Atomics.notify(this.words, word);
-  }
-
-  takeTurn(turn: Turn): boolean {
-    return Atomics.compareExchange(this.words, Word.ReadTurn, Turn.Free, turn) === Turn.Free;
+  /** Bytes from `offset` on stay in the ring, and the pump waits if it has to. -1 ends that. */
+  retainFrom(offset: number): void {
+    this.moveTo(Position.Retained, offset);
+    Atomics.add(this.words, Word.RetainedVersion, 1);
+    Atomics.notify(this.words, Word.RetainedVersion);
   }
 
   at(position: Position): number {

@@ -1,4 +1,4 @@
-import { constants, readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { attempt } from '../errors.ts';
 import { ancestorsAmong } from './ancestry.ts';
 import type { Neighbour, Platform } from './platform.ts';
@@ -36,11 +36,14 @@ function statOf(pid: string): Stat | undefined {
   };
 }
 
-function filesOf(pid: number): Neighbour['files'] {
-  const open = attempt(() => readdirSync(`/proc/${pid}/fd`));
+const MAX_FILES = 1024;
+
+function filesOf(pid: number, most: number = MAX_FILES): Neighbour['files'] {
+  const open = attempt(() => readdirSync(`/proc/${pid}/fd`))?.map(Number);
   if (!open) return null;
-  const target = (fd: number): string | undefined => attempt(() => readlinkSync(`/proc/${pid}/fd/${fd}`));
-  return Array.from({ length: 10 }, (_, fd) => (open.includes(String(fd)) ? target(fd) : undefined));
+  const files: Neighbour['files'] = [];
+  for (const fd of open) if (fd < most) files[fd] = attempt(() => readlinkSync(`/proc/${pid}/fd/${fd}`));
+  return files;
 }
 
 function isReadingTerminal({ pid, state }: Stat, files: Neighbour['files']): boolean {
@@ -53,17 +56,14 @@ function isReadingTerminal({ pid, state }: Stat, files: Neighbour['files']): boo
 }
 
 export const linux: Platform = {
-  isNonBlocking(fd) {
-    const flags = /^flags:\s*(\d+)/m.exec(read(`self/fdinfo/${fd}`) ?? '')?.[1] ?? '0';
-    return (Number.parseInt(flags, 8) & constants.O_NONBLOCK) !== 0;
-  },
-
   isForeground() {
     const self = statOf('self');
     return !self || self.foregroundGroup <= 0 ? null : self.foregroundGroup === self.group;
   },
 
   group: () => statOf('self')?.group ?? process.pid,
+
+  filesOf,
 
   commandOf: (pid) => read(`${pid}/cmdline`)?.split('\0') ?? [],
 
@@ -76,10 +76,10 @@ export const linux: Platform = {
     strangers = new Set(pids.filter((pid) => !members.some((member) => member.pid === Number(pid))));
     const ancestors = ancestorsAmong(members);
     return members
-      .filter(({ state, parent }) => state !== 'Z' && parent !== process.pid)
+      .filter(({ state }) => state !== 'Z')
       .map((stat) => {
         const { pid, parent, name } = stat;
-        const files = filesOf(pid);
+        const files = filesOf(pid, 10);
         return {
           pid,
           parent,

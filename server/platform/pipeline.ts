@@ -1,5 +1,11 @@
 // Follows pipes from process to process.
-import type { Neighbour } from './platform.ts';
+import { type Neighbour, platform } from './platform.ts';
+
+/** The pipes on a tap's input and output, by the names that other processes' descriptors have for them. */
+export interface Pipes {
+  input: string | null;
+  output: string | null;
+}
 
 export interface Chain {
   processes: Neighbour[];
@@ -19,4 +25,28 @@ export function chainFrom(pipe: string | null, direction: 'down' | 'up', neighbo
     }
   }
   return chain;
+}
+
+/** The other stages that our shell started together with us, and so waits for in any case. */
+export function ownPipeline({ input, output }: Pipes, neighbours: Neighbour[]): number[] {
+  const siblings = neighbours.filter(({ parent }) => parent === process.ppid);
+  // A shell with job control stays outside the group, which is then exactly one pipeline.
+  if (!neighbours.some(({ isAncestor }) => isAncestor)) return siblings.map(({ pid }) => pid);
+  // A pipe that the shell keeps open, as for `exec 3> >(…)`, serves its later lines too.
+  const kept = platform.filesOf(process.ppid);
+  const follow = (pipe: string | null, direction: 'down' | 'up'): Neighbour[] => {
+    const near = direction === 'down' ? 0 : 1;
+    return chainFrom(
+      pipe,
+      direction,
+      siblings.filter(({ files }) => kept && !kept.includes(files?.[near])),
+    ).processes;
+  };
+  return [...follow(input, 'up'), ...follow(output, 'down')].map(({ pid }) => pid);
+}
+
+export function withDescendants(pids: number[], neighbours: Neighbour[]): Neighbour[] {
+  const found = neighbours.filter(({ pid }) => pids.includes(pid));
+  for (const { pid } of found) found.push(...neighbours.filter(({ parent }) => parent === pid));
+  return found;
 }

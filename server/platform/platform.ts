@@ -15,12 +15,13 @@ export interface Neighbour {
 }
 
 export interface Platform {
-  isNonBlocking(fd: number): boolean;
   /** Null without a controlling terminal. */
   isForeground(): boolean | null;
   /** Our process group. */
   group(): number;
   neighbours(): Neighbour[];
+  /** What every descriptor of a process is open on, in the order of their numbers; null if we may not know. */
+  filesOf(pid: number): Neighbour['files'];
   /** A process's arguments; none if they cannot be read. */
   commandOf(pid: number): string[];
 }

@@ -1,7 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { expect, test } from 'vitest';
-import { parseMode } from '../terminal/tty-mode.ts';
 import { platform } from './platform.ts';
 import { portable } from './portable.ts';
 
@@ -23,12 +22,4 @@ test('without /proc, ps tells the group, its members and their commands', async 
   } finally {
     shell.stdin.end();
   }
-});
-
-test('a mode is read as GNU and BSD stty print it', () => {
-  expect(parseMode('500:5:bf:8a33:3:1c')).toMatchObject({ readsLines: true, echoes: false });
-  expect(parseMode('gfmt1:cflag=4b00:iflag=6b02:lflag=200004cb:oflag=3')).toMatchObject({
-    readsLines: false,
-    echoes: true,
-  });
 });

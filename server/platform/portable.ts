@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { now } from '../clock.ts';
 import { attempt } from '../errors.ts';
 import { ancestorsAmong } from './ancestry.ts';
+import { withTerminal } from './controlling-terminal.ts';
 import type { Platform } from './platform.ts';
 
 interface Row {
@@ -45,14 +46,16 @@ function self(): Row | undefined {
 }
 
 export const portable: Platform = {
-  isNonBlocking: () => false,
-
   isForeground() {
+    const isForeground = withTerminal((libc, fd) => libc.isForeground(fd));
+    if (isForeground !== undefined) return isForeground;
     const own = self();
     return !own || own.foregroundGroup <= 0 ? null : own.foregroundGroup === own.group;
   },
 
   group: () => self()?.group ?? process.pid,
+
+  filesOf: () => null,
 
   commandOf: (pid) => processes().find((row) => row.pid === pid)?.command ?? [],
 

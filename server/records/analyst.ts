@@ -47,7 +47,7 @@ export class Analyst {
     const checksAll = isAsked || this.options.check;
     if (checksAll === this.checksAll) return;
     this.checksAll = checksAll;
-    this.retainFrom(checksAll ? this.ring.at(Position.Written) : -1);
+    this.ring.retainFrom(checksAll ? this.ring.at(Position.Written) : -1);
   }
 
   /** From now on, keeps every record that matches one of these. */
@@ -117,10 +117,10 @@ export class Analyst {
       const limit = reader.offset < HEAD_SIZE ? Math.min(upTo, HEAD_SIZE) : upTo;
       if (!survey.hasPlace || (isStale && !isOwed) || !survey.step(limit, hurries)) {
         this.skipAhead(survey, hasEnded ? counts : readCounts(this.ring));
-        if (this.checksAll) this.retainFrom(counts.bytes);
+        if (this.checksAll) this.ring.retainFrom(counts.bytes);
         return true;
       }
-      if (this.checksAll) this.retainFrom(reader.offset);
+      if (this.checksAll) this.ring.retainFrom(reader.offset);
       if (now() > deadline) return false;
     }
     return true;
@@ -183,11 +183,5 @@ export class Analyst {
     const from = bytes - (bytes % 2) - end.length;
     if (end.length > 0 && this.ring.copy(from, from + end.length, end, 0))
       survey.keepFragment(end, from, lines);
-  }
-
-  private retainFrom(offset: number): void {
-    this.ring.moveTo(Position.Retained, offset);
-    this.ring.signal(Word.PumpBell);
-    if (this.ring.get(Word.ReadAhead) > 0) this.ring.signal(Word.HelperBell);
   }
 }

@@ -18,7 +18,7 @@ import { causeOf } from '../errors.ts';
 import { type Counts, type Lengths, readCounts, readLengths } from '../pipe/counts.ts';
 import type { Waits } from '../pipe/phase.ts';
 import type { Pipe } from '../pipe/pipe.ts';
-import { Position, Word } from '../pipe/ring.ts';
+import { Position } from '../pipe/ring.ts';
 import { Analyst } from '../records/analyst.ts';
 import type { Pattern } from '../records/pattern.ts';
 import type { Survey } from '../records/survey.ts';
@@ -29,7 +29,7 @@ import type { Snapshot, Stage } from './stage.ts';
 /** How long a frame may wait for the field table to catch up. */
 const FIELD_MILLISECONDS = 8;
 
-export class Tap extends EventEmitter<{ changed: []; warning: [string] }> implements Stage {
+export class Tap extends EventEmitter<{ changed: []; ended: []; warning: [string] }> implements Stage {
   readonly id = String(process.pid);
   feeds: string | null = null;
   /** Null once it has failed. */
@@ -141,6 +141,7 @@ export class Tap extends EventEmitter<{ changed: []; warning: [string] }> implem
     clearInterval(this.meterTimer);
     this.meter.record(this.reading(readCounts(this.pipe.ring)), true);
     this.analyse((analyst) => analyst.finish(isWhole));
+    this.emit('ended');
     this.emit('changed');
   }
 
@@ -162,8 +163,7 @@ export class Tap extends EventEmitter<{ changed: []; warning: [string] }> implem
       return this.analyst ? work(this.analyst) : undefined;
     } catch (error) {
       this.analyst = null;
-      this.pipe.ring.moveTo(Position.Retained, -1);
-      this.pipe.ring.signal(Word.PumpBell);
+      this.pipe.ring.retainFrom(-1);
       this.emit('warning', `records are no longer examined: ${causeOf(error)}`);
       return undefined;
     }

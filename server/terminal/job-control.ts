@@ -1,4 +1,5 @@
 import { sleep } from '../clock.ts';
+import { isIgnored } from '../signals.ts';
 import { stderr } from '../stdio.ts';
 
 /** A frozen terminal must not keep the job from stopping. */
@@ -20,7 +21,8 @@ export function onSuspend(tidy: (stop: () => Promise<void>) => unknown, resumed:
     isWanted = true;
     tidy(stop);
   };
-  process.on('SIGTSTP', suspend).on('SIGCONT', () => {
+  if (!isIgnored('SIGTSTP')) process.on('SIGTSTP', suspend);
+  process.on('SIGCONT', () => {
     isWanted = false;
     resumed();
   });

@@ -5,7 +5,7 @@ import { decodeInput, unfinishedLength } from '../../shared/view/keys.ts';
 import type { Input } from '../../shared/view/view.ts';
 import { sleep } from '../clock.ts';
 import { stderr } from '../stdio.ts';
-import { type Mode, restoreMode, setKeyMode } from './tty-mode.ts';
+import { type Mode, readUnread, restoreMode, setKeyMode } from './tty-mode.ts';
 
 /** How long an Escape waits to show whether it starts a sequence. */
 const ESCAPE_MILLISECONDS = 25;
@@ -14,9 +14,16 @@ const SEQUENCE_MILLISECONDS = 300;
 const MAX_HEARD = 4096;
 
 /** Every terminal answers this, and in order, so its answer marks the end of all the others. */
-const ATTRIBUTES = { query: '\x1b[c', answer: /\x1b\[\?[\d;]*c/ };
-/** Long enough for a slow ssh link. Until it is up, the keyboard does not go back to the shell. */
-const ANSWER_MILLISECONDS = 1000;
+const ATTRIBUTES = { query: '\x1b[c', answer: /\x1b\[\?[\d;]*c/g };
+/** How long drawing waits for an answer, and how long the keyboard is kept from the shell for one. */
+const ANSWER_MILLISECONDS = { forDrawing: 1000, forShell: 3000 };
+
+/** All that it takes to give the keyboard back. */
+export interface KeyboardState {
+  found: Mode;
+  own: Mode;
+  unanswered: number;
+}
 
 export class Keyboard {
   /** The mode that we set, while it may still be in force. */
@@ -27,38 +34,46 @@ export class Keyboard {
   private stream: ReadStream | null = null;
   private unfinished = '';
   private escapeTimer: NodeJS.Timeout | undefined;
-  private question: { heard: string; settle(): void } | null = null;
+  /** How many questions the terminal has yet to answer, and what it has said since the last. */
+  private unanswered = 0;
+  private heard = '';
+  private onAnswered = (): void => {};
   private answeredOrOverdue: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly onInput: (input: Input) => void) {}
+  /** `onInputs` gets what came in one read. */
+  constructor(private readonly onInputs: (inputs: Input[]) => void) {}
 
   get isListening(): boolean {
     return this.stream !== null;
   }
 
-  get modes(): { found: Mode; own: Mode } | null {
-    return this.found && this.ownMode && { found: this.found, own: this.ownMode };
+  get state(): KeyboardState | null {
+    return (
+      this.found && this.ownMode && { found: this.found, own: this.ownMode, unanswered: this.unanswered }
+    );
   }
 
   /** Restoring the mode in between would make any unread answer of the terminal look like a typed line. */
-  inherit({ found, own }: { found: Mode; own: Mode }): void {
+  inherit({ found, own, unanswered }: KeyboardState): void {
     this.found = found;
     this.ownMode = own;
+    if (unanswered > 0) void this.expectAnswers(unanswered);
   }
 
   /** `current` is the mode as last read. */
-  async take(current: Mode): Promise<void> {
+  take(current: Mode): void {
     if (current.saved !== this.ownMode?.saved) {
       this.pause();
-      const mode = await setKeyMode(current);
+      const mode = setKeyMode(current);
       this.hasTypeAhead = mode === 'typed-ahead';
-      if (mode === null || mode === 'typed-ahead') return;
+      if (mode === undefined || mode === 'typed-ahead') return;
       this.found = current;
       this.ownMode = mode;
     }
     this.stream ??= new ReadStream(openSync('/dev/tty', 'r'))
       .setEncoding('utf8')
       .on('data', (data: string) => this.hear(data))
+      .on('end', () => this.pause())
       .on('error', () => this.pause());
   }
 
@@ -66,7 +81,8 @@ export class Keyboard {
   pause(): void {
     this.stream?.destroy();
     this.stream = null;
-    this.question?.settle();
+    this.unanswered = 0;
+    this.onAnswered();
   }
 
   async release(): Promise<void> {
@@ -74,45 +90,55 @@ export class Keyboard {
     this.pause();
     const { ownMode, found } = this;
     this.ownMode = null;
-    if (ownMode && found) await restoreMode(ownMode, found);
+    if (ownMode && found) restoreMode(ownMode, found);
   }
 
   /** Sends queries to the terminal, and resolves to what it has answered: in time, unless `mayBeLate`. */
   async ask(queries: string, mayBeLate: boolean = false): Promise<string> {
-    await this.answeredOrOverdue;
-    this.question?.settle();
     if (!this.stream) return '';
-    const question = { heard: '', settle: (): void => {} };
-    const settled = new Promise<void>((resolve) => {
-      question.settle = () => {
-        this.question = null;
+    // What is there already cannot be the answer.
+    this.hear(readUnread());
+    this.heard = '';
+    const answered = this.expectAnswers(1);
+    stderr.write(queries + ATTRIBUTES.query);
+    await (mayBeLate ? answered : Promise.race([answered, sleep(ANSWER_MILLISECONDS.forDrawing)]));
+    return this.heard;
+  }
+
+  private expectAnswers(count: number): Promise<void> {
+    this.unanswered += count;
+    const earlier = this.onAnswered;
+    const answered = new Promise<void>((resolve) => {
+      this.onAnswered = () => {
+        this.onAnswered = () => {};
+        earlier();
         resolve();
       };
     });
-    this.question = question;
-    this.answeredOrOverdue = Promise.race([settled, sleep(ANSWER_MILLISECONDS)]);
-    stderr.write(queries + ATTRIBUTES.query);
-    await (mayBeLate ? settled : this.answeredOrOverdue);
-    return question.heard;
+    this.answeredOrOverdue = Promise.race([answered, sleep(ANSWER_MILLISECONDS.forShell)]);
+    return answered;
   }
 
   private hear(data: string): void {
-    if (this.question) {
-      this.question.heard = (this.question.heard + data).slice(-MAX_HEARD);
-      if (ATTRIBUTES.answer.test(this.question.heard)) this.question.settle();
-    }
     clearTimeout(this.escapeTimer);
     const all = this.unfinished + data;
-    const whole = all.length - unfinishedLength(all);
-    this.unfinished = all.slice(whole, whole + MAX_HEARD);
-    for (const input of decodeInput(all.slice(0, whole))) this.onInput(input);
+    const whole = all.slice(0, all.length - unfinishedLength(all));
+    this.unfinished = all.slice(whole.length, whole.length + MAX_HEARD);
+    if (this.unanswered > 0) {
+      this.heard = (this.heard + whole).slice(-MAX_HEARD);
+      this.unanswered = Math.max(0, this.unanswered - (whole.match(ATTRIBUTES.answer)?.length ?? 0));
+      if (this.unanswered === 0) this.onAnswered();
+    }
+    this.onInputs(decodeInput(whole));
     if (this.unfinished === '') return;
+    // The rest of an answer may be as late as the answer itself.
+    const patience = this.unanswered > 0 ? ANSWER_MILLISECONDS.forShell : SEQUENCE_MILLISECONDS;
     this.escapeTimer = setTimeout(
       () => {
-        if (this.unfinished === '\x1b') this.onInput({ type: 'key', key: 'Escape' });
+        if (this.unfinished === '\x1b') this.onInputs([{ type: 'key', key: 'Escape' }]);
         this.unfinished = '';
       },
-      this.unfinished === '\x1b' ? ESCAPE_MILLISECONDS : SEQUENCE_MILLISECONDS,
+      this.unfinished === '\x1b' ? ESCAPE_MILLISECONDS : patience,
     );
   }
 }

@@ -10,8 +10,8 @@ import { Meter, Word } from '../pipe/ring.ts';
 import type { Context } from '../session.ts';
 import { stderr } from '../stdio.ts';
 import type { Keyboard } from './keyboard.ts';
+import { asOneUpdate, type Layout, Panel, panelHeight } from './panel.ts';
 import { Pixels } from './pixels.ts';
-import { asOneUpdate, FullScreen, Panel, panelHeight, type Screen } from './screens.ts';
 
 import { windowSize } from './window.ts';
 
@@ -22,8 +22,10 @@ export const RESIZE_MILLISECONDS = 260;
 const XTERM_JS = { query: '\x1b[>c', answer: '\x1b[>0;276;0c', programs: ['vscode', 'Hyper', 'Tabby'] };
 
 export class Occupant {
-  screen: Screen | null = null;
+  screen: Panel | null = null;
   readonly pixels: Pixels;
+  /** Stays while a resize settles and there is no panel. */
+  private layout: Layout | null = null;
   private pending = '';
   private repairedAt = 0;
   private resized = { at: Number.NEGATIVE_INFINITY, size: '' };
@@ -53,71 +55,57 @@ export class Occupant {
   }
 
   /** Clears the screen of a tap that was killed, and takes over its hold on the keyboard. */
-  tidyAfter({ screen, modes }: Footprint): void {
-    if (screen)
-      this.flush(
-        (screen === 'compact'
-          ? new Panel(windowSize(), false)
-          : new FullScreen(windowSize(), false, true)
-        ).leave(),
-      );
-    if (modes) this.keyboard.inherit(modes);
+  tidyAfter({ screen, keyboard }: Footprint): void {
+    if (screen) this.flush(new Panel(screen, windowSize(), false, screen === 'fullscreen').leave());
+    if (keyboard) this.keyboard.inherit(keyboard);
   }
 
-  /** Prepares a screen of a kind. What that takes is written with the next `show`. */
-  async occupy(kind: Screen['kind']): Promise<Screen | null> {
+  /** Prepares a panel. What that takes is written with the next `show`. */
+  async occupy(layout: Layout): Promise<Panel | null> {
     const terminal = windowSize();
-    const { screen, keyboard, context } = this;
+    const { screen } = this;
     const isSettling = this.isSettling(terminal);
-    if (screen instanceof FullScreen && kind === 'fullscreen' && screen.hasMouse === keyboard.isListening) {
-      screen.terminal = terminal;
-      return screen;
-    }
-    if (screen instanceof Panel) {
+    const hasMouse = layout === 'fullscreen' && this.keyboard.isListening;
+    if (screen) {
       const isResized =
         screen.terminal.width !== terminal.width || screen.terminal.height !== terminal.height;
-      if (!isResized && kind === 'compact') return screen;
+      if (!isResized && screen.layout === layout && screen.hasMouse === hasMouse) return screen;
       if (isResized) this.pending += await this.cursorCorrection(screen, terminal);
+      this.pending += this.clearImages() + screen.leave();
     }
-    this.vacate();
-    if (kind === 'compact' && (isSettling || panelHeight(terminal) < 1)) return null;
-    const { colour } = context.settings;
-    this.screen =
-      kind === 'compact'
-        ? new Panel(terminal, colour)
-        : new FullScreen(terminal, colour, keyboard.isListening);
-    if (kind === 'fullscreen') {
-      context.messages.postpone();
-      this.settleMuting();
-    }
-    this.pending += this.screen.enter();
+    const fits = !isSettling && panelHeight(terminal, layout) >= 1;
+    this.screen = fits ? new Panel(layout, terminal, this.context.settings.colour, hasMouse) : null;
+    this.pending += this.screen?.enter() ?? '';
+    this.layout = layout;
+    this.settleMuting();
     return this.screen;
   }
 
   show(frame: Frame): void {
     const repairs = now() - this.repairedAt > REPAIR_MILLISECONDS;
     if (repairs) this.repairedAt = now();
-    this.flush(
-      (this.screen?.show(draw(frame), repairs) ?? '') + asOneUpdate(this.pixels.layer?.paint(frame) ?? ''),
-    );
+    const { screen } = this;
+    if (screen)
+      this.flush(
+        screen.show(draw(frame), repairs) + asOneUpdate(this.pixels.layer?.paint(frame, screen.top) ?? ''),
+      );
   }
 
   /** `isLost` says that another program is on the screen already. */
   vacate(isLost: boolean = false): void {
     const { screen } = this;
-    this.screen = null;
-    this.pending += this.pixels.layer?.clear() ?? '';
-    if (screen) this.pending += isLost && screen instanceof Panel ? screen.abandon() : screen.leave();
-    if (screen?.kind !== 'fullscreen') return;
-    this.flush();
-    this.context.messages.resume();
-    // Output may only flow again once the main screen is back.
-    void stderr.drained().then(() => this.settleMuting());
+    this.screen = this.layout = null;
+    this.pending += this.clearImages() + ((isLost ? screen?.abandon() : screen?.leave()) ?? '');
+    this.settleMuting();
   }
 
   flush(more: string = ''): void {
     stderr.write(this.pending + more);
     this.pending = '';
+  }
+
+  private clearImages(): string {
+    return this.pixels.layer?.clear() ?? '';
   }
 
   private isSettling({ width, height }: Size): boolean {
@@ -128,7 +116,7 @@ export class Occupant {
   }
 
   private settleMuting(): void {
-    const isMuted = this.isFullscreenDue || this.screen?.kind === 'fullscreen';
+    const isMuted = this.isFullscreenDue || this.layout === 'fullscreen';
     this.context.pipe.ring.set(Word.Muted, Number(isMuted && this.context.terminals.output));
   }
 

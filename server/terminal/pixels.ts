@@ -3,6 +3,7 @@ import type { Size } from '../../shared/cells/layout.ts';
 import type { ImageLayer } from '../../shared/graphics/image-layer.ts';
 import type { Settings } from '../cli/settings.ts';
 import type { Keyboard } from './keyboard.ts';
+import { windowPixels } from './window.ts';
 
 export class Pixels {
   layer: ImageLayer | null = null;
@@ -28,8 +29,11 @@ export class Pixels {
     const size = JSON.stringify(terminal);
     if (size === this.askedAt || (this.askedAt !== '' && !this.layer)) return false;
     this.askedAt = size;
-    const ability = await (await import('../graphics/probe.ts')).probe(graphics, terminal, (queries) =>
-      this.keyboard.ask(queries, graphics === 'auto'),
+    const ability = await (await import('../graphics/probe.ts')).probe(
+      graphics,
+      terminal,
+      windowPixels(),
+      (queries) => this.keyboard.ask(queries, graphics === 'auto'),
     );
     if (!ability || JSON.stringify(ability) === this.known) return false;
     this.known = JSON.stringify(ability);

@@ -49,12 +49,15 @@ export function openPlainView(
   // Spaces, since a dumb terminal knows no sequence that erases.
   const eraser = (): string => (shownWidth > 0 ? `\r${' '.repeat(shownWidth)}\r` : '');
 
-  async function refresh(): Promise<void> {
-    const mayWrite = !inPlace || (seat?.isDrawer !== false && (await lookout.assess(null)).screen === 'ours');
+  function refresh(): void {
+    const mayWrite = !inPlace || (seat?.isDrawer !== false && lookout.assess(null).screen === 'ours');
     const { status } = hub.snapshotOf(hub.tap);
     if (isOver || !mayWrite || (inPlace ? hub.hasEnded : status.ended) || stderr.isBusy) return;
     const line = `${status.name === null ? '' : `${status.name}: `}${statusLine(status)}`;
-    if (!inPlace) return stderr.write(`${line}\n`);
+    if (!inPlace) {
+      stderr.write(`${line}\n`);
+      return;
+    }
     const fitted =
       columnsOf([[hub.stages.length > 1 ? stagesLine(hub) : line, '']], 0, windowSize().width - 1)[0]?.[0] ??
       '';
@@ -71,7 +74,8 @@ export function openPlainView(
       if (!inPlace) return true;
       if (platform.isForeground() !== false) stderr.write(eraser());
       if (isLast && seat?.isDrawer) void stderr.drained().then(() => seat.tell({ hasClosedView: true }));
-      return awaitLastWord({ output: pipes.output, stop, waitsForStragglers: false, outwaitsPrompts: false });
+      if (!isLast) seat?.resign();
+      return awaitLastWord({ pipes, stop, waitsForStragglers: false, ownMode: null });
     },
     close: async () => {},
   };

@@ -10,6 +10,7 @@ const PICKERS = /^(fzf|fzy|sk|peco|vipe|gum|up)$/;
 const RELAYS = /^(ssh|sudo|doas|su)$/;
 
 export interface Rival {
+  pid: number;
   name: string;
   wants: 'screen' | 'keys';
 }
@@ -41,7 +42,7 @@ function wantsKeys(
 export function findRival(neighbours: Neighbour[]): Rival | null {
   const pager = neighbours.find(wantsScreen);
   const rival = pager ?? neighbours.find((neighbour) => wantsKeys(neighbour, neighbours));
-  return rival ? { name: rival.name, wants: pager ? 'screen' : 'keys' } : null;
+  return rival ? { pid: rival.pid, name: rival.name, wants: pager ? 'screen' : 'keys' } : null;
 }
 
 export function findRelay(neighbours: Neighbour[]): string | undefined {

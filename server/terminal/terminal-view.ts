@@ -1,10 +1,11 @@
 // The view in the terminal. Each turn asks what we may do there, and then makes it so.
 
-import { firstView, layoutOf } from '../../shared/view/view.ts';
+import { firstView, type Input, layoutOf } from '../../shared/view/view.ts';
 import { now, sleep } from '../clock.ts';
 import type { Company } from '../company/company.ts';
 import { causeOf } from '../errors.ts';
 import { Position } from '../pipe/ring.ts';
+import { libcFailure } from '../platform/libc.ts';
 import { platform } from '../platform/platform.ts';
 import type { Context, Display } from '../session.ts';
 import { stderr } from '../stdio.ts';
@@ -16,6 +17,8 @@ import { Keyboard } from './keyboard.ts';
 import { awaitLastWord } from './last-word.ts';
 import { Occupant, RESIZE_MILLISECONDS } from './occupant.ts';
 import { Lookout, type Standing } from './standing.ts';
+import { isPasswordMode } from './tty-mode.ts';
+import { TypingFilter } from './typing-filter.ts';
 
 /** A pipeline that is over sooner gets its final frame, and the terminal is never touched. */
 const FIRST_TURN_MILLISECONDS = 60;
@@ -23,10 +26,14 @@ const FIRST_TURN_MILLISECONDS = 60;
 const LOOKOUT_MILLISECONDS = 300;
 
 export class TerminalView implements Display {
-  private readonly keyboard = new Keyboard((input) => {
-    if (this.life === 'drawing') this.viewer.input(input);
-    else if (input.type === 'key' && input.key === 'q') this.hub.requestQuit();
-    this.requestTurn(true);
+  private readonly typing = new TypingFilter({
+    onInput: (input) => this.act(input),
+    hasPrompt: () => this.viewer.view.prompt !== null,
+    isHeld: () => this.viewer.stage.status().flow.held !== null,
+  });
+  private readonly keyboard = new Keyboard((inputs) => {
+    this.typing.hear(inputs);
+    if (inputs.length > 0) this.requestTurn(true);
   });
   private readonly lookout = new Lookout();
   private readonly occupant: Occupant;
@@ -82,7 +89,7 @@ export class TerminalView implements Display {
     };
     const { settings, pipe, terminals } = this.context;
     if (this.wantsFullscreen && terminals.output)
-      this.occupant.expectFullscreen((await this.lookout.assess(null)).screen === 'ours');
+      this.occupant.expectFullscreen(this.lookout.assess(null).screen === 'ours');
     if (settings.layout === 'fullscreen') begin();
     else setTimeout(begin, pipe.startedAt + FIRST_TURN_MILLISECONDS - now());
   }
@@ -97,18 +104,25 @@ export class TerminalView implements Display {
     // Without keys, fullscreen cannot wait to be read.
     const showsFrame =
       isOurs && this.life === 'drawing' && !(this.wantsFullscreen && this.keyboard.isListening);
-    const patience = { output: this.context.pipes.output, stop, waitsForStragglers: showsFrame };
-    if (this.occupant.screen?.kind === 'fullscreen' && !showsFrame) await this.inTurn(() => this.leave());
-    const isWelcome = await awaitLastWord({ ...patience, outwaitsPrompts: this.keyboard.ownMode !== null });
+    const patience = { pipes: this.context.pipes, stop, waitsForStragglers: showsFrame };
+    if (this.occupant.screen?.layout === 'fullscreen' && !showsFrame) await this.inTurn(() => this.leave());
+    const isWelcome = await awaitLastWord({ ...patience, ownMode: this.keyboard.ownMode });
     await this.inTurn(async () => {
       const hasFrame =
         showsFrame && this.life === 'drawing' && isWelcome && platform.isForeground() !== false;
-      if (this.life === 'drawing') this.life = mayWait && this.context.settings.web ? 'keys-only' : 'over';
+      if (this.life === 'drawing')
+        this.life = isLast && mayWait && this.context.settings.web ? 'keys-only' : 'over';
       this.occupant.vacate(!isWelcome);
       this.occupant.flush(hasFrame ? finalFrame(this.viewer, this.context.settings.colour) : '');
       this.tellFootprint();
     });
     if (isOurs) this.tellClosed();
+    // The next tap may only draw once our panel is gone.
+    if (!isLast && seat?.isDrawer)
+      void this.close()
+        .then(() => stderr.drained())
+        .then(() => seat.resign());
+    else if (!isLast) seat?.resign();
     const note = this.occupant.mutedNote;
     if (note && isWelcome) this.context.messages.tell(note);
     return isWelcome;
@@ -116,6 +130,14 @@ export class TerminalView implements Display {
 
   async close(): Promise<void> {
     await this.inTurn(() => this.leave());
+  }
+
+  private act(input: Input): void {
+    const top = this.occupant.screen?.top ?? 0;
+    if (this.life === 'drawing')
+      this.viewer.input(input.type === 'key' ? input : { ...input, y: input.y - top });
+    else if (input.type === 'key' && input.key === 'q') this.hub.requestQuit();
+    this.requestTurn(true);
   }
 
   private get wantsFullscreen(): boolean {
@@ -158,8 +180,8 @@ export class TerminalView implements Display {
 
   private async turn(redraws: boolean): Promise<void> {
     if (this.life === 'over' || !this.takeSeat()) return;
-    const keysOff = await this.settleKeyboard();
-    this.viewer.isAttended = keysOff === null || !this.hasBegun || this.lookout.seesPasswordPrompt;
+    const keysOff = this.settleKeyboard();
+    this.viewer.isAttended = keysOff === null || !this.hasBegun || isPasswordMode(this.lookout.mode);
     if (this.life !== 'drawing') return;
     const { occupant, standing } = this;
     if (standing.screen === 'lost' || standing.screen === 'background') {
@@ -170,15 +192,16 @@ export class TerminalView implements Display {
     // While the terminal is frozen, frames are skipped. Otherwise the last write is done within moments.
     if (stderr.isBusy) await Promise.race([stderr.drained(), sleep(20)]);
     if (stderr.isBusy) return;
-    // Fullscreen would hide a prompt, and before the first byte one may yet come.
+    // Fullscreen would leave a prompt little room, and before the first byte one may yet come.
     const { hasBegun } = this;
     const isFullscreen = this.wantsFullscreen && standing.screen === 'ours' && hasBegun;
     const before = occupant.screen;
     const screen = await occupant.occupy(isFullscreen ? 'fullscreen' : 'compact');
     if (hasBegun) occupant.expectFullscreen(false);
     if (!screen) return occupant.flush();
-    const state = { keysOff, isFinal: false, hasPixels: occupant.pixels.layer !== null };
-    if (redraws || screen !== before) occupant.show(this.viewer.frame(screen.size, state, screen.kind));
+    const typed = this.typing.isTyping ? 'typed text is dropped, until Esc or a pause' : null;
+    const state = { keysOff: keysOff ?? typed, isFinal: false, hasPixels: occupant.pixels.layer !== null };
+    if (redraws || screen !== before) occupant.show(this.viewer.frame(screen.size, state, screen.layout));
     if (isFullscreen)
       void occupant.pixels.ask(screen.terminal).then((isNew) => isNew && this.requestTurn(true));
   }
@@ -196,8 +219,6 @@ export class TerminalView implements Display {
     const isCovered = seat.drawer?.footprint.screen === 'fullscreen';
     if (!isOurs) this.viewer.isAttended = false;
     if (!isOurs) this.occupant.expectFullscreen(isCovered);
-    if (isCovered) this.context.messages.postpone();
-    else if (this.occupant.screen?.kind !== 'fullscreen') this.context.messages.resume();
     const wisher = this.hasHeardWish ? undefined : seat.fullscreenWisher;
     if (wisher) this.viewer.view = { ...firstView('fullscreen'), stage: String(wisher.pid) };
     this.hasHeardWish ||= wisher !== undefined;
@@ -206,11 +227,11 @@ export class TerminalView implements Display {
 
   private tellFootprint(): void {
     this.company?.seat.tell({
-      footprint: { screen: this.occupant.screen?.kind ?? null, modes: this.keyboard.modes },
+      footprint: { screen: this.occupant.screen?.layout ?? null, keyboard: this.keyboard.state },
     });
   }
 
-  /** The other taps then print their summaries, which fullscreen would swallow. */
+  /** The other taps then print their summaries, below the last frame. */
   private tellClosed(): void {
     void stderr.drained().then(() => this.company?.seat.tell({ hasClosedView: true }));
   }
@@ -223,10 +244,11 @@ export class TerminalView implements Display {
       .some(({ bytes, bufferShare }) => bytes > 0 || bufferShare > 0);
   }
 
-  /** Takes the keyboard or lets go of it. Resolves to why keys are off, or null. */
-  private async settleKeyboard(): Promise<string | null> {
+  /** Takes the keyboard or lets go of it. Returns why keys are off, or null. */
+  private settleKeyboard(): string | null {
     const { keyboard, lookout } = this;
-    this.standing = await lookout.assess(keyboard.ownMode);
+    this.standing = lookout.assess(keyboard.ownMode);
+    if (libcFailure) this.context.messages.sayLibcFailed(libcFailure);
     const objection = (): string | null => {
       if (!this.context.settings.readsKeys) return '--no-keys';
       if (this.context.terminals.input) return 'the terminal is the input';
@@ -239,7 +261,7 @@ export class TerminalView implements Display {
     if (objection() !== null) {
       keyboard.pause();
     } else if (lookout.mode && (!keyboard.isListening || lookout.mode.saved !== keyboard.ownMode?.saved)) {
-      await keyboard.take(lookout.mode);
+      keyboard.take(lookout.mode);
       if (keyboard.isListening) lookout.mode = keyboard.ownMode;
       else lookout.forget();
     }

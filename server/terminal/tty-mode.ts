@@ -1,66 +1,64 @@
-// The terminal's mode, through stty. Node's raw mode would switch off Ctrl-C, Ctrl-Z and Ctrl-S for the
+// The terminal's mode, through termios. Node's raw mode would switch off Ctrl-C, Ctrl-Z and Ctrl-S for the
 // whole pipeline, and cannot tell what another program has set.
-import { spawn } from 'node:child_process';
-import { closeSync, openSync } from 'node:fs';
-import { attempt } from '../errors.ts';
+import { readSync } from 'node:fs';
+import type { Abi } from '../platform/abi.ts';
+import { withTerminal } from '../platform/controlling-terminal.ts';
 
 export interface Mode {
-  /** As `stty -g` prints it. */
+  /** The `struct termios`, in hex. */
   saved: string;
   readsLines: boolean;
   echoes: boolean;
   stopsBackgroundOutput: boolean;
 }
 
-const ECHO = 0x8;
-const GNU_FLAGS = { icanon: 0x2, tostop: 0x100 };
-const BSD_FLAGS = { icanon: 0x100, tostop: 0x400000 };
-
-export function parseMode(saved: string): Mode | null {
-  const bsd = /:lflag=([\da-f]+)/.exec(saved)?.[1];
-  const flags = Number.parseInt(bsd ?? saved.split(':')[3] ?? '', 16);
-  if (Number.isNaN(flags)) return null;
-  const { icanon, tostop } = bsd ? BSD_FLAGS : GNU_FLAGS;
+export function modeOf(termios: Buffer, abi: Abi): Mode {
+  const flags = termios.readUInt32LE(abi.termios.lflag);
   return {
-    saved,
-    readsLines: (flags & icanon) !== 0,
-    echoes: (flags & ECHO) !== 0,
-    stopsBackgroundOutput: (flags & tostop) !== 0,
+    saved: termios.toString('hex'),
+    readsLines: (flags & abi.lflag.ICANON) !== 0,
+    echoes: (flags & abi.lflag.ECHO) !== 0,
+    stopsBackgroundOutput: (flags & abi.lflag.TOSTOP) !== 0,
   };
 }
 
-/** Runs in a session of its own, where neither a second Ctrl-C nor job control can catch it half-way. */
-function onTerminal(script: string, ...args: string[]): Promise<string> {
-  return new Promise((resolve) => {
-    const fd = attempt(() => openSync('/dev/tty', 'r+'));
-    if (fd === undefined) return resolve('');
-    const child = spawn('/bin/sh', ['-c', script, 'sh', ...args], {
-      stdio: [fd, 'pipe', 'ignore'],
-      detached: true,
-      env: { PATH: '/usr/bin:/bin:/usr/local/bin:/run/current-system/sw/bin' },
-    });
-    closeSync(fd);
-    let output = '';
-    child.stdout?.on('data', (data) => {
-      output += data;
-    });
-    child.on('error', () => resolve('')).on('close', () => resolve(output.trim()));
-  });
+export function isPasswordMode(mode: Mode | null): boolean {
+  return mode?.readsLines === true && !mode.echoes;
 }
 
-export async function readMode(): Promise<Mode | null> {
-  return parseMode(await onTerminal('stty -g'));
+/** Null without a terminal, or without libc. */
+export function readMode(): Mode | null {
+  return withTerminal((libc, fd) => modeOf(libc.getTermios(fd), libc.abi)) ?? null;
 }
 
 /** Single keys, unechoed, provided that the mode is still `found` and no whole line is waiting to be read. */
-export async function setKeyMode(found: Mode): Promise<Mode | 'typed-ahead' | null> {
-  const script = `if bash -c 'read -t 0'; then echo typed-ahead; exit; fi
-    [ "$(stty -g)" = "$1" ] && stty -icanon -echo min 1 time 0 && stty -g`;
-  const answer = await onTerminal(script, found.saved);
-  return answer === 'typed-ahead' ? answer : parseMode(answer);
+export function setKeyMode(found: Mode): Mode | 'typed-ahead' | undefined {
+  return withTerminal((libc, fd) => {
+    if (libc.unread(fd) > 0) return 'typed-ahead';
+    const termios = libc.getTermios(fd);
+    if (termios.toString('hex') !== found.saved) return undefined;
+    const { termios: at, lflag } = libc.abi;
+    termios.writeInt32LE(termios.readInt32LE(at.lflag) & ~(lflag.ICANON | lflag.ECHO), at.lflag);
+    termios[at.vmin] = 1;
+    termios[at.vtime] = 0;
+    libc.setTermios(fd, termios);
+    return modeOf(libc.getTermios(fd), libc.abi);
+  });
 }
 
 /** Leaves alone a mode that somebody else has set since. */
-export async function restoreMode(ours: Mode, found: Mode): Promise<void> {
-  await onTerminal('[ "$(stty -g)" = "$1" ] && stty "$2"', ours.saved, found.saved);
+export function restoreMode(ours: Mode, found: Mode): void {
+  withTerminal((libc, fd) => {
+    if (libc.getTermios(fd).toString('hex') === ours.saved)
+      libc.setTermios(fd, Buffer.from(found.saved, 'hex'));
+  });
+}
+
+/** What has been typed or answered, and not yet read. */
+export function readUnread(): string {
+  const read = withTerminal((libc, fd) => {
+    const bytes = Buffer.alloc(libc.unread(fd));
+    return bytes.length > 0 ? bytes.toString('utf8', 0, readSync(fd, bytes)) : '';
+  });
+  return read ?? '';
 }

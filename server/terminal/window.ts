@@ -1,5 +1,7 @@
 import { WriteStream } from 'node:tty';
 import type { Size } from '../../shared/cells/layout.ts';
+import { attempt } from '../errors.ts';
+import { loadLibc } from '../platform/libc.ts';
 
 let stream: (WriteStream & { _refreshSize(): void }) | undefined;
 
@@ -9,4 +11,9 @@ export function windowSize(): Size {
   stream ??= new WriteStream(2).on('error', () => {}) as NonNullable<typeof stream>;
   stream._refreshSize();
   return { width: stream.columns || 80, height: stream.rows || 24 };
+}
+
+/** The same in pixels. Many terminals leave these at zero. */
+export function windowPixels(): Size | null {
+  return attempt(() => loadLibc()?.windowPixels(2)) ?? null;
 }

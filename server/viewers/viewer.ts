@@ -66,7 +66,8 @@ export class Viewer {
   }
 
   input(input: Input): void {
-    if (!this.shown) return;
+    // Keys may still follow the one that detached.
+    if (!this.shown || !this.hub.viewers.has(this)) return;
     const before = this.view;
     const scene = {
       frame: { ...this.shown, status: this.seen(this.stage.status()) },

@@ -3,7 +3,14 @@
 import type { WebSocket } from 'ws';
 import type { Size } from '../../shared/cells/layout.ts';
 import type { Frame } from '../../shared/frame/frame.ts';
-import { CLOSE, type ClientMessage, LIMITS, type Role, type ServerMessage } from '../../shared/protocol.ts';
+import {
+  ALIVE_MILLISECONDS,
+  CLOSE,
+  type ClientMessage,
+  LIMITS,
+  type Role,
+  type ServerMessage,
+} from '../../shared/protocol.ts';
 import { firstView, type View } from '../../shared/view/view.ts';
 import { now } from '../clock.ts';
 import { causeOf } from '../errors.ts';
@@ -49,6 +56,7 @@ export class SocketViewer {
     readonly admission: Admission,
   ) {
     const pings = setInterval(() => this.ping(), PING_MILLISECONDS);
+    const beats = setInterval(() => this.viewer && this.send({ type: 'alive' }), ALIVE_MILLISECONDS);
     const refresh = (): void => this.guarded(() => this.offerFrame());
     hub.on('refresh', refresh);
     socket.on('message', (data) => this.guarded(() => this.receive(String(data))));
@@ -59,6 +67,7 @@ export class SocketViewer {
     this.closed = new Promise((resolve) => {
       socket.on('close', () => {
         clearInterval(pings);
+        clearInterval(beats);
         hub.off('refresh', refresh);
         this.viewer?.close();
         resolve();
@@ -118,7 +127,6 @@ export class SocketViewer {
     }
     this.isAlive = false;
     this.socket.ping();
-    this.send({ type: 'alive' });
   }
 
   private spendMessage(): boolean {

@@ -14,8 +14,8 @@ const IMAGE_SECONDS = 0.45;
 export interface ImageCodec {
   /** The pixels to draw for an area of cells. */
   sizeOf(area: Size): Size;
-  /** At the cursor. `slot` tells the two charts apart. */
-  show(bitmap: Bitmap, area: Size, slot: number): string;
+  /** The cursor is in the area's first cell. `slot` tells the two charts apart. */
+  show(bitmap: Bitmap, area: Rect, slot: number): string;
   /** Empty where writing over an image removes it. */
   remove(slot: number): string;
 }
@@ -41,15 +41,16 @@ export class ImageLayer {
 
   constructor(private readonly codec: ImageCodec) {}
 
-  /** To be written after the frame's cells. */
-  paint(frame: Frame): string {
+  /** To be written after the frame's cells, which start in the screen's row `top`. */
+  paint(frame: Frame, top: number = 0): string {
     if (!showsPixels(frame)) return this.clear();
     const { throughput, lengths } = panesOf(frame);
     const counts = frame.histogram?.counts ?? [];
     const rates = latest(frame.status.rates, chartArea(throughput).width);
+    const placed = (area: Rect): Rect => ({ ...area, y: area.y + top });
     return (
-      this.chart(frame, 0, chartArea(throughput), rates, areaBitmap) +
-      this.chart(frame, 1, barsArea(lengths, counts.length), counts, barsBitmap)
+      this.chart(frame, 0, placed(chartArea(throughput)), rates, areaBitmap) +
+      this.chart(frame, 1, placed(barsArea(lengths, counts.length)), counts, barsBitmap)
     );
   }
 

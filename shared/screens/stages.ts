@@ -61,7 +61,7 @@ function cellsOf({ label, isChosen, status }: StageRow, previous: Status | undef
     kept('bytes'),
     [[`${formatBytes(status.byteRate)}/s`, '']],
     malformedCell(status),
-    status.ended || status.flow.held ? stateOf(status).slice(-1) : [],
+    status.ended || status.flow.held || status.isSilent ? stateOf(status).slice(-1) : [],
   ];
 }
 

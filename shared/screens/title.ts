@@ -21,8 +21,9 @@ const ENDINGS: Record<NonNullable<Status['ended']>, Span> = {
 };
 
 /** What the tap is doing, in its longest wording first. */
-export function stateOf({ ended, flow, waiting }: Status): Span[] {
+export function stateOf({ ended, flow, waiting, isSilent }: Status): Span[] {
   if (ended) return [ENDINGS[ended]];
+  if (isSilent) return ['stopped, or not answering', 'stopped?'].map((words) => [words, STYLE.warning]);
   if (flow.held) return [[' HELD ', STYLE.held]];
   if (waiting.stall) {
     const { side, seconds } = waiting.stall;

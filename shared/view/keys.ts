@@ -2,7 +2,7 @@
 import type { Input } from './view.ts';
 
 const SEQUENCE =
-  /\x1b\[<(\d+);(\d+);(\d+)([Mm])|\x1b[[O][0-?]*[ -/]*[@-~]|\x1b[P\]_^].*?(?:\x07|\x1b\\)|./gsu;
+  /\x1b\[<(\d+);(\d+);(\d+)([Mm])|\x1b\[M(.{3})|\x1b[[O][0-?]*[ -/]*[@-~]|\x1b[P\]_^].*?(?:\x07|\x1b\\)|./gsu;
 
 const NAMES: Record<string, string> = {
   '\r': 'Enter',
@@ -37,7 +37,10 @@ function mouseInput(button: number, x: number, y: number): Input[] {
 
 /** Sequences with no meaning here, such as a terminal's answers, are dropped whole. */
 export function decodeInput(data: string): Input[] {
-  return [...data.matchAll(SEQUENCE)].flatMap(([sequence, button, x, y, action]): Input[] => {
+  return [...data.matchAll(SEQUENCE)].flatMap(([sequence, button, x, y, action, legacy]): Input[] => {
+    // Older terminals report the mouse in three characters, the first of which is a space for a click.
+    const [code = 0, column = 0, row = 0] = [...(legacy ?? '')].map((part) => part.charCodeAt(0) - 32);
+    if (legacy) return Math.max(column, row) < 96 ? mouseInput(code, column - 1, row - 1) : [];
     if (action) return action === 'M' ? mouseInput(Number(button), Number(x) - 1, Number(y) - 1) : [];
     const key =
       sequence >= ' ' && sequence !== '\x7f'
@@ -49,5 +52,5 @@ export function decodeInput(data: string): Input[] {
 
 /** How much of the end is a sequence that has only partly arrived. */
 export function unfinishedLength(data: string): number {
-  return /\x1b(?:[[O][0-?]*[ -/]*|[P\]_^][^\x07\x1b]{0,200}\x1b?)?$/.exec(data)?.[0].length ?? 0;
+  return /\x1b(?:\[M.{0,2}|[[O][0-?]*[ -/]*|[P\]_^][^\x07\x1b]{0,200}\x1b?)?$/su.exec(data)?.[0].length ?? 0;
 }

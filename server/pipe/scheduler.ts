@@ -1,0 +1,93 @@
+// Runs the pumps of one thread. None of them ever blocks, so this is the only place where they wait.
+import { readSync, writeSync } from 'node:fs';
+import { now } from '../clock.ts';
+import { POLLIN } from '../platform/abi.ts';
+import { type Libc, loadedLibc, type Wait } from '../platform/libc.ts';
+
+/** The event loop gets a turn this often, for signals, commands and calls that have come back from the pool. */
+const SLICE = { milliseconds: 10, steps: 1000 };
+/** A shorter wait is not worth a trip through the pool. */
+export const SHORT_WAIT_MILLISECONDS = 2;
+
+/** What the pumps that could not move are waiting for. */
+export class Waiting {
+  readonly descriptors: Wait[] = [];
+  milliseconds = Number.POSITIVE_INFINITY;
+  /** Set if something will come through the event loop, which a `poll` on this thread would delay. */
+  needsLoop = false;
+
+  atMost(milliseconds: number): void {
+    this.milliseconds = Math.min(this.milliseconds, milliseconds);
+  }
+}
+
+export interface Task {
+  /** Does what can be done without waiting. If that is nothing, it returns false and says what it waits for. */
+  step(waiting: Waiting): boolean;
+}
+
+export class Scheduler {
+  readonly tasks = new Set<Task>();
+  private timer: NodeJS.Timeout | undefined;
+  private isDue = false;
+  /** The descriptors of the `poll` that is under way in the pool, as text. */
+  private polled: string | null = null;
+  /** A byte in this pipe ends that `poll`. */
+  private interrupter: { read: number; write: number; isSet: boolean } | undefined;
+
+  readonly wake = (): void => {
+    if (!this.isDue) setImmediate(() => this.run());
+    this.isDue = true;
+  };
+
+  private run(): void {
+    this.isDue = false;
+    clearTimeout(this.timer);
+    const deadline = now() + SLICE.milliseconds;
+    for (let steps = 0; steps < SLICE.steps && now() < deadline; steps++) {
+      const waiting = new Waiting();
+      let hasMoved = false;
+      for (const task of this.tasks) if (task.step(waiting)) hasMoved = true;
+      if (hasMoved || this.waitBriefly(waiting)) continue;
+      this.sleep(waiting);
+      return;
+    }
+    this.wake();
+  }
+
+  private waitBriefly({ descriptors, milliseconds, needsLoop }: Waiting): boolean {
+    if (needsLoop || descriptors.length === 0) return false;
+    return (
+      loadedLibc()?.poll(descriptors, Math.min(SHORT_WAIT_MILLISECONDS, Math.floor(milliseconds))) ?? false
+    );
+  }
+
+  private sleep({ descriptors, milliseconds }: Waiting): void {
+    if (Number.isFinite(milliseconds)) this.timer = setTimeout(this.wake, Math.ceil(milliseconds));
+    const libc = loadedLibc();
+    if (this.polled === null && libc && descriptors.length > 0) void this.pollInPool(libc, descriptors);
+    // A `poll` keeps its descriptors open, so one that is out of date has to end.
+    else if (this.polled !== null && this.polled !== String(descriptors)) this.interrupt();
+  }
+
+  private async pollInPool(libc: Libc, descriptors: Wait[]): Promise<void> {
+    if (!this.interrupter) {
+      const [read, write] = libc.pipe();
+      this.interrupter = { read, write, isSet: false };
+    }
+    const { interrupter } = this;
+    this.polled = String(descriptors);
+    await libc.pollInPool([...descriptors, [interrupter.read, POLLIN]]);
+    this.polled = null;
+    if (interrupter.isSet) readSync(interrupter.read, Buffer.alloc(1));
+    interrupter.isSet = false;
+    this.wake();
+  }
+
+  private interrupt(): void {
+    const { interrupter } = this;
+    if (!interrupter || interrupter.isSet) return;
+    interrupter.isSet = true;
+    writeSync(interrupter.write, '.');
+  }
+}

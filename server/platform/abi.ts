@@ -1,0 +1,41 @@
+// The numbers and layouts of libc that differ between systems, from their headers.
+
+export interface Abi {
+  FIONREAD: number;
+  TIOCGWINSZ: number;
+  /** Offsets in `struct termios`. */
+  termios: { lflag: number; vmin: number; vtime: number };
+  lflag: { ECHO: number; ICANON: number; TOSTOP: number };
+}
+
+const BSD = {
+  FIONREAD: 0x4004667f,
+  TIOCGWINSZ: 0x40087468,
+  lflag: { ECHO: 0x8, ICANON: 0x100, TOSTOP: 0x400000 },
+};
+
+/** Each holds for every processor that package.json has a binary for. */
+export const ABIS: Partial<Record<NodeJS.Platform, Abi>> = {
+  linux: {
+    FIONREAD: 0x541b,
+    TIOCGWINSZ: 0x5413,
+    termios: { lflag: 12, vmin: 17 + 6, vtime: 17 + 5 },
+    lflag: { ECHO: 0x8, ICANON: 0x2, TOSTOP: 0x100 },
+  },
+  darwin: { ...BSD, termios: { lflag: 24, vmin: 32 + 16, vtime: 32 + 17 } },
+  freebsd: { ...BSD, termios: { lflag: 12, vmin: 16 + 16, vtime: 16 + 17 } },
+};
+
+/** Room for the largest `struct termios`, which is that of macOS. */
+export const TERMIOS_SIZE = 72;
+
+export const POLLIN = 0x1;
+export const POLLOUT = 0x4;
+export const SIG_IGN = 1;
+export const TCSANOW = 0;
+
+// Linux alone has these.
+export const F_SETPIPE_SZ = 1031;
+export const F_GETPIPE_SZ = 1032;
+export const O_CLOEXEC = 0x80000;
+export const SPLICE_F_NONBLOCK = 0x2;

@@ -1,0 +1,28 @@
+// The signals that end a run, and those that were ignored when it started and so stay ignored.
+import { loadLibc } from './platform/libc.ts';
+
+/** Named by launcher.sh. */
+const IGNORED = (process.env.PIPESPY_IGNORED ?? '').split(' ').filter(Boolean) as NodeJS.Signals[];
+
+export function isIgnored(signal: NodeJS.Signals): boolean {
+  return IGNORED.includes(signal);
+}
+
+export const ENDING_SIGNALS = (['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const).filter(
+  (signal) => !isIgnored(signal),
+);
+
+export function keepSignalsIgnored(): void {
+  delete process.env.PIPESPY_IGNORED;
+  for (const signal of IGNORED) {
+    // The terminal lets a background job through only if these two are really ignored, not just caught.
+    if (signal === 'SIGTTIN' || signal === 'SIGTTOU') loadLibc()?.ignoreSignal(signal);
+    else process.on(signal, () => {});
+  }
+}
+
+export function dieBy(signal: NodeJS.Signals): void {
+  // Removing the last listener brings back the default action, without Node's own reset of the terminal.
+  process.on(signal, () => {}).removeAllListeners(signal);
+  process.kill(process.pid, signal);
+}
