@@ -1,22 +1,17 @@
 // A real terminal: kitty under Xvfb, driven through its remote control.
-import { mkdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { PNG } from 'pngjs';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { ROOT, SUMMARY, until } from './support/program.js';
+import { SUMMARY, until } from './support/program.js';
 import { EVENTS } from './support/streams.js';
+import { openDisplay } from './support/xvfb.js';
 
-const PICTURES = join(ROOT, 'test-results/kitty');
 /** Only the histogram's image has this colour. */
 const BAR_EDGE = Buffer.from([172, 122, 228, 255]);
 
 test.runIf(process.platform === 'linux')(
   'both layouts, the keys, the pixel charts and a clean exit',
   async ({ box, feed }) => {
-    const xvfb = box.start('exec Xvfb -displayfd 1 -screen 0 1100x700x24 -nolisten tcp');
-    box.cleanUps.push(() => xvfb.child.kill() && xvfb.done);
-    const env = { DISPLAY: `:${(await until(() => xvfb.stdout)).trim()}`, LIBGL_ALWAYS_SOFTWARE: '1' };
+    const { env, picture } = await openDisplay(box, '1100x700');
     const options = [
       'allow_remote_control=yes',
       'remember_window_size=no',
@@ -41,11 +36,7 @@ test.runIf(process.platform === 'linux')(
         },
         () => `${pattern} in:\n${screen}\n${kitty.stderr}`,
       );
-    const hasImage = async (name) => {
-      await box.run(`import -window root png32:${join(PICTURES, name)}.png`, { env });
-      return PNG.sync.read(readFileSync(join(PICTURES, `${name}.png`))).data.includes(BAR_EDGE);
-    };
-    mkdirSync(PICTURES, { recursive: true });
+    const hasImage = async (name) => (await picture(`kitty-${name}`)).data.includes(BAR_EDGE);
 
     await shows(/bash/);
     await type('stty -g > before; cat feed | pipespy > out; stty -g > after\n');

@@ -1,6 +1,6 @@
 // The three standard descriptors. They are shared with other processes, so Node's streams stay off them.
 import { closeSync, fstatSync, openSync } from 'node:fs';
-import { Writable } from 'node:stream';
+import type { Writable } from 'node:stream';
 import { sleep } from './clock.ts';
 import { attempt } from './errors.ts';
 import { isNullDevice, isSame } from './platform/files.ts';
@@ -15,7 +15,9 @@ export function shieldStandardStreams(): void {
   for (const name of ['stdout', 'stderr'] as const) {
     let sink: Writable | undefined;
     const get = (): Writable => {
-      sink ??= new Writable({ write: (_chunk, _encoding, done) => done() });
+      sink ??= new (process.getBuiltinModule('node:stream').Writable)({
+        write: (_chunk, _encoding, done) => done(),
+      });
       return sink;
     };
     Object.defineProperty(process, name, { get });

@@ -36,6 +36,7 @@ export class Company extends EventEmitter<{ changed: [] }> {
   /** The other taps in this view, in order. */
   kin: Peer[] = [];
   hasJoined = false;
+  private heartbeat: NodeJS.Timeout | undefined;
   private readonly stages = new WeakMap<Peer, RemoteStage>();
   private readonly publishers = new WeakMap<Peer, Publisher>();
 
@@ -89,7 +90,6 @@ export class Company extends EventEmitter<{ changed: [] }> {
     void hub.quit.then(() => {
       for (const { link } of this.kin) link?.send({ type: 'quit' });
     });
-    setInterval(() => this.beat(), HEARTBEAT_MILLISECONDS);
     setTimeout(() => this.lookAgain(), SECOND_LOOK_MILLISECONDS);
     try {
       const joined = mesh.join(await scopesOf(this.context.settings.group));
@@ -137,7 +137,10 @@ export class Company extends EventEmitter<{ changed: [] }> {
     const known = this.stages.get(peer);
     const stage = known ?? new RemoteStage(peer, note.status);
     this.stages.set(peer, stage);
-    if (!stage.hear(note.status, note.details) && known) return;
+    const progress = stage.progress();
+    const isUrgent = stage.hear(note.status, note.details) || !known;
+    if (stage.progress() !== progress) this.hub.wake();
+    if (!isUrgent) return;
     this.regroup();
     this.hub.refresh();
   }
@@ -152,6 +155,7 @@ export class Company extends EventEmitter<{ changed: [] }> {
     ).map(peerOf);
     const newcomers = ordered.filter((peer) => peer && !this.kin.includes(peer));
     this.kin = ordered.filter((peer) => peer !== undefined);
+    if (this.kin.length > 0) this.heartbeat ??= setInterval(() => this.beat(), HEARTBEAT_MILLISECONDS);
     hub.tap.feeds = mesh.self.place.feeds;
     hub.stages = ordered.flatMap((peer) => (peer ? (this.stages.get(peer) ?? []) : hub.tap));
     for (const peer of this.kin) {

@@ -47,8 +47,9 @@ export class Mesh extends EventEmitter<{ changed: []; note: [Peer, Note] }> {
   }
 
   announce(change: Partial<Member>): void {
-    const before = JSON.stringify(this.self);
-    if (JSON.stringify(Object.assign(this.self, change)) === before) return;
+    const keys = Object.keys(change) as (keyof Member)[];
+    if (keys.every((key) => JSON.stringify(change[key]) === JSON.stringify(this.self[key]))) return;
+    Object.assign(this.self, change);
     for (const link of this.links.keys()) link.send({ type: 'member', member: this.self });
   }
 

@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { assetPath } from '../assets.ts';
 
 export type KernelName = 'tally' | 'walker' | 'walker-plain';
@@ -11,7 +10,10 @@ const modules = new Map<KernelName, WebAssembly.Module>();
  * `walker-plain` is JavaScript, and needs none of those.
  */
 export function instantiate<Exports>(name: KernelName, imports?: object): Exports {
-  if (name === 'walker-plain') return createRequire(import.meta.filename)(assetPath(`${name}.cjs`))();
+  if (name === 'walker-plain')
+    return process.getBuiltinModule('node:module').createRequire(import.meta.filename)(
+      assetPath(`${name}.cjs`),
+    )();
   const module = modules.get(name) ?? new WebAssembly.Module(readFileSync(assetPath(`${name}.wasm`)));
   modules.set(name, module);
   return new WebAssembly.Instance(module, imports).exports as Exports;

@@ -60,8 +60,10 @@ export function readLengths(ring: Ring): Counts & Lengths {
   const totals = copyTally(ring, TALLY_SIZE);
   const halves = new Uint32Array(copy.buffer, copy.byteOffset + TALLY_BINS, BIN_COUNT * 2);
   const counts: LengthCounts = [];
-  for (let bin = 1; bin < BIN_COUNT; bin++) {
+  let counted = 0;
+  for (let bin = 1; bin < BIN_COUNT && counted < totals.endedLines; bin++) {
     const count = (halves[bin * 2] ?? 0) + (halves[bin * 2 + 1] ?? 0) * 2 ** 32;
+    counted += count;
     if (count > 0) counts.push([lengthOf(bin), count]);
   }
   const seen = [

@@ -8,11 +8,11 @@ import { type Libc, WOULD_BLOCK } from '../platform/libc.ts';
 import { inPool } from '../platform/pool.ts';
 import type { IoChoice } from './io-choice.ts';
 import { PipeDepth } from './pipe-depth.ts';
-import { MAX_READ } from './ring.ts';
 import type { Waiting } from './scheduler.ts';
 
 /** A write in the pool reports nothing until it is done, so a slow consumer gets small ones to keep the counts current. */
 const SMALL_WRITE = 4096;
+const LARGE_WRITE = 131072;
 const SLOW_WRITE_MILLISECONDS = 50;
 /** No event says that a deep pipe has drained to its old size. */
 const DRAIN_MILLISECONDS = 20;
@@ -36,7 +36,7 @@ export class Output {
   private readonly takesAllAtOnce: boolean;
   /** Undefined until it has been tried. */
   private reopened: OutputPipe | null | undefined;
-  private writeSize = MAX_READ;
+  private writeSize = LARGE_WRITE;
 
   constructor(
     private readonly fd: number,
@@ -64,8 +64,8 @@ export class Output {
   write(bytes: Buffer, waiting: Waiting): boolean {
     const { pipe, fd, io } = this;
     if (io.libc && pipe) return this.writeToPipe(bytes, io.libc, pipe, waiting);
-    const piece = bytes.subarray(0, MAX_READ);
-    if (this.takesAllAtOnce) this.listener.onWritten(writeSync(fd, piece));
+    const piece = bytes.subarray(0, LARGE_WRITE);
+    if (this.takesAllAtOnce) this.listener.onWritten(writeSync(fd, bytes));
     else if (io.libc && io.isReady(fd, 'write'))
       this.listener.onWritten(Math.max(0, io.libc.write(fd, piece)));
     else void this.writeInPool(piece.subarray(0, this.writeSize));
@@ -101,7 +101,7 @@ export class Output {
     this.isBusy = false;
     const milliseconds = now() - started;
     if (milliseconds > SLOW_WRITE_MILLISECONDS) this.writeSize = SMALL_WRITE;
-    else if (milliseconds < 1) this.writeSize = Math.min(MAX_READ, this.writeSize + SMALL_WRITE);
+    else if (milliseconds < 1) this.writeSize = Math.min(LARGE_WRITE, this.writeSize + SMALL_WRITE);
     this.listener.wake();
   }
 }

@@ -4,7 +4,7 @@ import type { Command } from '../../shared/status.ts';
 import { now } from '../clock.ts';
 import type { Outcome, PumpEvent, PumpPlan } from './plan.ts';
 import type { PumpThread } from './pump-thread.ts';
-import { Ring, Word } from './ring.ts';
+import { Position, Ring, Word } from './ring.ts';
 
 type Events = { [E in PumpEvent as E['type']]: [E] };
 
@@ -33,6 +33,16 @@ export class Pipe extends EventEmitter<Events> {
     thread.send({ id, handle: this.ring.handle, plan: this.plan });
     for (const command of this.early ?? []) thread.send({ id, command });
     this.early = null;
+  }
+
+  /** A number that grows whenever bytes move. */
+  get progress(): number {
+    return this.ring.at(Position.Read) + this.ring.at(Position.Written);
+  }
+
+  /** Asks for one `moved` event when bytes next move. Look at `progress` afterwards, for what moved just before. */
+  announceNextMove(): void {
+    this.ring.set(Word.HasSleeper, 1);
   }
 
   stop(): void {

@@ -22,6 +22,7 @@ export interface PumpPlan {
 export type Outcome = { ended: 'eof' | 'consumer-closed' } | { ended: 'error'; cause: string };
 
 export type PumpEvent =
+  | { type: 'moved' }
   | { type: 'input-failed'; cause: string }
   | { type: 'libc-failed'; cause: string }
   | { type: 'warning'; text: string }

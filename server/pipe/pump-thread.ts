@@ -1,9 +1,9 @@
 // Where a process's pumps run. With views they get a worker, so that no view can hold them up. Without, or
 // where no worker can be had, they run on the main thread, which saves the 30 ms that a worker takes to start.
 import { assetPath } from '../assets.ts';
-import { causeOf } from '../errors.ts';
+import { attempt, causeOf } from '../errors.ts';
 import type { Post } from './plan.ts';
-import type { Order, Report } from './pump-host.ts';
+import { hostPumps, type Order, type Report } from './pump-host.ts';
 import { type Ring, Word } from './ring.ts';
 
 /** Under `ulimit -v`, reserving the default room for code would abort the process. */
@@ -11,12 +11,12 @@ const RESOURCE_LIMITS = { maxYoungGenerationSizeMb: 3, codeRangeSizeMb: 16 };
 
 export class PumpThread {
   private readonly pumps: { ring: Ring; post: Post }[] = [];
-  private deliver: Promise<(order: Order) => void>;
+  private deliver: (order: Order) => void;
   /** Kept until the worker has begun, to be given again if it never does. */
   private orders: Order[] = [];
 
   constructor(usesWorker: boolean) {
-    this.deliver = usesWorker ? this.startWorker().catch(() => this.runHere()) : this.runHere();
+    this.deliver = (usesWorker && attempt(() => this.startWorker())) || hostPumps(this.receive);
   }
 
   /** Returns the id for a pump's orders. */
@@ -26,7 +26,7 @@ export class PumpThread {
 
   send(order: Order): void {
     this.orders = this.hasBegun ? [] : [...this.orders, order];
-    void this.deliver.then((deliver) => deliver(order));
+    this.deliver(order);
   }
 
   private get hasBegun(): boolean {
@@ -35,11 +35,7 @@ export class PumpThread {
 
   private readonly receive = ({ id, event }: Report): void => this.pumps[id]?.post(event);
 
-  private async runHere(): Promise<(order: Order) => void> {
-    return (await import('./pump-host.ts')).hostPumps(this.receive);
-  }
-
-  private async startWorker(): Promise<(order: Order) => void> {
+  private startWorker(): (order: Order) => void {
     const { Worker } = process.getBuiltinModule('node:worker_threads');
     // With its own stdout and stderr, a worker leaves our descriptors' flags alone.
     const options = { stdout: true, stderr: true, trackUnmanagedFds: false, execArgv: [] };
@@ -55,7 +51,7 @@ export class PumpThread {
       for (const { post } of this.pumps) post({ type: 'done', outcome: { ended: 'error', cause } });
       return;
     }
-    this.deliver = this.runHere();
+    this.deliver = hostPumps(this.receive);
     for (const order of this.orders.splice(0)) this.send(order);
   }
 }

@@ -34,6 +34,7 @@ export class Pump implements Task {
   private readonly startedAt = now();
   private readonly io = new IoChoice();
   private awaitsRoom = false;
+  private progress = 0;
 
   constructor(
     private readonly ring: Ring,
@@ -61,6 +62,16 @@ export class Pump implements Task {
   }
 
   step(waiting: Waiting): boolean {
+    const { ring } = this;
+    const hasMoved = this.move(waiting);
+    const progress = ring.at(Position.Read) + ring.at(Position.Written);
+    if (progress !== this.progress && Atomics.exchange(ring.words, Word.HasSleeper, 0))
+      this.post({ type: 'moved' });
+    this.progress = progress;
+    return hasMoved;
+  }
+
+  private move(waiting: Waiting): boolean {
     const { ring, input, output, valve } = this;
     if (ring.get(Word.Stopped)) return false;
     try {

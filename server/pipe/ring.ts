@@ -9,7 +9,7 @@ import { TALLY_SIZE } from '../kernel/layout.ts';
 
 const PAGE = 65536;
 /** The most that one read takes. More would not stay in the CPU's cache until it is counted. */
-export const MAX_READ = 131072;
+export const MAX_READ = 262144;
 /** The first megabyte is always checked. The rest lets the record that crosses that mark end. */
 export const HEAD_SIZE = 1048576 + PAGE;
 /** How far the views may trail the writer, at the least, before they have to skip. */
@@ -28,6 +28,8 @@ export enum Word {
   Started,
   /** Changes with `Position.Retained`, which a pump without room waits for. */
   RetainedVersion,
+  /** Set by a reader that sleeps until bytes move again. */
+  HasSleeper,
   /** Counts the commands sent to the pump. */
   Commands,
   /** Set on a signal, so that the last counts are the final ones. */

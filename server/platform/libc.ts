@@ -1,6 +1,4 @@
 // The system calls that Node lacks, through koffi. No other file touches the native module.
-import { createRequire } from 'node:module';
-import { constants } from 'node:os';
 import { errorCode } from '../errors.ts';
 import * as abi from './abi.ts';
 
@@ -54,6 +52,7 @@ function selectArguments(fd: number, direction: Direction): unknown[] {
 
 /** A call that fails throws an error like those of `node:fs`. */
 export class Libc {
+  private readonly constants = process.getBuiltinModule('node:os').constants;
   private readonly library: ReturnType<Koffi['load']>;
   private readonly calls: Partial<Record<keyof typeof PROTOTYPES, Call>> = {};
   /** koffi does not keep a buffer from being collected while a call in the pool still writes to it. */
@@ -80,7 +79,7 @@ export class Libc {
   }
 
   ignoreSignal(signal: NodeJS.Signals): void {
-    this.call('signal')(constants.signals[signal], abi.SIG_IGN);
+    this.call('signal')(this.constants.signals[signal], abi.SIG_IGN);
   }
 
   /** How many bytes wait in a pipe, or in the finished lines of a terminal. */
@@ -160,11 +159,11 @@ export class Libc {
 
   /** Works from the background too, where the terminal would otherwise stop the job. */
   setTermios(terminal: number, termios: Buffer): void {
-    const before = this.call('signal')(constants.signals.SIGTTOU, abi.SIG_IGN);
+    const before = this.call('signal')(this.constants.signals.SIGTTOU, abi.SIG_IGN);
     try {
       this.checked(this.call('tcsetattr')(terminal, abi.TCSANOW, termios));
     } finally {
-      this.call('signal')(constants.signals.SIGTTOU, before);
+      this.call('signal')(this.constants.signals.SIGTTOU, before);
     }
   }
 
@@ -184,7 +183,7 @@ export class Libc {
 
   private moved(result: number): number {
     const errno = result < 0 ? this.koffi.errno() : 0;
-    return errno === constants.errno.EAGAIN || errno === constants.errno.EINTR
+    return errno === this.constants.errno.EAGAIN || errno === this.constants.errno.EINTR
       ? WOULD_BLOCK
       : this.checked(result);
   }
@@ -192,7 +191,7 @@ export class Libc {
   private checked(result: number): number {
     if (result >= 0) return result;
     const errno = this.koffi.errno();
-    const code = Object.entries(constants.errno).find(([, number]) => number === errno)?.[0];
+    const code = Object.entries(this.constants.errno).find(([, number]) => number === errno)?.[0];
     throw Object.assign(new Error(code), { code, errno: -errno });
   }
 }
@@ -209,7 +208,9 @@ export function loadLibc(): Libc | null {
   const name = `@koromix/koffi-${process.platform}-${process.arch}`;
   try {
     const known = abi.ABIS[process.platform];
-    loaded = known ? new Libc(createRequire(import.meta.filename)(name), known) : null;
+    loaded = known
+      ? new Libc(process.getBuiltinModule('node:module').createRequire(import.meta.filename)(name), known)
+      : null;
     if (!known) libcFailure = `${process.platform} is not supported`;
   } catch (error) {
     loaded = null;

@@ -1,9 +1,9 @@
 // How much of the main thread the analyst may take, given how fast the stream is.
 import { now } from '../clock.ts';
 
-/** Milliseconds of work, then of rest. A search or a check earns more. */
+/** Milliseconds of work, then of rest. A search or a check earns more, and an idle rest lasts until bytes move. */
 const TURNS = {
-  idle: { work: 5, rest: 250 },
+  idle: { work: 5, rest: Number.POSITIVE_INFINITY },
   glancing: { work: 5, rest: 50 },
   easy: { work: 5, rest: 20 },
   thorough: { work: 12, rest: 1 },
@@ -43,7 +43,7 @@ export class Pace {
   }
 
   turn(isThorough: boolean, hasSkipped: boolean): { work: number; rest: number } {
-    if (now() - this.grewAt > QUIET_MILLISECONDS) return isThorough ? TURNS.easy : TURNS.idle;
+    if (now() - this.grewAt > QUIET_MILLISECONDS) return TURNS.idle;
     if (isThorough) return TURNS.thorough;
     return this.isOutrun && hasSkipped ? TURNS.glancing : TURNS.easy;
   }

@@ -18,7 +18,6 @@ import { causeOf } from '../errors.ts';
 import { type Counts, type Lengths, readCounts, readLengths } from '../pipe/counts.ts';
 import type { Waits } from '../pipe/phase.ts';
 import type { Pipe } from '../pipe/pipe.ts';
-import { Position } from '../pipe/ring.ts';
 import { Analyst } from '../records/analyst.ts';
 import type { Pattern } from '../records/pattern.ts';
 import type { Survey } from '../records/survey.ts';
@@ -29,13 +28,18 @@ import type { Snapshot, Stage } from './stage.ts';
 /** How long a frame may wait for the field table to catch up. */
 const FIELD_MILLISECONDS = 8;
 
-export class Tap extends EventEmitter<{ changed: []; ended: []; warning: [string] }> implements Stage {
+export class Tap
+  extends EventEmitter<{ changed: []; moved: []; ended: []; warning: [string] }>
+  implements Stage
+{
   readonly id = String(process.pid);
   feeds: string | null = null;
   /** Null once it has failed. */
   analyst: Analyst | null;
   private readonly meter: Meter;
   private readonly meterTimer: NodeJS.Timeout;
+  /** Set while the flow is idle. `moved` is emitted when that ends. */
+  isAsleep = false;
   private flow: Flow = FREE_FLOW;
   private waiting: Sample[] = [];
   /** The gate's verdict. During a hold it has seen more of the stream than the analyst. */
@@ -76,6 +80,9 @@ export class Tap extends EventEmitter<{ changed: []; ended: []; warning: [string
       this.analyse((analyst) => analyst.work());
       this.emit('changed');
     });
+    pipe.on('moved', () => {
+      if (this.isAsleep) this.keepAnalysing();
+    });
     setImmediate(() => this.keepAnalysing());
   }
 
@@ -84,7 +91,7 @@ export class Tap extends EventEmitter<{ changed: []; ended: []; warning: [string
   }
 
   progress(): number {
-    return this.pipe.ring.at(Position.Read) + this.pipe.ring.at(Position.Written);
+    return this.pipe.progress;
   }
 
   status(): Status {
@@ -153,9 +160,23 @@ export class Tap extends EventEmitter<{ changed: []; ended: []; warning: [string
   }
 
   private keepAnalysing(): void {
-    const rest = this.end ? undefined : this.analyse((analyst) => analyst.work());
-    if (rest === 0) setImmediate(() => this.keepAnalysing());
-    else if (rest !== undefined) setTimeout(() => this.keepAnalysing(), rest);
+    if (this.end) return;
+    const wasAsleep = this.isAsleep;
+    this.isAsleep = false;
+    const { pipe } = this;
+    const { progress } = pipe;
+    const rest = this.analyse((analyst) => analyst.work());
+    if (wasAsleep) this.emit('moved');
+    if (rest === undefined) return;
+    if (rest === 0) {
+      setImmediate(() => this.keepAnalysing());
+    } else if (Number.isFinite(rest)) {
+      setTimeout(() => this.keepAnalysing(), rest);
+    } else {
+      this.isAsleep = true;
+      pipe.announceNextMove();
+      if (pipe.progress !== progress) setImmediate(() => this.isAsleep && this.keepAnalysing());
+    }
   }
 
   private analyse<T>(work: (analyst: Analyst) => T): T | undefined {

@@ -10,13 +10,13 @@ import { Meter, Word } from '../pipe/ring.ts';
 import type { Context } from '../session.ts';
 import { stderr } from '../stdio.ts';
 import type { Keyboard } from './keyboard.ts';
-import { asOneUpdate, type Layout, Panel, panelHeight } from './panel.ts';
+import { type Layout, Panel, panelHeight } from './panel.ts';
 import { Pixels } from './pixels.ts';
 
 import { windowSize } from './window.ts';
 
 /** Nothing tells us when another stage prints over the view, so it is painted whole this often. */
-const REPAIR_MILLISECONDS = 1000;
+const REPAIR_MILLISECONDS = 950;
 /** tmux tells of a resize this late if it follows another, and a panel painted meanwhile would hit other rows. */
 export const RESIZE_MILLISECONDS = 260;
 const XTERM_JS = { query: '\x1b[>c', answer: '\x1b[>0;276;0c', programs: ['vscode', 'Hyper', 'Tabby'] };
@@ -87,7 +87,8 @@ export class Occupant {
     const { screen } = this;
     if (screen)
       this.flush(
-        screen.show(draw(frame), repairs) + asOneUpdate(this.pixels.layer?.paint(frame, screen.top) ?? ''),
+        screen.show(draw(frame), repairs) +
+          screen.showImages(this.pixels.layer?.paint(frame, screen.top) ?? ''),
       );
   }
 

@@ -12,7 +12,7 @@ const ERASE_BELOW = '\x1b[J';
 const MOUSE = { on: '\x1b[?1000;1006h\x1b[?25l', off: '\x1b[?1000;1006l\x1b[?25h' };
 
 /** Shown at once where the terminal can, in our own pen, and with no wrapping if it disagrees on a width. */
-export function asOneUpdate(body: string): string {
+function asOneUpdate(body: string): string {
   return body === '' ? '' : `\x1b[?2026h${SAVE}\x1b[0m\x1b[?7l${body}\x1b[?7h${RESTORE}\x1b[?2026l`;
 }
 
@@ -49,10 +49,14 @@ export class Panel {
     this.top = terminal.height - this.size.height;
   }
 
+  private get region(): string {
+    return `\x1b[1;${this.top}r`;
+  }
+
   /** Index, unlike a line feed, keeps the column of a half-written line such as a prompt. */
   enter(): string {
     const room = `${'\x1bD'.repeat(this.size.height)}\x1b[${this.size.height}A`;
-    return `${room}${SAVE}\x1b[1;${this.top}r${RESTORE}${this.hasMouse ? MOUSE.on : ''}`;
+    return `${room}${SAVE}${this.region}${RESTORE}${this.hasMouse ? MOUSE.on : ''}`;
   }
 
   /** With `repairs`, it trusts nothing that it has painted before. */
@@ -60,6 +64,11 @@ export class Panel {
     const changes = paint(repairs ? null : this.shown, cells, { top: this.top, colour: this.colour });
     this.shown = cells;
     return asOneUpdate(changes);
+  }
+
+  /** An image that is drawn below the scroll region makes xterm scroll, so the region is lifted meanwhile. */
+  showImages(images: string): string {
+    return asOneUpdate(images && WHOLE_REGION + images + this.region);
   }
 
   leave(): string {

@@ -4,7 +4,8 @@ import { platform } from '../platform/platform.ts';
 import { findRelay, findRival, type Rival } from './rivals.ts';
 import { type Mode, readMode } from './tty-mode.ts';
 
-const NEIGHBOUR_MILLISECONDS = 300;
+/** Looking at the other processes is the dearest part, so an idle pipe does it less, unless the mode changes. */
+const NEIGHBOUR_MILLISECONDS = { busy: 300, idle: 3000 };
 
 export interface Standing {
   /** `lost` means that another program has the screen, and not even our panel may be erased. */
@@ -25,19 +26,20 @@ export class Lookout {
   }
 
   /** `ownMode` is the mode that we have set, if any. */
-  assess(ownMode: Mode | null): Standing {
+  assess(ownMode: Mode | null, isIdle: boolean = false): Standing {
     const isForeground = platform.isForeground();
     if (isForeground === null) return { screen: 'ours', keysOff: 'no controlling terminal' };
     if (!isForeground) {
       this.forget();
       return { screen: 'background', keysOff: 'in the background' };
     }
-    this.lookAround();
+    const mode = readMode();
+    if (mode?.saved !== this.mode?.saved) this.forget();
+    this.mode = mode;
+    this.lookAround(NEIGHBOUR_MILLISECONDS[isIdle && !this.rival ? 'idle' : 'busy']);
     const { rival, relay } = this;
     if (rival?.wants === 'screen') return { screen: 'lost', keysOff: `${rival.name} has the terminal` };
 
-    const mode = readMode();
-    this.mode = mode;
     const user = rival?.name ?? relay;
     if (mode && mode.saved !== ownMode?.saved && !(mode.readsLines && mode.echoes)) {
       const isPrompt = mode.readsLines || relay !== undefined;
@@ -50,8 +52,8 @@ export class Lookout {
     return { screen: 'ours', keysOff: mode ? null : 'the native module is not available' };
   }
 
-  private lookAround(): void {
-    if (now() - this.neighboursSeenAt < NEIGHBOUR_MILLISECONDS) return;
+  private lookAround(milliseconds: number): void {
+    if (now() - this.neighboursSeenAt < milliseconds) return;
     const neighbours = platform.neighbours();
     this.neighboursSeenAt = now();
     this.rival = findRival(neighbours);

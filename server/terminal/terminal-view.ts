@@ -23,7 +23,7 @@ import { TypingFilter } from './typing-filter.ts';
 /** A pipeline that is over sooner gets its final frame, and the terminal is never touched. */
 const FIRST_TURN_MILLISECONDS = 60;
 /** The terminal is looked after this often, however slowly `--interval` redraws it. */
-const LOOKOUT_MILLISECONDS = 300;
+const LOOKOUT_MILLISECONDS = { busy: 300, idle: 520 };
 
 export class TerminalView implements Display {
   private readonly typing = new TypingFilter({
@@ -44,6 +44,7 @@ export class TerminalView implements Display {
   private turns: Promise<unknown> = Promise.resolve();
   private nextTurn: { redraws: boolean } | null = null;
   private onTurn = (): void => {};
+  private lookoutTimer: NodeJS.Timeout | undefined;
   private hasHeardWish = false;
 
   constructor(
@@ -77,7 +78,6 @@ export class TerminalView implements Display {
         this.requestTurn(true);
         setTimeout(() => this.requestTurn(false), RESIZE_MILLISECONDS + 10);
       });
-      setInterval(() => this.requestTurn(false), LOOKOUT_MILLISECONDS);
       onSuspend(
         (stop) => this.inTurn(() => this.giveBack().then(stop)),
         () => {
@@ -179,6 +179,12 @@ export class TerminalView implements Display {
   }
 
   private async turn(redraws: boolean): Promise<void> {
+    clearTimeout(this.lookoutTimer);
+    if (this.life !== 'over')
+      this.lookoutTimer = setTimeout(
+        () => this.requestTurn(false),
+        LOOKOUT_MILLISECONDS[this.hub.isIdle ? 'idle' : 'busy'],
+      );
     if (this.life === 'over' || !this.takeSeat()) return;
     const keysOff = this.settleKeyboard();
     this.viewer.isAttended = keysOff === null || !this.hasBegun || isPasswordMode(this.lookout.mode);
@@ -247,7 +253,7 @@ export class TerminalView implements Display {
   /** Takes the keyboard or lets go of it. Returns why keys are off, or null. */
   private settleKeyboard(): string | null {
     const { keyboard, lookout } = this;
-    this.standing = lookout.assess(keyboard.ownMode);
+    this.standing = lookout.assess(keyboard.ownMode, this.hub.isIdle);
     if (libcFailure) this.context.messages.sayLibcFailed(libcFailure);
     const objection = (): string | null => {
       if (!this.context.settings.readsKeys) return '--no-keys';

@@ -12,6 +12,8 @@ import type { Viewer } from './viewer.ts';
 const MAX_SHARED_FRAMES = 64;
 /** With no bytes moving, only the clock and the charts change, and they do so no faster than this. */
 const STILL_MILLISECONDS = 480;
+/** After this long the rates and shares have settled too, and only the clock is left. */
+const IDLE = { after: 3000, milliseconds: 1000 };
 
 export interface Sharing {
   readonly links: GuestLink[];
@@ -35,11 +37,12 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
   masker: Masker | null = null;
   private readonly snapshots = new Map<Stage, Snapshot>();
   private readonly frames = new Map<string, Frame>();
+  private timer: NodeJS.Timeout | undefined;
   private last = { progress: '', movedAt: 0, refreshedAt: 0 };
 
   constructor(
     readonly tap: Tap,
-    intervalSeconds: number,
+    private readonly intervalSeconds: number,
   ) {
     super();
     this.setMaxListeners(0);
@@ -51,7 +54,8 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
       };
     });
     tap.on('changed', () => this.refresh());
-    setInterval(() => this.tick(), intervalSeconds * 1000);
+    tap.on('moved', () => this.wake());
+    this.tickAfter(0);
   }
 
   snapshotOf(stage: Stage): Snapshot {
@@ -85,10 +89,27 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
     }
   }
 
+  /** No byte has moved for a while. */
+  get isIdle(): boolean {
+    return this.tap.isAsleep && now() - this.last.movedAt > IDLE.after;
+  }
+
+  /** To be called when bytes may have moved in an idle pipeline, which is otherwise looked at once a second. */
+  wake(): void {
+    if (now() - this.last.movedAt > IDLE.after && this.intervalSeconds * 1000 < IDLE.milliseconds)
+      this.tick();
+  }
+
+  private tickAfter(milliseconds: number): void {
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.tick(), Math.max(milliseconds, this.intervalSeconds * 1000));
+  }
+
   private tick(): void {
     const progress = `${this.stages.map((stage) => stage.progress())} ${this.watching}`;
     const time = now();
     if (progress !== this.last.progress) this.last = { ...this.last, progress, movedAt: time };
+    this.tickAfter(this.isIdle ? IDLE.milliseconds : 0);
     if (time - this.last.movedAt > STILL_MILLISECONDS && time - this.last.refreshedAt < STILL_MILLISECONDS)
       return;
     this.last.refreshedAt = time;

@@ -20,10 +20,19 @@ export function guardHolds(hub: Hub, messages: Messages, others: Others | undefi
     for (const stage of hub.stages) if (!isFree(stage.status().flow)) stage.command({ type: 'let-go' });
   });
   let looks = 0;
-  setInterval(() => {
-    looks = !tap.isHeld || isAttended() || hub.expectsOwner || others?.expectsOwner ? 0 : looks + 1;
+  let timer: NodeJS.Timeout | undefined;
+  const look = (): void => {
+    looks = isAttended() || hub.expectsOwner || others?.expectsOwner ? 0 : looks + 1;
     if (looks < GRACE.looks) return;
     tap.command({ type: 'let-go' });
     messages.say('released the hold and cleared the breakpoints: no keyboard or control link can reach them');
-  }, GRACE.milliseconds);
+  };
+  const watchWhileHeld = (): void => {
+    if (tap.isHeld === (timer !== undefined)) return;
+    clearInterval(timer);
+    looks = 0;
+    timer = tap.isHeld ? setInterval(look, GRACE.milliseconds) : undefined;
+  };
+  tap.on('changed', watchWhileHeld);
+  watchWhileHeld();
 }

@@ -158,6 +158,7 @@ export class WebView {
   private seat(viewer: SocketViewer): void {
     const count = (): void => {
       this.hub.watching = this.viewers.size;
+      this.hub.wake();
       this.onViewersChanged();
     };
     if (viewer.admission.role === 'control') this.hub.expectsOwner = false;
