@@ -42,9 +42,17 @@ export class Shell {
         ...env,
       },
     });
+    let unshown = '';
     this.pty.onData((data) => {
       this.received += data;
-      this.xterm.write(data);
+      // Like a real terminal, it shows a frame only once all of it has arrived.
+      unshown += data;
+      if (unshown.lastIndexOf('\x1b[?2026h') > unshown.lastIndexOf('\x1b[?2026l')) return;
+      this.xterm.write(unshown);
+      unshown = '';
+    });
+    this.pty.onExit(() => {
+      this.isClosed = true;
     });
     this.xterm.onData((answer) => this.pty.write(answer));
     sandbox.cleanUps.push(() => this.close());
@@ -168,7 +176,10 @@ export class Shell {
       .map((row) => Number(row[1]));
   }
 
+  /** Only once: afterwards the terminal's name may be another test's. */
   close() {
+    if (this.isClosed) return;
+    this.isClosed = true;
     for (const pid of this.pids(/./)) signalIfAlive(pid, 'SIGKILL');
   }
 }
