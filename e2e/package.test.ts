@@ -10,15 +10,16 @@ import { watch } from './support/socket.js';
 import { Shell } from './support/terminal.js';
 
 test('a release installs with no script and no warning, loads libc, and serves its page', async ({ box }) => {
-  // A copy without its `prepare` script, which would rebuild dist/ under the other tests.
+  // A copy with an empty set-up script, since that would rebuild dist/ under the other tests.
   await box.run(
-    `mkdir copy && cd "${ROOT}" && cp -R dist scripts docs package.json README.md LICENSE ~/copy && cd ~/copy && npm pkg delete scripts.prepare`,
+    `mkdir copy && cd "${ROOT}" && cp -R dist scripts docs package.json README.md LICENSE ~/copy && cd ~/copy && echo > scripts/set-up.sh`,
   );
   const { version } = JSON.parse(box.read('copy/package.json'));
   const tarball = `pipespy-${version}.tgz`;
   const release = 'cd copy && node scripts/release.js --repository owner/pipespy --out ..';
   expect((await box.run(`${release} --tag v0.0.0`)).status).toBe(2);
   expect((await box.run(`${release} --tag v${version}`)).status).toBe(0);
+  expect(box.read('copy/package.json')).toBe(readFileSync(`${ROOT}/package.json`, 'utf8'));
   const hash = hashOf(readFileSync(box.path(tarball)));
   expect(box.read(`${tarball}.sha256`)).toBe(`${hash}  ${tarball}\n`);
   expect(box.read('pipespy.rb')).toContain(`/v${version}/${tarball}"\n  sha256 "${hash}"`);

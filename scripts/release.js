@@ -25,7 +25,7 @@ if (values.tag !== undefined && values.tag !== `v${version}`)
   refuse(`the tag is ${values.tag}, but package.json has version ${version}`);
 
 mkdirSync(values.out, { recursive: true });
-// Packing runs the `prepare` script, which builds.
+// Packing runs the `prepack` script, which builds.
 execFileSync('npm', ['pack', '--silent', '--pack-destination', values.out], {
   stdio: ['ignore', 'inherit', 'inherit'],
 });
