@@ -54,6 +54,11 @@ node scripts/build.js
 case "${npm_config_global-} $PWD" in
   'true '*/git-clone*)
     global="$(npm root -g)/pipespy"
-    if [ -L "$global" ] && [ "$global" -ef . ]; then rm "$global" && mkdir "$global"; fi
+    if [ -L "$global" ] && [ "$global" -ef . ]; then
+      rm "$global"
+      mkdir -p "$global/node_modules"
+      # The link has taken the place of the native module, which npm had unpacked there by then.
+      [ ! -d node_modules/@koromix ] || cp -R node_modules/@koromix "$global/node_modules"
+    fi
     ;;
 esac
