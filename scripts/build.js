@@ -7,7 +7,7 @@ import { noticesFor } from './build-notices.js';
 
 const ENTRIES = {
   pipespy: 'server/main.ts',
-  'pump-worker': 'server/pipe/pump-worker.ts',
+  'pump-worker': 'server/tap/pump-worker.ts',
 };
 
 // Optional parts of ws and Fastify, which they only require for features that are not used here.

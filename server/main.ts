@@ -1,12 +1,12 @@
 import { readArguments } from './cli/arguments.ts';
+import { Messages } from './cli/messages.ts';
 import { resolveSettings } from './cli/settings.ts';
-import { causeOf, errorCode, UsageError } from './errors.ts';
-import { type Exit, exit, STATUS } from './exit.ts';
-import { Messages } from './messages.ts';
-import { writeAll } from './platform/pool.ts';
-import { run } from './run.ts';
-import { isIgnored, keepSignalsIgnored } from './signals.ts';
-import { isTerminal, shieldStandardStreams, stderr } from './stdio.ts';
+import { type Exit, exit, STATUS } from './run/exit.ts';
+import { run } from './run/run.ts';
+import { causeOf, errorCode, UsageError } from './system/errors.ts';
+import { writeAll } from './system/pool.ts';
+import { isIgnored, keepSignalsIgnored } from './system/signals.ts';
+import { isTerminal, shieldStandardStreams, stderr } from './system/stdio.ts';
 
 async function main(): Promise<Exit> {
   const args = readArguments(process.argv.slice(2));
@@ -25,7 +25,7 @@ async function main(): Promise<Exit> {
 
 function explain(error: unknown): Exit {
   if (errorCode(error) === 'EPIPE' && !isIgnored('SIGPIPE')) return 'SIGPIPE';
-  new Messages(null).say(causeOf(error));
+  new Messages(null).print(causeOf(error));
   return error instanceof UsageError ? STATUS.usage : STATUS.failed;
 }
 

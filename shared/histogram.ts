@@ -1,5 +1,10 @@
 // Fits the counts of line lengths to the columns of a chart.
-import type { LineBytes } from './status.ts';
+
+export interface LineBytes {
+  min: number;
+  max: number;
+  mean: number;
+}
 
 export type LengthCounts = [length: number, count: number][];
 

@@ -1,7 +1,7 @@
 // What the page and the server say to each other.
 import type { Size } from './cells/layout.ts';
 import type { Frame } from './frame/frame.ts';
-import type { Input, View } from './view/view.ts';
+import type { Input, View } from './frame/view.ts';
 
 /** The socket's subprotocol. The token travels as a second one, which keeps it out of every URL. */
 export const PROTOCOL = 'pipespy.v1';

@@ -1,13 +1,8 @@
 // What a tap tells its viewers, and what they may ask of it.
 import type { Dialect } from './formats/dialect.ts';
+import type { LineBytes } from './histogram.ts';
 
 export type Ending = 'eof' | 'consumer-closed' | 'signal' | 'error';
-
-export interface LineBytes {
-  min: number;
-  max: number;
-  mean: number;
-}
 
 /** Shares of the last few seconds, from 0 to 1. */
 export interface Waiting {

@@ -1,4 +1,4 @@
-// The page's link to pipespy. It comes back by itself unless the server has said not to.
+// The page's connection to pipespy. It comes back by itself unless the server has said not to.
 import {
   type Access,
   CLOSE,
@@ -8,7 +8,7 @@ import {
   type ServerMessage,
 } from '../shared/protocol.ts';
 
-export type Link =
+export type ConnectionState =
   | { state: 'live'; role: Role }
   | { state: 'reconnecting' }
   | { state: 'ended' | 'detached' | 'refused'; reason: string };
@@ -16,12 +16,12 @@ export type Link =
 export interface Listener {
   hello(): ClientMessage;
   onMessage(message: ServerMessage): void;
-  onLink(link: Link): void;
+  onState(link: ConnectionState): void;
 }
 
 const RETRY_MILLISECONDS = { first: 250, longest: 3000 };
 const ACCESS_MILLISECONDS = 5000;
-/** A link that is silent for longer is dead. */
+/** A connection that is silent for longer is dead. */
 const SILENCE_MILLISECONDS = 25_000;
 
 const FINAL_STATES: Record<number, 'ended' | 'detached' | 'refused'> = {
@@ -53,7 +53,7 @@ export class Connection {
     } catch {
       return this.retry();
     }
-    if ('refusal' in access) return this.listener.onLink({ state: 'refused', reason: access.refusal });
+    if ('refusal' in access) return this.listener.onState({ state: 'refused', reason: access.refusal });
     // A ticket works once, and a reload needs the token that it stood for.
     history.replaceState(null, '', `#${access.token}`);
     this.open(access.token, access.role);
@@ -68,7 +68,7 @@ export class Connection {
     socket.onopen = () => {
       this.pause = RETRY_MILLISECONDS.first;
       this.send(this.listener.hello());
-      this.listener.onLink({ state: 'live', role });
+      this.listener.onState({ state: 'live', role });
     };
     socket.onmessage = ({ data }) => {
       this.expectNews();
@@ -77,7 +77,7 @@ export class Connection {
     socket.onclose = ({ code, reason }) => {
       clearTimeout(this.silence);
       const state = FINAL_STATES[code];
-      if (state) this.listener.onLink({ state, reason });
+      if (state) this.listener.onState({ state, reason });
       else this.retry();
     };
   }
@@ -92,7 +92,7 @@ export class Connection {
   }
 
   private retry(): void {
-    this.listener.onLink({ state: 'reconnecting' });
+    this.listener.onState({ state: 'reconnecting' });
     setTimeout(() => this.connect(), this.pause);
     this.pause = Math.min(this.pause * 2, RETRY_MILLISECONDS.longest);
   }

@@ -1,14 +1,14 @@
 // Pixel charts in the page, through xterm.js's image addon.
 import { ImageAddon } from '@xterm/addon-image';
+import type { Terminal } from '@xterm/xterm';
 import type { Size } from '../shared/cells/layout.ts';
 import type { Bitmap } from '../shared/graphics/bitmap.ts';
 import { ImageLayer, inlineImage } from '../shared/graphics/image-layer.ts';
-import type { Screen } from './screen.ts';
 
 /** In megabytes. The addon drops its oldest images past this. */
 const STORAGE_LIMIT = 16;
 
-export function imageLayerFor(screen: Screen): ImageLayer {
+export function imageLayerFor(screen: { terminal: Terminal; cellSize: Size }): ImageLayer {
   screen.terminal.loadAddon(
     new ImageAddon({
       sixelSupport: false,

@@ -1,6 +1,7 @@
 // Keys, clicks, the wheel and touch, as the inputs that a terminal would give.
-import { decodeInput } from '../shared/view/keys.ts';
-import type { Input } from '../shared/view/view.ts';
+
+import type { Input } from '../shared/frame/view.ts';
+import { decodeInput } from '../shared/input/decode.ts';
 import type { Screen } from './screen.ts';
 
 /** A pointer that moves further than this is selecting or scrolling, not clicking. */

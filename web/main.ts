@@ -1,11 +1,11 @@
 import type { Frame } from '../shared/frame/frame.ts';
+import type { Input } from '../shared/frame/view.ts';
 import { ALIVE_MILLISECONDS, LIMITS } from '../shared/protocol.ts';
 import { withoutAnswer } from '../shared/status.ts';
-import type { Input } from '../shared/view/view.ts';
-import { Chrome } from './chrome.ts';
 import { Connection } from './connection.ts';
 import { listenToInputs, offerKeyboard } from './inputs.ts';
 import { Screen } from './screen.ts';
+import { StatusBar } from './status-bar.ts';
 
 /** Inputs are gathered for this long, which keeps a fast wheel under the server's message limit. */
 const INPUT_MILLISECONDS = 12;
@@ -14,7 +14,7 @@ const REMARK_MILLISECONDS = 2000;
 
 const element = document.getElementById('screen') as HTMLElement;
 const screen = await Screen.open(element);
-const chrome = new Chrome();
+const statusBar = new StatusBar();
 let frame: Frame | null = null;
 let owesDrawn = false;
 let isPressed = false;
@@ -42,7 +42,7 @@ async function showLatest(): Promise<void> {
   const acknowledges = owesDrawn;
   owesDrawn = false;
   const shown = isSilent ? silenced(frame) : frame;
-  chrome.showStatus(shown.status);
+  statusBar.showStatus(shown.status);
   offerKeyboard(screen, frame.view.prompt !== null);
   await screen.show(shown);
   if (acknowledges) connection.send({ type: 'drawn' });
@@ -60,13 +60,13 @@ function copy(text: string): void {
     { capture: true, once: true, signal: AbortSignal.timeout(0) },
   );
   if (document.execCommand('copy')) return;
-  chrome.showRemark('the browser refused to copy');
-  setTimeout(() => chrome.showRemark(''), REMARK_MILLISECONDS);
+  statusBar.showRemark('the browser refused to copy');
+  setTimeout(() => statusBar.showRemark(''), REMARK_MILLISECONDS);
 }
 
 const connection = new Connection({
   hello: () => ({ type: 'hello', size: screen.size, view: frame?.view ?? null }),
-  onLink: (link) => chrome.showLink(link),
+  onState: (state) => statusBar.showConnection(state),
   onMessage(message) {
     if (message.type === 'copy') copy(message.text);
     const isNews = isSilent || message.type === 'frame';
@@ -94,7 +94,9 @@ listenToInputs(screen, element, (inputs) => {
 });
 
 screen.terminal.onSelectionChange(() => {
-  chrome.showRemark(screen.terminal.hasSelection() ? 'paused while text is selected; the data flows on' : '');
+  statusBar.showRemark(
+    screen.terminal.hasSelection() ? 'paused while text is selected; the data flows on' : '',
+  );
   void showLatest();
 });
 for (const type of ['pointerdown', 'pointerup', 'pointercancel'] as const) {

@@ -9,9 +9,9 @@ import { paint } from '../shared/cells/paint.ts';
 import { XTERM_WIDTHS } from '../shared/cells/xterm-widths.ts';
 import type { Frame } from '../shared/frame/frame.ts';
 import type { ImageLayer } from '../shared/graphics/image-layer.ts';
+import { showsPixels } from '../shared/panes/charts.ts';
+import { draw } from '../shared/panes/draw.ts';
 import { LIMITS } from '../shared/protocol.ts';
-import { showsPixels } from '../shared/screens/charts.ts';
-import { draw } from '../shared/screens/draw.ts';
 import { clamp } from '../shared/units.ts';
 import { followTheme } from './theme.ts';
 

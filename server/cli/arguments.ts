@@ -1,6 +1,6 @@
 // Splits the command line into options and files.
 import { parseArgs } from 'node:util';
-import { UsageError } from '../errors.ts';
+import { UsageError } from '../system/errors.ts';
 import { OPTIONS, type OptionName } from './options.ts';
 
 export interface Arguments {

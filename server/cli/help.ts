@@ -1,7 +1,7 @@
-import { version } from '../version.ts';
 import type { Arguments } from './arguments.ts';
 import { completionScript, type Shell } from './completions.ts';
 import { EXAMPLES, labelOf, OPTION_GROUPS, type Option, PITCH, USAGE, VALUES } from './options.ts';
+import { version } from './version.ts';
 
 function twoColumns(rows: [string, string][], width: number): string {
   return rows.map(([left, right]) => `  ${left.padEnd(width)}  ${right}`).join('\n');

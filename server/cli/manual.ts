@@ -1,5 +1,5 @@
 // The man page, from the option table and the list of keys. Only the build runs this.
-import { KEYS } from '../../shared/frame/help.ts';
+import { KEYS } from '../../shared/content/help.ts';
 import { EXAMPLES, labelOf, OPTION_GROUPS, PITCH, USAGE, VALUES } from './options.ts';
 
 const STATUSES: [string, string][] = [

@@ -1,8 +1,8 @@
 // Resolves the arguments into everything that a run needs to know, before anything runs.
 import { fstatSync, statSync } from 'node:fs';
 import type { FormatChoice } from '../../shared/formats/dialect.ts';
-import { attempt, UsageError } from '../errors.ts';
 import type { Rate } from '../pipe/plan.ts';
+import { attempt, UsageError } from '../system/errors.ts';
 import type { Arguments } from './arguments.ts';
 import type { OptionName } from './options.ts';
 import * as values from './values.ts';
@@ -26,7 +26,7 @@ export interface Settings {
   name: string | null;
   group: string | null;
   graphics: GraphicsChoice;
-  display: 'none' | 'plain' | 'screen';
+  display: 'none' | 'plain' | 'panel';
   layout: 'compact' | 'fullscreen';
   readsKeys: boolean;
   colour: boolean;
@@ -43,11 +43,23 @@ export interface Settings {
   breakPattern: string | null;
   breakOnMalformed: boolean;
   web: WebSettings | null;
+  /** Whether anything more than the summary is wanted of the stream. */
+  isWatched: boolean;
 }
 
 const EXCLUSIVE: OptionName[][] = [
   ['json', 'csv', 'no-detect'],
   ['redact', 'no-redact'],
+];
+const WATCHING: OptionName[] = [
+  'web',
+  'share',
+  'group',
+  'check',
+  'report',
+  'hold',
+  'break',
+  'break-on-malformed',
 ];
 const WEB_ONLY: OptionName[] = [
   'no-open',
@@ -114,7 +126,7 @@ function sizeOfInputs(files: string[]): number | null {
 function displayOf(given: Given, isTerminal: boolean): Settings['display'] {
   if (given.has('quiet')) return 'none';
   if (given.has('plain') || (isTerminal && process.env.TERM === 'dumb')) return 'plain';
-  return isTerminal ? 'screen' : 'none';
+  return isTerminal ? 'panel' : 'none';
 }
 
 /** `isTerminal` says whether standard error is one. */
@@ -155,5 +167,6 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
     breakPattern: given.last('break', values.parseText),
     breakOnMalformed: given.has('break-on-malformed'),
     web: webSettings(given),
+    isWatched: display !== 'none' || WATCHING.some((name) => given.has(name)),
   };
 }

@@ -16,7 +16,7 @@ export const BINS_PER_OCTAVE = 16;
 export const BIN_COUNT = 2736;
 export const TALLY_SIZE = 22016;
 
-// A walker's memory, above the compiler's own 4 KB: JSON nesting stack, search needle, span table, data window.
+// A walker's memory, above the compiler's own 4 KB: JSON nesting stack, search needle, span table, data buffer.
 export const STACK = 4096;
 export const MAX_DEPTH = 4096;
 export const NEEDLE = 8192;
@@ -25,7 +25,7 @@ export const SPANS = 16384;
 export const MAX_SPANS = 1024;
 /** f64 fields of a span: start, end, line, verdict, fault offset, detail. */
 export const SPAN_FIELDS = 6;
-export const WINDOW = 65600;
+export const BUFFER = 65600;
 
 /** How far the walker may go back to the record after a broken one. */
 export const REACH = 1048576;

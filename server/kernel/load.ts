@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { assetPath } from '../assets.ts';
+import { assetPath } from '../system/assets.ts';
 
 export type KernelName = 'tally' | 'walker' | 'walker-plain';
 

@@ -1,6 +1,5 @@
 // Reads the tallies from another thread, without ever making the pump wait.
-import type { LengthCounts } from '../../shared/histogram.ts';
-import type { LineBytes } from '../../shared/status.ts';
+import type { LengthCounts, LineBytes } from '../../shared/histogram.ts';
 import {
   BIN_COUNT,
   EXACT_BINS,

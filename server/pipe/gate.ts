@@ -1,171 +1,20 @@
-// Holds, steps and breakpoints. It reads the records ahead of the writer, and lets none start that it has not passed.
-import type { Dialect, FormatChoice } from '../../shared/formats/dialect.ts';
-import {
-  type Command,
-  type Flow,
-  FREE_FLOW,
-  flowAfter,
-  type HoldReason,
-  isFree,
-  type Sample,
-} from '../../shared/status.ts';
-import { REACH, Verdict } from '../kernel/layout.ts';
-import { compilePattern, type Pattern } from '../records/pattern.ts';
-import type { Span } from '../records/record-reader.ts';
-import { isMalformed, isPreamble, MAX_SAMPLE, sampleOf, textOf } from '../records/sample.ts';
-import { Scout } from '../records/scout.ts';
-import { MAX_READ, Position, type Ring } from './ring.ts';
+// A gate keeps bytes back, as for a hold or a breakpoint. The pipe only asks it how far it may write, and
+// carries its commands and its state between threads without looking into them.
+import type { StreamWindow } from './stream-window.ts';
 
-/** How many of the records that are held back are shown, and how many of their bytes. */
-const WAITING = { records: 100, bytes: 262144 };
-
-export class Gate {
-  flow: Flow = FREE_FLOW;
-  private readonly scout: Scout;
-  private pattern: Pattern | null = null;
-  private steps = 0;
-  /** The records that may not go yet; the first is the one that stops the flow. */
-  private queue: Span[] = [];
-  /** Why the first of them stops it. That only becomes a hold once all before it has been sent. */
-  private stop: HoldReason | null = null;
-  /** A record that starts before this is on its way, or has been let through by hand. */
-  private cleared = 0;
-  /** A hold lets the record that is on its way end, but not past this. */
-  private limit = Number.POSITIVE_INFINITY;
-  /** Where the last record that was too long to hold back starts. */
-  private giant = -1;
-
-  constructor(
-    private readonly ring: Ring,
-    format: FormatChoice,
-  ) {
-    this.scout = new Scout(ring, format, () => {
-      this.cleared = Math.max(this.cleared, ring.at(Position.Written));
-      this.queue = [];
-      this.stop = null;
-    });
-  }
-
-  get isOpen(): boolean {
-    return isFree(this.flow);
-  }
-
-  get dialect(): Dialect | null {
-    return this.scout.dialect;
-  }
-
-  /** Nothing can be decided until more has been read. */
-  private get needsBytes(): boolean {
-    return this.queue.length === 0 && this.limit > this.ring.at(Position.Written);
-  }
-
-  /** A record has to fit in the buffer to be tested, whatever `-b` says. */
-  get readAhead(): number {
-    return Math.max(this.ring.handle.readAhead, this.needsBytes ? REACH + 2 * MAX_READ : 0);
-  }
-
-  /** Changes whenever `waiting` would. */
-  get waitingKey(): string {
-    const spans = this.waitingSpans();
-    return `${spans[0]?.start} ${spans.at(-1)?.end} ${this.queue.length}`;
-  }
-
-  async obey(command: Command): Promise<void> {
-    const { held } = this.flow;
-    const written = this.ring.at(Position.Written);
-    if (command.type === 'break')
-      this.pattern = command.pattern === null ? null : await compilePattern(command.pattern);
-    if (command.type === 'step' && this.limit > written) this.steps++;
-    if (command.type === 'release') {
-      // The record at a breakpoint goes without another test.
-      if (held !== 'asked' && this.stop && this.queue[0]) this.cleared = this.queue[0].start + 1;
-      this.steps = 0;
-    }
-    if (command.type === 'step' || command.type === 'release') this.limit = Number.POSITIVE_INFINITY;
-    else this.scout.goBack();
-    if (command.type === 'hold' && !held) this.limit = written + REACH;
-    this.flow = flowAfter(this.flow, command);
-    this.stop = null;
-  }
-
+export interface Gate {
+  /** Once it is, the pipe drops it. */
+  readonly isOpen: boolean;
+  /** It keeps bytes back because it was asked to, not because it needs more of them. */
+  readonly isHeld: boolean;
+  /** How many bytes it needs in the buffer before it can decide, however small `-b` is. */
+  readonly needsBuffered: number;
+  obey(command: unknown): Promise<void>;
   /** The offset up to which bytes may go. */
-  barrier(hasEnded: boolean): number {
-    const { scout } = this;
-    const written = this.ring.at(Position.Written);
-    scout.orient(hasEnded);
-    const { queue } = this;
-    while (queue[0] && this.passes(queue[0])) queue.shift();
-    const needle = this.flow.held || this.flow.onMalformed ? null : (this.pattern?.literal ?? null);
-    if (queue.length < WAITING.records)
-      scout.read(this.visit, hasEnded, () => (queue.length === 0 ? needle : null));
-    const barrier = Math.min(this.limit, queue[0]?.start ?? this.frontier(hasEnded));
-    if (this.stop && barrier <= written) this.flow = { ...this.flow, held: this.stop };
-    // Not even a header goes before the first record of a stream that starts held.
-    const isUntouched =
-      this.flow.held && this.cleared === 0 && written === 0 && (queue.length > 0 || !hasEnded);
-    return isUntouched ? 0 : barrier;
-  }
-
-  waiting(): Sample[] {
-    const { dialect } = this;
-    let follows: number | null = null;
-    return this.waitingSpans().flatMap((span) => {
-      const sample = dialect
-        ? sampleOf(span, this.scout.bytesOf(span, MAX_SAMPLE), dialect, 'pinned', follows)
-        : [];
-      follows = span.start;
-      return sample;
-    });
-  }
-
-  private waitingSpans(): Span[] {
-    const open = this.queue.length < WAITING.records ? this.scout.open() : null;
-    const spans =
-      open && open.start >= this.cleared && open.start !== this.queue.at(-1)?.start
-        ? [...this.queue, open]
-        : this.queue;
-    return spans.filter(({ start }) => start - (spans[0]?.start ?? 0) < WAITING.bytes);
-  }
-
-  /** With nothing in the queue: up to the record that has not ended yet. */
-  private frontier(hasEnded: boolean): number {
-    // Half a UTF-16 code unit at the very end belongs to no record.
-    if (hasEnded && this.scout.offset + 1 >= this.ring.at(Position.Read)) return this.ring.at(Position.Read);
-    const open = this.scout.open();
-    if (!open || open.start < this.cleared) return this.scout.offset;
-    if (open.end - open.start <= REACH) return open.start;
-    this.giant = open.start;
-    if (!this.passes(open)) {
-      this.queue.push(open);
-      return open.start;
-    }
-    this.cleared = open.start + 1;
-    return this.scout.offset;
-  }
-
-  private readonly visit = (span: Span): boolean => {
-    const { dialect, queue } = this;
-    if (!dialect || span.verdict === Verdict.Blank || isPreamble(span, dialect)) return true;
-    if (span.start === queue.at(-1)?.start) queue.pop();
-    if (span.start >= this.cleared) {
-      if (queue.length > 0 || !this.passes(span)) queue.push({ ...span });
-    } else if (span.start === this.giant && this.flow.onMalformed && isMalformed(span, dialect)) {
-      this.flow = { ...this.flow, held: 'asked' };
-    }
-    return queue.length < WAITING.records;
-  };
-
-  private passes(span: Span): boolean {
-    const { dialect, flow, pattern } = this;
-    if (span.start < this.cleared || !dialect) return true;
-    if (this.steps > 0) {
-      this.steps--;
-      this.cleared = span.start + 1;
-      return true;
-    }
-    if (flow.held || this.stop) return false;
-    if (flow.onMalformed && isMalformed(span, dialect)) this.stop = 'malformed';
-    else if (pattern?.test(textOf(this.scout.bytesOf(span, REACH), dialect))) this.stop = 'breakpoint';
-    return this.stop === null;
-  }
+  barrier(hasEnded: boolean): number;
+  /** Its state, if that has changed since it was last asked. `isStopped` says that no byte may go now. */
+  news(isStopped: boolean): object | null;
 }
+
+/** Called on the pump's thread by the first command, with the plan's `gateOptions`. */
+export type OpenGate = (window: StreamWindow, options: unknown) => Promise<Gate>;

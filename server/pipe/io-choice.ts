@@ -1,5 +1,5 @@
 // Which system calls a pump may use just now. Whatever is not allowed here goes through the thread pool.
-import type { Direction, Libc } from '../platform/libc.ts';
+import type { Direction, Libc } from '../system/libc.ts';
 import { SHORT_WAIT_MILLISECONDS } from './scheduler.ts';
 
 export class IoChoice {

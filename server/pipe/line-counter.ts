@@ -1,8 +1,8 @@
 // Keeps the tallies up to date, on the pump's thread, as bytes go out.
 import { BYTE_LAYOUTS, SNIFF_SIZE, sniffByteLayout } from '../../shared/formats/byte-layout.ts';
-import { attempt } from '../errors.ts';
 import { TALLY_ENDED_LINES, TALLY_SIZE } from '../kernel/layout.ts';
 import { instantiate } from '../kernel/load.ts';
+import { attempt } from '../system/errors.ts';
 import { CR_TALLY, LF_TALLY, type Ring, Word } from './ring.ts';
 import { type CountLines, plainCounter } from './tally-plain.ts';
 

@@ -1,6 +1,6 @@
 import { readSync, writeSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { loadLibc } from '../platform/libc.ts';
+import { loadLibc } from '../system/libc.ts';
 import { DEEP, PipeDepth } from './pipe-depth.ts';
 
 test.runIf(process.platform === 'linux')(

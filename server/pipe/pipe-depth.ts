@@ -1,6 +1,6 @@
 // Makes a Linux pipe deeper while its stream is fast, which saves most of the switches between processes.
 // Depth comes out of a quota for all of a user's pipes, and blunts holds and progress, so it is given back.
-import type { Libc } from '../platform/libc.ts';
+import type { Libc } from '../system/libc.ts';
 
 export const DEEP = 1048576;
 

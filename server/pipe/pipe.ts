@@ -1,18 +1,19 @@
-// The main thread's handle on one pump.
+// The pipe, as the rest of the program has it: it runs, takes commands for its gate, and has a window.
 import { EventEmitter } from 'node:events';
-import type { Command } from '../../shared/status.ts';
-import { now } from '../clock.ts';
+import { now } from '../system/clock.ts';
 import type { Outcome, PumpEvent, PumpPlan } from './plan.ts';
 import type { PumpThread } from './pump-thread.ts';
-import { Position, Ring, Word } from './ring.ts';
+import { Ring, Total, Word } from './ring.ts';
+import { StreamWindow } from './stream-window.ts';
 
-type Events = { [E in PumpEvent as E['type']]: [E] };
+type Events<GateState> = { [E in PumpEvent<GateState> as E['type']]: [E] };
 
-export class Pipe extends EventEmitter<Events> {
-  readonly ring: Ring;
+export class Pipe<Command, GateState> extends EventEmitter<Events<GateState>> {
+  readonly window: StreamWindow;
   startedAt = now();
-  outcome: Outcome | undefined;
   commandsSent = 0;
+  private readonly ring: Ring;
+  private isDone = false;
   private readonly id: number;
   /** The commands that came before the start; null after it. */
   private early: Command[] | null = [];
@@ -24,25 +25,36 @@ export class Pipe extends EventEmitter<Events> {
   ) {
     super();
     this.ring = Ring.create(readAhead);
+    this.window = new StreamWindow(this.ring);
     this.id = thread.add(this.ring, (event) => this.receive(event));
   }
 
-  start(): void {
+  run(): Promise<Outcome> {
     const { id, thread } = this;
     this.startedAt = now();
     thread.send({ id, handle: this.ring.handle, plan: this.plan });
     for (const command of this.early ?? []) thread.send({ id, command });
     this.early = null;
+    return new Promise((resolve) => this.once('done', ({ outcome }) => resolve(outcome)));
   }
 
   /** A number that grows whenever bytes move. */
   get progress(): number {
-    return this.ring.at(Position.Read) + this.ring.at(Position.Written);
+    return this.window.read + this.window.written;
   }
 
   /** Asks for one `moved` event when bytes next move. Look at `progress` afterwards, for what moved just before. */
   announceNextMove(): void {
-    this.ring.set(Word.HasSleeper, 1);
+    this.ring.set(Word.AnnounceMove, 1);
+  }
+
+  /** While muted, bytes are counted as written, and dropped. */
+  mute(isMuted: boolean): void {
+    this.ring.set(Word.Muted, Number(isMuted));
+  }
+
+  get mutedLines(): number {
+    return this.ring.total(Total.MutedLines);
   }
 
   stop(): void {
@@ -50,7 +62,7 @@ export class Pipe extends EventEmitter<Events> {
   }
 
   command(command: Command): void {
-    if (this.outcome) return;
+    if (this.isDone) return;
     // The count goes up first: the pump sends nothing more until it has carried the command out.
     this.ring.set(Word.Commands, ++this.commandsSent);
     if (this.early) this.early.push(command);
@@ -58,8 +70,8 @@ export class Pipe extends EventEmitter<Events> {
   }
 
   private receive(event: PumpEvent): void {
-    if (this.outcome) return;
-    if (event.type === 'done') this.outcome = event.outcome;
+    if (this.isDone) return;
+    this.isDone = event.type === 'done';
     (this as EventEmitter).emit(event.type, event);
   }
 }

@@ -1,8 +1,5 @@
 // What a pump is told, and what it tells.
 
-import type { Dialect, FormatChoice } from '../../shared/formats/dialect.ts';
-import type { Flow, Sample } from '../../shared/status.ts';
-
 export interface Rate {
   perSecond: number;
   unit: 'bytes' | 'lines';
@@ -13,21 +10,22 @@ export interface PumpPlan {
   files: string[];
   input: number;
   output: number;
-  format: FormatChoice;
+  endsLinesInNul: boolean;
+  gateOptions: unknown;
   rateLimit: Rate | null;
   /** Whether anything reads the ring behind the writer. */
-  watched: boolean;
+  isWatched: boolean;
 }
 
 export type Outcome = { ended: 'eof' | 'consumer-closed' } | { ended: 'error'; cause: string };
 
-export type PumpEvent =
+export type PumpEvent<GateState = object> =
   | { type: 'moved' }
   | { type: 'input-failed'; cause: string }
   | { type: 'libc-failed'; cause: string }
   | { type: 'warning'; text: string }
-  /** `answers` is how many commands this state reflects. */
-  | { type: 'flow'; flow: Flow; waiting: Sample[]; dialect: Dialect | null; answers: number }
+  /** `state` is null without a gate, and `answers` is how many commands it reflects. */
+  | { type: 'gate'; state: GateState | null; answers: number }
   | { type: 'done'; outcome: Outcome };
 
 export type Post = (event: PumpEvent) => void;

@@ -1,19 +1,19 @@
 // The pumps of one thread, driven by messages, so that it is all the same which thread that is.
-import type { Command } from '../../shared/status.ts';
+import type { OpenGate } from './gate.ts';
 import type { PumpEvent, PumpPlan } from './plan.ts';
 import { Pump } from './pump.ts';
 import { Ring, type RingHandle } from './ring.ts';
 import { Scheduler } from './scheduler.ts';
 
-export type Order = { id: number } & ({ handle: RingHandle; plan: PumpPlan } | { command: Command });
+export type Order = { id: number } & ({ handle: RingHandle; plan: PumpPlan } | { command: unknown });
 
-export interface Report {
+export interface Reply {
   id: number;
   event: PumpEvent;
 }
 
 /** Returns the function that takes the orders. */
-export function hostPumps(report: (report: Report) => void): (order: Order) => void {
+export function hostPumps(openGate: OpenGate, reply: (reply: Reply) => void): (order: Order) => void {
   const scheduler = new Scheduler();
   const pumps = new Map<number, Pump>();
   return (order) => {
@@ -22,7 +22,7 @@ export function hostPumps(report: (report: Report) => void): (order: Order) => v
     else
       pumps.set(
         id,
-        new Pump(new Ring(order.handle), order.plan, scheduler, (event) => report({ id, event })),
+        new Pump(new Ring(order.handle), order.plan, scheduler, openGate, (event) => reply({ id, event })),
       );
   };
 }

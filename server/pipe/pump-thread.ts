@@ -1,9 +1,10 @@
 // Where a process's pumps run. With views they get a worker, so that no view can hold them up. Without, or
 // where no worker can be had, they run on the main thread, which saves the 30 ms that a worker takes to start.
-import { assetPath } from '../assets.ts';
-import { attempt, causeOf } from '../errors.ts';
+import { assetPath } from '../system/assets.ts';
+import { attempt, causeOf } from '../system/errors.ts';
+import type { OpenGate } from './gate.ts';
 import type { Post } from './plan.ts';
-import { hostPumps, type Order, type Report } from './pump-host.ts';
+import { hostPumps, type Order, type Reply } from './pump-host.ts';
 import { type Ring, Word } from './ring.ts';
 
 /** Under `ulimit -v`, reserving the default room for code would abort the process. */
@@ -15,8 +16,12 @@ export class PumpThread {
   /** Kept until the worker has begun, to be given again if it never does. */
   private orders: Order[] = [];
 
-  constructor(usesWorker: boolean) {
-    this.deliver = (usesWorker && attempt(() => this.startWorker())) || hostPumps(this.receive);
+  constructor(
+    usesWorker: boolean,
+    private readonly openGate: OpenGate,
+  ) {
+    this.deliver =
+      (usesWorker && attempt(() => this.startWorker())) || hostPumps(this.openGate, this.receive);
   }
 
   /** Returns the id for a pump's orders. */
@@ -33,7 +38,7 @@ export class PumpThread {
     return this.pumps.some(({ ring }) => ring.get(Word.Started));
   }
 
-  private readonly receive = ({ id, event }: Report): void => this.pumps[id]?.post(event);
+  private readonly receive = ({ id, event }: Reply): void => this.pumps[id]?.post(event);
 
   private startWorker(): (order: Order) => void {
     const { Worker } = process.getBuiltinModule('node:worker_threads');
@@ -51,7 +56,7 @@ export class PumpThread {
       for (const { post } of this.pumps) post({ type: 'done', outcome: { ended: 'error', cause } });
       return;
     }
-    this.deliver = hostPumps(this.receive);
+    this.deliver = hostPumps(this.openGate, this.receive);
     for (const order of this.orders.splice(0)) this.send(order);
   }
 }

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { Libc, WOULD_BLOCK } from '../platform/libc.ts';
+import { Libc, WOULD_BLOCK } from '../system/libc.ts';
 import { readCounts } from './counts.ts';
 import { Pump } from './pump.ts';
 import { Ring } from './ring.ts';
@@ -22,10 +22,10 @@ const failure = (code, errno) => Object.assign(new Error(code), { code, errno })
 
 async function pump(input, output, readAhead) {
   const ring = Ring.create(readAhead);
-  const plan = { files: ['-'], input, output, format: { nul: false }, rateLimit: null, watched: true };
+  const plan = { files: ['-'], input, output, endsLinesInNul: false, rateLimit: null, isWatched: true };
   const events = [];
   const outcome = await new Promise((resolve) => {
-    new Pump(ring, plan, new Scheduler(), (event) =>
+    new Pump(ring, plan, new Scheduler(), null, (event) =>
       event.type === 'done' ? resolve(event.outcome) : events.push(event),
     );
   });

@@ -1,21 +1,22 @@
 // The data path: read, write, count. Whatever else pipespy does happens behind it or on another thread.
-import type { Command } from '../../shared/status.ts';
-import { now } from '../clock.ts';
-import { causeOf, errorCode } from '../errors.ts';
-import { POLLOUT } from '../platform/abi.ts';
-import { libcFailure, loadLibc, WOULD_BLOCK } from '../platform/libc.ts';
-import { Input } from './input.ts';
+
+import { POLLOUT } from '../system/abi.ts';
+import { now } from '../system/clock.ts';
+import { causeOf, errorCode } from '../system/errors.ts';
+import { libcFailure, loadLibc, WOULD_BLOCK } from '../system/libc.ts';
+import { FlowControl } from './flow-control.ts';
+import type { OpenGate } from './gate.ts';
+import { InputReader } from './input-reader.ts';
 import { IoChoice } from './io-choice.ts';
 import { LineCounter } from './line-counter.ts';
-import { Output, type OutputPipe } from './output.ts';
+import { type OutputPipe, OutputWriter } from './output-writer.ts';
 import { enterPhase } from './phase.ts';
 import { DEEP } from './pipe-depth.ts';
 import type { Outcome, Post, PumpPlan } from './plan.ts';
-import { Meter, Phase, Position, type Ring, SHORT_LAP, Word } from './ring.ts';
-import type { Scheduler, Task, Waiting } from './scheduler.ts';
+import { Phase, Position, type Ring, SHORT_LAP, Total, Word } from './ring.ts';
+import type { Scheduler, Task, WaitSet } from './scheduler.ts';
 import { JUDGED_AFTER, Speed } from './speed.ts';
 import type { SplicedPipe } from './spliced-pipe.ts';
-import { Valve } from './valve.ts';
 
 /** A stream that is over sooner goes through the pool, and never pays for loading libc. */
 const SHORT_STREAM = { bytes: 4096, milliseconds: 40 };
@@ -26,9 +27,9 @@ const SHORT_STREAM = { bytes: 4096, milliseconds: 40 };
 const TEE_FROM = { offset: 131072, length: 16384 };
 
 export class Pump implements Task {
-  private readonly input: Input;
-  private readonly output: Output;
-  private readonly valve: Valve;
+  private readonly input: InputReader;
+  private readonly output: OutputWriter;
+  private readonly flowControl: FlowControl;
   private readonly counter: LineCounter;
   private readonly speed: Speed;
   private readonly startedAt = now();
@@ -40,43 +41,44 @@ export class Pump implements Task {
     private readonly ring: Ring,
     private readonly plan: PumpPlan,
     private readonly scheduler: Scheduler,
+    openGate: OpenGate,
     private readonly post: Post,
   ) {
     const { wake } = scheduler;
     ring.set(Word.Started, 1);
-    this.input = new Input(ring, plan, this.io, post, wake);
-    this.output = new Output(plan.output, this.io, {
+    this.input = new InputReader(ring, plan, this.io, post, wake);
+    this.output = new OutputWriter(plan.output, this.io, {
       onWritten: (length) => this.count(length),
       onError: (error) => this.fail(error),
       wake,
     });
-    this.valve = new Valve(ring, plan, post, wake);
-    this.counter = new LineCounter(ring, plan.format.nul);
+    this.flowControl = new FlowControl(ring, plan, openGate, post, wake);
+    this.counter = new LineCounter(ring, plan.endsLinesInNul);
     this.speed = new Speed(ring);
     scheduler.tasks.add(this);
     wake();
   }
 
-  command(command: Command): void {
-    this.valve.queue(command);
+  command(command: unknown): void {
+    this.flowControl.queue(command);
   }
 
-  step(waiting: Waiting): boolean {
+  step(waiting: WaitSet): boolean {
     const { ring } = this;
     const hasMoved = this.move(waiting);
-    const progress = ring.at(Position.Read) + ring.at(Position.Written);
-    if (progress !== this.progress && Atomics.exchange(ring.words, Word.HasSleeper, 0))
+    const progress = ring.read + ring.written;
+    if (progress !== this.progress && Atomics.exchange(ring.words, Word.AnnounceMove, 0))
       this.post({ type: 'moved' });
     this.progress = progress;
     return hasMoved;
   }
 
-  private move(waiting: Waiting): boolean {
-    const { ring, input, output, valve } = this;
+  private move(waiting: WaitSet): boolean {
+    const { ring, input, output, flowControl } = this;
     if (ring.get(Word.Stopped)) return false;
     try {
       this.adapt(waiting);
-      if (!output.isBusy) valve.obey();
+      if (!output.isBusy) flowControl.obey();
       if (ring.buffered > 0) return [this.send(waiting), this.readAhead(waiting)].includes(true);
       if (input.hasEnded) return this.end({ ended: 'eof' });
       return this.refill(waiting);
@@ -85,9 +87,9 @@ export class Pump implements Task {
     }
   }
 
-  private loadLibcIfLong(waiting: Waiting): void {
+  private loadLibcIfLong(waiting: WaitSet): void {
     const left = this.startedAt + SHORT_STREAM.milliseconds - now();
-    if (left > 0 && this.ring.at(Position.Read) < SHORT_STREAM.bytes) {
+    if (left > 0 && this.ring.read < SHORT_STREAM.bytes) {
       waiting.atMost(left);
       return;
     }
@@ -96,7 +98,7 @@ export class Pump implements Task {
   }
 
   /** Fits the calls and the pipes to the stream's speed. */
-  private adapt(waiting: Waiting): void {
+  private adapt(waiting: WaitSet): void {
     const { ring, speed, io } = this;
     if (io.libc === undefined) this.loadLibcIfLong(waiting);
     speed.judge();
@@ -111,10 +113,10 @@ export class Pump implements Task {
   }
 
   /** With an empty buffer. */
-  private refill(waiting: Waiting): boolean {
+  private refill(waiting: WaitSet): boolean {
     const { ring, input, plan } = this;
-    if (!input.isBusy && (!plan.watched || ring.get(Word.Glancing)))
-      ring.cutLapShort(plan.watched ? SHORT_LAP.carried : 0);
+    if (!input.isBusy && (!plan.isWatched || ring.get(Word.NewestOnly)))
+      ring.cutLapShort(plan.isWatched ? SHORT_LAP.carried : 0);
     const room = this.roomUpTo(ring.handle.readAhead, waiting);
     if (room === 0) {
       // Only checking every record can use up the room, and that wait is neither side's fault.
@@ -123,8 +125,7 @@ export class Pump implements Task {
     }
     const [from, to] = [input.pipe, this.output.pipe];
     if (!from?.taken && ring.words[Word.Phase] !== Phase.Held) enterPhase(ring, Phase.OnProducer);
-    const mayTee =
-      this.valve.isOpen && !this.speed.hasSlowConsumer && ring.at(Position.Read) >= TEE_FROM.offset;
+    const mayTee = this.flowControl.isOpen && !this.speed.hasSlowConsumer && ring.read >= TEE_FROM.offset;
     if (!from?.canTee || !to || !mayTee) return input.read(room, waiting);
     const taken = input.take(from, Math.min(DEEP, ring.handle.readAhead), waiting);
     if (taken <= 0) return taken !== WOULD_BLOCK;
@@ -133,9 +134,9 @@ export class Pump implements Task {
   }
 
   /** The consumer gets the producer's own pages. Only our copy, for counting, touches the bytes. */
-  private tee(from: SplicedPipe, to: OutputPipe, room: number, waiting: Waiting): boolean {
+  private tee(from: SplicedPipe, to: OutputPipe, room: number, waiting: WaitSet): boolean {
     const { ring } = this;
-    const address = ring.addressOf(ring.at(Position.Read));
+    const address = ring.addressOf(ring.read);
     enterPhase(ring, Phase.OnConsumer);
     const length = from.teeTo(to.fd, Math.min(room, ring.spaceFrom(address)));
     if (length === WOULD_BLOCK) {
@@ -149,12 +150,12 @@ export class Pump implements Task {
     return true;
   }
 
-  private send(waiting: Waiting): boolean {
+  private send(waiting: WaitSet): boolean {
     const { ring, output } = this;
     waiting.needsLoop ||= output.isBusy;
-    const allowed = output.isBusy ? 0 : this.valve.allow(this.input.hasEnded, waiting);
+    const allowed = output.isBusy ? 0 : this.flowControl.allow(this.input.hasEnded, waiting);
     if (allowed === 0) return false;
-    const address = ring.addressOf(ring.at(Position.Written));
+    const address = ring.addressOf(ring.written);
     const length = Math.min(allowed, ring.spaceFrom(address));
     if (ring.get(Word.Muted)) return this.mute(length);
     enterPhase(ring, Phase.OnConsumer);
@@ -163,15 +164,15 @@ export class Pump implements Task {
   }
 
   /** With bytes in the buffer: reads on while the gate keeps them back, or the consumer is slow. */
-  private readAhead(waiting: Waiting): boolean {
+  private readAhead(waiting: WaitSet): boolean {
     const { ring } = this;
-    const bound = this.valve.readAhead ?? (this.speed.hasSlowConsumer ? ring.handle.readAhead : 0);
+    const bound = this.flowControl.readAhead ?? (this.speed.hasSlowConsumer ? ring.handle.readAhead : 0);
     const room = bound > 0 && ring.buffered > 0 ? this.roomUpTo(bound, waiting) : 0;
     return room > 0 && this.input.read(room, waiting);
   }
 
   /** With no room, the pump is woken when a reader behind it has made some. */
-  private roomUpTo(bound: number, waiting: Waiting): number {
+  private roomUpTo(bound: number, waiting: WaitSet): number {
     const { ring } = this;
     const version = ring.get(Word.RetainedVersion);
     const room = ring.room(bound);
@@ -190,19 +191,19 @@ export class Pump implements Task {
     const { ring, counter } = this;
     const before = counter.endedLines;
     this.count(length);
-    ring.meters[Meter.MutedLines] = ring.meter(Meter.MutedLines) + counter.endedLines - before;
+    ring.totals[Total.MutedLines] = ring.total(Total.MutedLines) + counter.endedLines - before;
     return true;
   }
 
   /** The next `length` bytes of the buffer have gone out. */
   private count(length: number): void {
     const { ring } = this;
-    const offset = ring.at(Position.Written);
+    const offset = ring.written;
     const address = ring.addressOf(offset);
     enterPhase(ring, Phase.Working);
     this.counter.add(offset, address, length);
     ring.moveTo(Position.Written, offset + length);
-    this.valve.sent(address, length);
+    this.flowControl.sent(address, length);
   }
 
   private fail(error: unknown): true {

@@ -1,9 +1,9 @@
 // Paces the output for `-L`: small portions, each paid for before the next may go.
 import { BYTE_LAYOUTS } from '../../shared/formats/byte-layout.ts';
-import { now } from '../clock.ts';
+import { now } from '../system/clock.ts';
 import { CR, LF } from './line-counter.ts';
 import type { Rate } from './plan.ts';
-import { Position, type Ring, Word } from './ring.ts';
+import { type Ring, Word } from './ring.ts';
 
 const PORTION_SECONDS = 0.01;
 /** A late wake-up is made good, up to this much. A stall is not, so no burst follows one. */
@@ -30,7 +30,7 @@ export class RateLimiter {
     const units = Math.ceil(rate.perSecond * PORTION_SECONDS);
     if (rate.unit === 'bytes') return Math.min(most, units);
     this.learnLineEnd();
-    const address = ring.addressOf(ring.at(Position.Written));
+    const address = ring.addressOf(ring.written);
     const { end } = this.findLines(address, Math.min(most, ring.spaceFrom(address)), units);
     // In little-endian UTF-16, a zero byte completes the line end.
     return Math.min(most, end + Number(BYTE_LAYOUTS[ring.get(Word.ByteLayout)] === 'utf-16le'));
@@ -43,8 +43,8 @@ export class RateLimiter {
   }
 
   private learnLineEnd(): void {
-    if (this.ring.at(Position.Written) > OPENING_BYTES) return;
-    const opening = this.ring.head.subarray(0, Math.min(OPENING_BYTES, this.ring.at(Position.Read)));
+    if (this.ring.written > OPENING_BYTES) return;
+    const opening = this.ring.head.subarray(0, Math.min(OPENING_BYTES, this.ring.read));
     this.lineEnd = this.nul ? 0 : !opening.includes(LF) && opening.includes(CR) ? CR : LF;
   }
 

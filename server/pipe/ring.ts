@@ -3,16 +3,17 @@
 //   control words | LF tally | CR tally | head: the stream's first bytes | data: the ring itself
 //
 // Positions are offsets in the stream. The bytes from `written` to `read` wait for the consumer. Those
-// before `written` stay until the ring comes round, which lets the views read them without a lock.
-import { attempt } from '../errors.ts';
+// before `written` stay until the ring comes round, which lets other threads read them without a lock.
+
 import { TALLY_SIZE } from '../kernel/layout.ts';
+import { attempt } from '../system/errors.ts';
 
 const PAGE = 65536;
 /** The most that one read takes. More would not stay in the CPU's cache until it is counted. */
 export const MAX_READ = 262144;
 /** The first megabyte is always checked. The rest lets the record that crosses that mark end. */
 export const HEAD_SIZE = 1048576 + PAGE;
-/** How far the views may trail the writer, at the least, before they have to skip. */
+/** How far a reader may trail the writer, at the least, before they have to skip. */
 const LOOK_BEHIND = 8 * 1048576;
 
 /** A short lap stays in the CPU's cache, and starts with the end of the lap before it. */
@@ -29,21 +30,21 @@ export enum Word {
   /** Changes with `Position.Retained`, which a pump without room waits for. */
   RetainedVersion,
   /** Set by a reader that sleeps until bytes move again. */
-  HasSleeper,
+  AnnounceMove,
   /** Counts the commands sent to the pump. */
   Commands,
   /** Set on a signal, so that the last counts are the final ones. */
   Stopped,
   /** A `Phase`. */
   Phase,
-  /** Set while a fullscreen view stands in for our output. */
+  /** Set while bytes are counted but not written. */
   Muted,
   /** Odd while the tallies are being changed. */
   TallyVersion,
   /** An index into `BYTE_LAYOUTS`. */
   ByteLayout,
-  /** Set while the views only want the newest bytes. */
-  Glancing,
+  /** Set while the window's readers only want the newest bytes. */
+  NewestOnly,
   /** Odd while a lap is being cut short. */
   LapVersion,
 }
@@ -57,7 +58,7 @@ export enum Position {
   Origin,
 }
 
-export enum Meter {
+export enum Total {
   PhaseSince = 32,
   ProducerWait,
   ConsumerWait,
@@ -81,7 +82,7 @@ export interface RingHandle {
 export class Ring {
   readonly bytes: Buffer;
   readonly words: Int32Array;
-  readonly meters: Float64Array;
+  readonly totals: Float64Array;
   readonly head: Buffer;
   readonly size: number;
   private readonly positions: BigInt64Array;
@@ -104,7 +105,7 @@ export class Ring {
     this.bytes = Buffer.from(buffer);
     this.words = new Int32Array(buffer, 0, 32);
     this.positions = new BigInt64Array(buffer, 0, 32);
-    this.meters = new Float64Array(buffer, 0, 64);
+    this.totals = new Float64Array(buffer, 0, 64);
     this.head = this.bytes.subarray(HEAD, DATA);
     this.size = buffer.byteLength - DATA - PAGE;
   }
@@ -124,7 +125,7 @@ export class Ring {
     Atomics.notify(this.words, Word.RetainedVersion);
   }
 
-  at(position: Position): number {
+  private at(position: Position): number {
     return Number(Atomics.load(this.positions, position));
   }
 
@@ -132,18 +133,26 @@ export class Ring {
     Atomics.store(this.positions, position, BigInt(offset));
   }
 
-  meter(meter: Meter): number {
-    return this.meters[meter] ?? 0;
+  total(total: Total): number {
+    return this.totals[total] ?? 0;
+  }
+
+  get read(): number {
+    return this.at(Position.Read);
+  }
+
+  get written(): number {
+    return this.at(Position.Written);
   }
 
   get buffered(): number {
-    const written = this.at(Position.Written);
-    return this.at(Position.Read) - written;
+    const written = this.written;
+    return this.read - written;
   }
 
   /** The oldest position that is sure to be intact, even with a read under way. */
   get oldest(): number {
-    return Math.max(this.at(Position.Origin), this.at(Position.Read) + MAX_READ - this.size);
+    return Math.max(this.at(Position.Origin), this.read + MAX_READ - this.size);
   }
 
   addressOf(offset: number): number {
@@ -157,16 +166,16 @@ export class Ring {
 
   /** How many bytes the next read may take, with at most `bound` buffered afterwards. */
   room(bound: number): number {
-    const read = this.at(Position.Read);
+    const read = this.read;
     const retained = this.at(Position.Retained);
     const unretained = retained < 0 ? MAX_READ : retained + this.size - MAX_READ - read;
-    const unbuffered = bound - (read - this.at(Position.Written));
+    const unbuffered = bound - (read - this.written);
     return Math.max(0, Math.min(MAX_READ, unbuffered, unretained));
   }
 
   /** With nothing buffered, goes back to the start of the data area, and keeps only the last `carried` bytes. */
   cutLapShort(carried: number): void {
-    const read = this.at(Position.Read);
+    const read = this.read;
     const end = this.addressOf(read);
     if (end - DATA < (carried > 0 ? SHORT_LAP.bytes : 1)) return;
     Atomics.add(this.words, Word.LapVersion, 1);
@@ -177,7 +186,7 @@ export class Ring {
 
   /** Publishes `length` bytes that were just read to the address of `Position.Read`. */
   commit(length: number): void {
-    const read = this.at(Position.Read);
+    const read = this.read;
     if (read < HEAD_SIZE) {
       const address = this.addressOf(read);
       this.bytes.copyWithin(HEAD + read, address, address + Math.min(length, HEAD_SIZE - read));

@@ -1,8 +1,8 @@
 // Runs the pumps of one thread. None of them ever blocks, so this is the only place where they wait.
 import { readSync, writeSync } from 'node:fs';
-import { now } from '../clock.ts';
-import { POLLIN } from '../platform/abi.ts';
-import { type Libc, loadedLibc, type Wait } from '../platform/libc.ts';
+import { POLLIN } from '../system/abi.ts';
+import { now } from '../system/clock.ts';
+import { type Libc, loadedLibc, type Wait } from '../system/libc.ts';
 
 /** The event loop gets a turn this often, for signals, commands and calls that have come back from the pool. */
 const SLICE = { milliseconds: 10, steps: 1000 };
@@ -10,7 +10,7 @@ const SLICE = { milliseconds: 10, steps: 1000 };
 export const SHORT_WAIT_MILLISECONDS = 2;
 
 /** What the pumps that could not move are waiting for. */
-export class Waiting {
+export class WaitSet {
   readonly descriptors: Wait[] = [];
   milliseconds = Number.POSITIVE_INFINITY;
   /** Set if something will come through the event loop, which a `poll` on this thread would delay. */
@@ -23,7 +23,7 @@ export class Waiting {
 
 export interface Task {
   /** Does what can be done without waiting. If that is nothing, it returns false and says what it waits for. */
-  step(waiting: Waiting): boolean;
+  step(waiting: WaitSet): boolean;
 }
 
 export class Scheduler {
@@ -45,7 +45,7 @@ export class Scheduler {
     clearTimeout(this.timer);
     const deadline = now() + SLICE.milliseconds;
     for (let steps = 0; steps < SLICE.steps && now() < deadline; steps++) {
-      const waiting = new Waiting();
+      const waiting = new WaitSet();
       let hasMoved = false;
       for (const task of this.tasks) if (task.step(waiting)) hasMoved = true;
       if (hasMoved || this.waitBriefly(waiting)) continue;
@@ -55,14 +55,14 @@ export class Scheduler {
     this.wake();
   }
 
-  private waitBriefly({ descriptors, milliseconds, needsLoop }: Waiting): boolean {
+  private waitBriefly({ descriptors, milliseconds, needsLoop }: WaitSet): boolean {
     if (needsLoop || descriptors.length === 0) return false;
     return (
       loadedLibc()?.poll(descriptors, Math.min(SHORT_WAIT_MILLISECONDS, Math.floor(milliseconds))) ?? false
     );
   }
 
-  private sleep({ descriptors, milliseconds }: Waiting): void {
+  private sleep({ descriptors, milliseconds }: WaitSet): void {
     if (Number.isFinite(milliseconds)) this.timer = setTimeout(this.wake, Math.ceil(milliseconds));
     const libc = loadedLibc();
     if (this.polled === null && libc && descriptors.length > 0) void this.pollInPool(libc, descriptors);

@@ -1,7 +1,7 @@
 // Judges how fast a stream is, and whether its consumer holds it up.
-import { now } from '../clock.ts';
+import { now } from '../system/clock.ts';
 import { readWaits } from './phase.ts';
-import { Position, type Ring } from './ring.ts';
+import type { Ring } from './ring.ts';
 
 /** A stream is judged anew after this many bytes, if it is fast, or else after this long. */
 export const JUDGED_AFTER = { bytes: 2 * 1048576, milliseconds: 100 };
@@ -20,7 +20,7 @@ export class Speed {
   judge(): void {
     const { ring, since } = this;
     const time = now();
-    const written = ring.at(Position.Written);
+    const written = ring.written;
     const [elapsed, bytes] = [time - since.time, written - since.written];
     const isFast = bytes > elapsed * (this.isFast ? FAST.downTo : FAST.from);
     if (isFast ? bytes < JUDGED_AFTER.bytes : elapsed < JUDGED_AFTER.milliseconds) return;

@@ -2,8 +2,8 @@
 // They go into a pipe of our own first: `tee` straight from the input would repeat or lose bytes whenever
 // another process read it too.
 import { closeSync, readSync } from 'node:fs';
-import { attempt } from '../errors.ts';
-import type { Libc } from '../platform/libc.ts';
+import { attempt } from '../system/errors.ts';
+import type { Libc } from '../system/libc.ts';
 import { PipeDepth } from './pipe-depth.ts';
 
 export class SplicedPipe {

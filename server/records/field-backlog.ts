@@ -3,16 +3,16 @@
 import type { Dialect } from '../../shared/formats/dialect.ts';
 import { type Fields, FieldTable } from '../../shared/formats/fields.ts';
 import { REACH } from '../kernel/layout.ts';
-import { HEAD_SIZE } from '../pipe/ring.ts';
-import type { Span, Tape } from './record-reader.ts';
-import type { Reader } from './row-reader.ts';
+import { HEAD_SIZE } from '../pipe/stream-window.ts';
+import type { Reader } from './hex-row-reader.ts';
+import type { ByteSource, RecordSpan } from './record-reader.ts';
 import { textOf } from './sample.ts';
 
 export const FIRST_MEGABYTE = 1048576;
 /** Past the first megabyte, so many bytes are taken each millisecond, and so many may wait. */
 const LATER = { bytesPerMillisecond: 1000, most: 1048576, perRecord: 32 };
 
-interface Waiting {
+interface Queued {
   start: number;
   end: number;
   line: number;
@@ -23,13 +23,13 @@ interface Waiting {
 export class FieldBacklog {
   isSampled = false;
   private readonly table: FieldTable;
-  private queue: Waiting[] = [];
+  private queue: Queued[] = [];
   private allowance = LATER.most / 8;
   private copied = 0;
 
   constructor(
     dialect: Dialect,
-    private readonly tape: Tape,
+    private readonly source: ByteSource,
   ) {
     this.table = new FieldTable(dialect);
   }
@@ -45,7 +45,7 @@ export class FieldBacklog {
     );
   }
 
-  offer(span: Span, reader: Reader): void {
+  offer(span: RecordSpan, reader: Reader): void {
     const { start, end, line } = span;
     const isTaken = start < FIRST_MEGABYTE || this.allowance > 0;
     if (!isTaken || end - start > REACH) this.isSampled = true;
@@ -61,7 +61,7 @@ export class FieldBacklog {
     for (const { start, end, line, bytes } of this.queue) {
       if (done % 16 === 0 && !hasTime()) break;
       const record = bytes ?? Buffer.allocUnsafe(end - start);
-      if (!bytes) this.tape.copy(start, end, record, 0);
+      if (!bytes) this.source.copy(start, end, record, 0);
       this.table.add(textOf(record, dialect), line);
       this.copied -= cost(bytes);
       done++;

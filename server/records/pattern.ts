@@ -1,8 +1,8 @@
 // Users' patterns: RE2 syntax, which runs in linear time, with a short cut for plain text.
 
 import type { Ranges } from '../../shared/formats/highlight.ts';
-import { MAX_PATTERN } from '../../shared/view/view.ts';
-import { causeOf, UsageError } from '../errors.ts';
+import { MAX_PATTERN } from '../../shared/frame/view.ts';
+import { causeOf, UsageError } from '../system/errors.ts';
 
 /** Counted repeats multiply a pattern's size, and with it the time that each character takes. */
 const MAX_PROGRAM = 600;

@@ -2,7 +2,7 @@
 import type { Dialect } from '../../shared/formats/dialect.ts';
 import { plural } from '../../shared/units.ts';
 import { MAX_DEPTH, Verdict } from '../kernel/layout.ts';
-import type { Span } from './record-reader.ts';
+import type { RecordSpan } from './record-reader.ts';
 
 function nameOf(byte: number): string {
   if (byte === 39) return 'a single quote';
@@ -13,7 +13,7 @@ function nameOf(byte: number): string {
     : `'${String.fromCharCode(byte)}'`;
 }
 
-export function reasonOf({ verdict, detail, faultAt, start }: Span, dialect: Dialect): string {
+export function reasonOf({ verdict, detail, faultAt, start }: RecordSpan, dialect: Dialect): string {
   const found = nameOf(detail);
   const reasons: Record<Verdict, string> = {
     [Verdict.Good]: '',

@@ -1,7 +1,7 @@
-// Feeds a stream from the ring through the walker kernel, and reports each record's place and verdict.
+// Feeds a stream through the walker kernel, and reports each record's place and verdict.
 import { type Dialect, isLineFramed, unitSize } from '../../shared/formats/dialect.ts';
-import { attempt } from '../errors.ts';
 import {
+  BUFFER,
   Framing,
   MAX_NEEDLE,
   MAX_SPANS,
@@ -10,15 +10,15 @@ import {
   SPAN_FIELDS,
   SPANS,
   Verdict,
-  WINDOW,
 } from '../kernel/layout.ts';
 import { instantiate } from '../kernel/load.ts';
-import type { Ring } from '../pipe/ring.ts';
+import type { StreamWindow } from '../pipe/stream-window.ts';
+import { attempt } from '../system/errors.ts';
 
 /** How much is read in one step: small enough to stay in the CPU's cache. */
 export const SLICE = 65536;
 /** Room for a record within the walker's reach, and to go a while before sliding it down. */
-const WINDOW_SIZE = 2 * REACH + 4 * SLICE;
+const BUFFER_SIZE = 2 * REACH + 4 * SLICE;
 
 interface Walker {
   memory: WebAssembly.Memory;
@@ -36,7 +36,7 @@ interface Walker {
 }
 
 /** A record's place, in bytes from the start of the stream. The reader reuses one object for all. */
-export interface Span {
+export interface RecordSpan {
   start: number;
   end: number;
   line: number;
@@ -46,9 +46,9 @@ export interface Span {
 }
 
 /** Returning false stops the reading after this record. */
-export type Visit = (span: Span) => boolean;
+export type Visit = (span: RecordSpan) => boolean;
 
-export type Tape = Pick<Ring, 'copy'>;
+export type ByteSource = Pick<StreamWindow, 'copy'>;
 
 function framingOf({ json, csv }: Dialect): Framing {
   if (!json) return csv ? Framing.Csv : Framing.Lines;
@@ -61,10 +61,17 @@ export class RecordReader {
   private readonly memory: Buffer;
   private readonly spans: Float64Array;
   private readonly unit: number;
-  /** The window's bytes as they were sent. Only for UTF-16 is this not the walker's own window. */
+  /** The buffer's bytes as they were sent. Only for UTF-16 is this not the walker's own buffer. */
   private readonly raw: Buffer;
   private readonly lineEnd: number;
-  private readonly span: Span = { start: 0, end: 0, line: 0, verdict: Verdict.Good, faultAt: 0, detail: 0 };
+  private readonly span: RecordSpan = {
+    start: 0,
+    end: 0,
+    line: 0,
+    verdict: Verdict.Good,
+    faultAt: 0,
+    detail: 0,
+  };
 
   private base = 0;
   private walked = 0;
@@ -73,12 +80,12 @@ export class RecordReader {
   private spanCount = 0;
   /** Where the stream ends, once `finish` has added a line end behind it. */
   private streamEnd = Number.POSITIVE_INFINITY;
-  /** The first bytes of an open record that has outgrown the window. */
-  private giant: { start: number; bytes: Buffer } | undefined;
+  /** The first bytes of an open record that has outgrown the buffer. */
+  private oversized: { start: number; bytes: Buffer } | undefined;
 
   constructor(
     readonly dialect: Dialect,
-    private readonly tape: Tape,
+    private readonly source: ByteSource,
     kernel: 'walker' | 'walker-plain' = 'walker',
   ) {
     this.walker = attempt(() => instantiate<Walker>(kernel)) ?? instantiate<Walker>('walker-plain');
@@ -86,15 +93,15 @@ export class RecordReader {
     this.memory = Buffer.from(buffer);
     this.spans = new Float64Array(buffer, SPANS, MAX_SPANS * SPAN_FIELDS);
     this.unit = unitSize(dialect);
-    this.raw = this.unit === 1 ? this.memory.subarray(WINDOW) : Buffer.alloc(WINDOW_SIZE * 2 + 2);
+    this.raw = this.unit === 1 ? this.memory.subarray(BUFFER) : Buffer.alloc(BUFFER_SIZE * 2 + 2);
     this.lineEnd = dialect.lineEnd.charCodeAt(0);
     const { delimiter = ',', columns = 0, hasQuotes = false } = dialect.csv ?? {};
     this.walker.configure(framingOf(dialect), this.lineEnd, delimiter.charCodeAt(0), columns, hasQuotes);
     this.slideTo(dialect.bom / this.unit);
-    this.walker.restart(WINDOW, 1, false);
+    this.walker.restart(BUFFER, 1, false);
   }
 
-  /** The offset of the first byte that has not been taken from the tape. */
+  /** The offset of the first byte that has not been taken from the source. */
   get offset(): number {
     return Math.min(this.loaded, this.streamEnd) * this.unit;
   }
@@ -104,7 +111,7 @@ export class RecordReader {
   }
 
   /** The record that has begun but not ended. */
-  open(): Span | null {
+  open(): RecordSpan | null {
     const start = this.walker.openStart() * this.unit;
     if (start < 0) return null;
     return {
@@ -117,13 +124,13 @@ export class RecordReader {
     };
   }
 
-  /** Takes up to one slice from the tape. False if the tape no longer has it. */
+  /** Takes up to one slice from the source. False if the source no longer has it. */
   load(upTo: number): boolean {
     const end = Math.min(Math.floor(upTo / this.unit), this.loaded + SLICE);
     if (end <= this.loaded) return true;
     this.makeRoom();
     const from = this.loaded - this.base;
-    if (!this.tape.copy(this.loaded * this.unit, end * this.unit, this.raw, from * this.unit)) return false;
+    if (!this.source.copy(this.loaded * this.unit, end * this.unit, this.raw, from * this.unit)) return false;
     if (this.unit === 2) this.narrow(from, end - this.base);
     this.loaded = end;
     return true;
@@ -159,7 +166,7 @@ export class RecordReader {
    * It does nothing where a line end need not end a record.
    */
   skim(needles: Buffer[]): void {
-    if (!isLineFramed(this.dialect) || this.unit === 2 || this.giant || this.nextSpan < this.spanCount)
+    if (!isLineFramed(this.dialect) || this.unit === 2 || this.oversized || this.nextSpan < this.spanCount)
       return;
     const open = this.walker.openStart();
     const start = this.address(open < 0 ? this.walked : open);
@@ -168,7 +175,7 @@ export class RecordReader {
     const stop = start + this.memory.subarray(start, end).lastIndexOf(this.lineEnd) + 1;
     if (stop === start) return;
     this.walker.restart(stop, this.line + this.walker.countByte(start, stop, this.lineEnd), false);
-    this.walked = stop - WINDOW + this.base;
+    this.walked = stop - BUFFER + this.base;
   }
 
   /**
@@ -178,26 +185,26 @@ export class RecordReader {
   jump(from: number, to: number, lineAtEnd: number): boolean {
     this.slideTo(Math.ceil(Math.max(from, to - 2 * REACH) / this.unit));
     const end = Math.floor(to / this.unit);
-    this.walker.restart(WINDOW, lineAtEnd, false);
-    if (end <= this.base || !this.tape.copy(this.base * this.unit, end * this.unit, this.raw, 0))
+    this.walker.restart(BUFFER, lineAtEnd, false);
+    if (end <= this.base || !this.source.copy(this.base * this.unit, end * this.unit, this.raw, 0))
       return false;
     if (this.unit === 2) this.narrow(0, end - this.base);
     const { text, lead } = this.dialect.json?.landmark ?? { text: this.dialect.lineEnd, lead: 1 };
-    const found = this.find(WINDOW, this.address(end), Buffer.from(text, 'latin1'));
+    const found = this.find(BUFFER, this.address(end), Buffer.from(text, 'latin1'));
     if (found === this.address(end)) return false;
     // Starting at the line's first column lets the walker see how far records are indented.
     const start = found + (text.startsWith(this.dialect.lineEnd) ? 1 : lead);
     const line = lineAtEnd - this.walker.countByte(start, this.address(end), this.lineEnd);
     this.walker.restart(start, line, this.dialect.json?.layout === 'array');
-    this.walked = start - WINDOW + this.base;
+    this.walked = start - BUFFER + this.base;
     this.loaded = end;
     return true;
   }
 
   /** A record's first bytes, up to `most`. They are only good until the next `load`. */
-  bytesOf({ start, end }: Span, most: number): Buffer {
+  bytesOf({ start, end }: RecordSpan, most: number): Buffer {
     const length = Math.min(end - start, most);
-    if (start === this.giant?.start) return this.giant.bytes.subarray(0, length);
+    if (start === this.oversized?.start) return this.oversized.bytes.subarray(0, length);
     const from = start - this.base * this.unit;
     return this.raw.subarray(from, from + length);
   }
@@ -214,7 +221,7 @@ export class RecordReader {
   }
 
   private address(place: number): number {
-    return WINDOW + place - this.base;
+    return BUFFER + place - this.base;
   }
 
   private find(start: number, end: number, needle: Buffer): number {
@@ -223,7 +230,7 @@ export class RecordReader {
   }
 
   private collect(nextAddress: number): void {
-    this.walked = nextAddress - WINDOW + this.base;
+    this.walked = nextAddress - BUFFER + this.base;
     this.nextSpan = 0;
     this.spanCount = this.walker.spanCount();
   }
@@ -249,33 +256,33 @@ export class RecordReader {
   private slideTo(place: number): void {
     this.base = this.walked = this.loaded = place;
     this.nextSpan = this.spanCount = 0;
-    this.giant = undefined;
-    this.walker.setOrigin(place - WINDOW);
+    this.oversized = undefined;
+    this.walker.setOrigin(place - BUFFER);
   }
 
-  /** Slides the open record, or the last byte of a giant one, down to the start of the window. */
+  /** Slides the open record, or the last byte of a oversized one, down to the start of the buffer. */
   private makeRoom(): void {
     const open = this.walker.openStart();
-    if (open * this.unit !== this.giant?.start) this.giant = undefined;
-    const isGiant = open >= 0 && this.loaded - open > REACH + 1;
-    if (isGiant && !this.giant) {
-      const span = this.open() as Span;
-      this.giant = { start: span.start, bytes: Buffer.from(this.bytesOf(span, REACH)) };
+    if (open * this.unit !== this.oversized?.start) this.oversized = undefined;
+    const isOversized = open >= 0 && this.loaded - open > REACH + 1;
+    if (isOversized && !this.oversized) {
+      const span = this.open() as RecordSpan;
+      this.oversized = { start: span.start, bytes: Buffer.from(this.bytesOf(span, REACH)) };
     }
-    const keep = open < 0 || isGiant ? this.loaded - 1 : open;
+    const keep = open < 0 || isOversized ? this.loaded - 1 : open;
     // Sliding a long record down at every slice would copy it over and over.
     if (keep - this.base < Math.max(1, this.loaded - keep)) return;
-    this.memory.copyWithin(WINDOW, this.address(keep), this.address(this.loaded));
+    this.memory.copyWithin(BUFFER, this.address(keep), this.address(this.loaded));
     if (this.unit === 2) this.raw.copyWithin(0, (keep - this.base) * 2, (this.loaded - this.base) * 2);
     this.base = keep;
-    this.walker.setOrigin(keep - WINDOW);
+    this.walker.setOrigin(keep - BUFFER);
   }
 
   /** Everything beyond ASCII becomes one byte with no meaning to JSON or CSV. */
   private narrow(from: number, to: number): void {
     const low = this.dialect.encoding === 'utf-16le' ? 0 : 1;
     for (let place = from; place < to; place++) {
-      this.memory[WINDOW + place] =
+      this.memory[BUFFER + place] =
         this.raw[place * 2 + 1 - low] === 0 ? (this.raw[place * 2 + low] as number) : 0x80;
     }
   }

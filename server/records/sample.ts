@@ -1,4 +1,4 @@
-// Turns a record's place into a sample that outlives the ring.
+// Turns a record's place into a sample that outlives the window.
 import { isAscii } from 'node:buffer';
 import { splitCells } from '../../shared/formats/csv-cells.ts';
 import { type Dialect, unitSize } from '../../shared/formats/dialect.ts';
@@ -6,16 +6,16 @@ import { decode } from '../../shared/formats/encoding.ts';
 import type { Fault, KeptAs, Sample } from '../../shared/status.ts';
 import { Verdict } from '../kernel/layout.ts';
 import { reasonOf } from './reasons.ts';
-import type { Span } from './record-reader.ts';
+import type { RecordSpan } from './record-reader.ts';
 
 /** A longer record is cut for display. */
 export const MAX_SAMPLE = 65536;
 
-export function isPreamble(span: Span, { csv }: Dialect): boolean {
+export function isPreamble(span: RecordSpan, { csv }: Dialect): boolean {
   return csv !== null && span.line < csv.dataLine;
 }
 
-export function isMalformed(span: Span, dialect: Dialect): boolean {
+export function isMalformed(span: RecordSpan, dialect: Dialect): boolean {
   return span.verdict > Verdict.Blank && !isPreamble(span, dialect);
 }
 
@@ -25,7 +25,7 @@ export function textOf(bytes: Buffer, dialect: Dialect): string {
     : decode(bytes, dialect.encoding);
 }
 
-function faultOf(span: Span, bytes: Buffer, text: string, dialect: Dialect): Fault {
+function faultOf(span: RecordSpan, bytes: Buffer, text: string, dialect: Dialect): Fault {
   const reason = reasonOf(span, dialect);
   const { csv } = dialect;
   if (csv && span.verdict === Verdict.FieldCount && span.detail > csv.columns) {
@@ -36,7 +36,7 @@ function faultOf(span: Span, bytes: Buffer, text: string, dialect: Dialect): Fau
 }
 
 export function sampleOf(
-  span: Span,
+  span: RecordSpan,
   bytes: Buffer,
   dialect: Dialect,
   keptAs: KeptAs,

@@ -1,4 +1,4 @@
-// What viewers need of a tap, be it this process or another one in the pipeline.
+// What viewers need of a tap, be it in this process or in another.
 import type { Fields } from '../../shared/formats/fields.ts';
 import type { LengthCounts } from '../../shared/histogram.ts';
 import type { Command, Sample, Status } from '../../shared/status.ts';

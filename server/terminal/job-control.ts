@@ -1,6 +1,6 @@
-import { sleep } from '../clock.ts';
-import { isIgnored } from '../signals.ts';
-import { stderr } from '../stdio.ts';
+import { sleep } from '../system/clock.ts';
+import { isIgnored } from '../system/signals.ts';
+import { stderr } from '../system/stdio.ts';
 
 /** A frozen terminal must not keep the job from stopping. */
 const DRAIN_MILLISECONDS = 500;

@@ -1,11 +1,17 @@
 // Borrows the keyboard of the controlling terminal, and gives it back as it was.
 import { openSync } from 'node:fs';
 import { ReadStream } from 'node:tty';
-import { decodeInput, unfinishedLength } from '../../shared/view/keys.ts';
-import type { Input } from '../../shared/view/view.ts';
-import { sleep } from '../clock.ts';
-import { stderr } from '../stdio.ts';
-import { type Mode, readUnread, restoreMode, setKeyMode } from './tty-mode.ts';
+import type { Input } from '../../shared/frame/view.ts';
+import { decodeInput, unfinishedLength } from '../../shared/input/decode.ts';
+import { sleep } from '../system/clock.ts';
+import { stderr } from '../system/stdio.ts';
+import {
+  type KeyboardState,
+  type Mode,
+  readUnread,
+  restoreMode,
+  setKeyMode,
+} from '../system/terminal-mode.ts';
 
 /** How long an Escape waits to show whether it starts a sequence. */
 const ESCAPE_MILLISECONDS = 25;
@@ -17,13 +23,6 @@ const MAX_HEARD = 4096;
 const ATTRIBUTES = { query: '\x1b[c', answer: /\x1b\[\?[\d;]*c/g };
 /** How long drawing waits for an answer, and how long the keyboard is kept from the shell for one. */
 const ANSWER_MILLISECONDS = { forDrawing: 1000, forShell: 3000 };
-
-/** All that it takes to give the keyboard back. */
-export interface KeyboardState {
-  found: Mode;
-  own: Mode;
-  unanswered: number;
-}
 
 export class Keyboard {
   /** The mode that we set, while it may still be in force. */

@@ -2,18 +2,19 @@
 
 import { columnsOf } from '../../shared/cells/spans.ts';
 import { textWidth } from '../../shared/cells/width.ts';
-import { progressText } from '../../shared/screens/stats.ts';
+import { progressText } from '../../shared/panes/stats.ts';
 import type { Status } from '../../shared/status.ts';
 import { formatBytes, formatClock, formatShort, plural } from '../../shared/units.ts';
-import type { SharedSeat } from '../company/shared-seat.ts';
-import { platform } from '../platform/platform.ts';
-import type { Context, Display } from '../session.ts';
-import { stderr } from '../stdio.ts';
+import type { Context } from '../cli/context.ts';
+import type { DrawerElection } from '../peers/drawer-election.ts';
+import { processes } from '../system/processes.ts';
+import { stderr } from '../system/stdio.ts';
 import { stageLabel } from '../tap/stage.ts';
 import type { Hub } from '../viewers/hub.ts';
-import { awaitLastWord } from './last-word.ts';
-import { Lookout } from './standing.ts';
-import { windowSize } from './window.ts';
+import type { Display } from './display.ts';
+import { Observer } from './observer.ts';
+import { ownershipOf } from './ownership.ts';
+import { windowSize } from './window-size.ts';
 
 function statusLine(status: Status): string {
   const { seconds, bytes, lines, byteRate, lineRate, flow } = status;
@@ -38,20 +39,21 @@ function stagesLine({ stages }: Hub): string {
 }
 
 export function openPlainView(
-  { messages, pipes, terminals }: Context,
+  { messages, terminals }: Context,
   hub: Hub,
-  seat: SharedSeat | undefined,
+  election: DrawerElection | undefined,
 ): Display {
   const inPlace = terminals.error;
-  const lookout = new Lookout();
+  const observer = new Observer();
   let isOver = false;
   let shownWidth = 0;
   // Spaces, since a dumb terminal knows no sequence that erases.
   const eraser = (): string => (shownWidth > 0 ? `\r${' '.repeat(shownWidth)}\r` : '');
 
   function refresh(): void {
-    const mayWrite = !inPlace || (seat?.isDrawer !== false && lookout.assess(null).screen === 'ours');
-    const { status } = hub.snapshotOf(hub.tap);
+    const mayWrite =
+      !inPlace || (election?.isDrawer !== false && ownershipOf(observer.observe()).screen === 'ours');
+    const { status } = hub.snapshotOf(hub.home);
     if (isOver || !mayWrite || (inPlace ? hub.hasEnded : status.ended) || stderr.isBusy) return;
     const line = `${status.name === null ? '' : `${status.name}: `}${statusLine(status)}`;
     if (!inPlace) {
@@ -67,16 +69,17 @@ export function openPlainView(
   }
 
   return {
-    start: () => hub.on('refresh', refresh),
-    async end({ isLast, stop }) {
+    start: () => void hub.on('refresh', refresh),
+    async awaitUser({ isLast }) {
       isOver = true;
       messages.lead = '';
-      if (!inPlace) return true;
-      if (platform.isForeground() !== false) stderr.write(eraser());
-      if (isLast && seat?.isDrawer) void stderr.drained().then(() => seat.tell({ hasClosedView: true }));
-      if (!isLast) seat?.resign();
-      return awaitLastWord({ pipes, stop, waitsForStragglers: false, ownMode: null });
+      if (inPlace && processes.isForeground() !== false) stderr.write(eraser());
+      if (isLast && election?.isDrawer)
+        void stderr.drained().then(() => election.announce({ hasClosedView: true }));
+      if (!isLast) election?.resign();
+      return undefined;
     },
+    end: async () => {},
     close: async () => {},
   };
 }

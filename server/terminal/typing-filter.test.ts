@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { decodeInput } from '../../shared/view/keys.ts';
+import { decodeInput } from '../../shared/input/decode.ts';
 import { TypingFilter } from './typing-filter.ts';
 
 beforeEach(() => vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'hrtime'] }));

@@ -1,8 +1,8 @@
 // Tells a key that is meant for the view from a command that is being typed or pasted for the shell. Such
 // text is dropped: a part of it has been read by then, and the shell must not run the rest.
-import { KEYS } from '../../shared/frame/help.ts';
-import type { Input } from '../../shared/view/view.ts';
-import { now } from '../clock.ts';
+import { KEYS } from '../../shared/content/help.ts';
+import type { Input } from '../../shared/frame/view.ts';
+import { now } from '../system/clock.ts';
 
 /** Keys that reach beyond the view act once no other has followed for this long. The letters start many commands. */
 const ALONE_MILLISECONDS: Record<string, number> = { ' ': 250, b: 300, n: 600, c: 600, y: 600, r: 600 };

@@ -1,13 +1,14 @@
 // Where stages and viewers meet. It takes one snapshot for each refresh, however many are watching.
 
 import { EventEmitter } from 'node:events';
+import type { GuestLink } from '../../shared/content/help.ts';
 import type { Frame } from '../../shared/frame/frame.ts';
-import type { GuestLink } from '../../shared/frame/help.ts';
-import { now } from '../clock.ts';
+import type { Role } from '../../shared/protocol.ts';
 import type { Masker } from '../masking/masker.ts';
+import type { Pattern } from '../records/pattern.ts';
+import { now } from '../system/clock.ts';
+import type { LocalStage } from '../tap/local-stage.ts';
 import type { Snapshot, Stage } from '../tap/stage.ts';
-import type { Tap } from '../tap/tap.ts';
-import type { Viewer } from './viewer.ts';
 
 const MAX_SHARED_FRAMES = 64;
 /** With no bytes moving, only the clock and the charts change, and they do so no faster than this. */
@@ -28,7 +29,7 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
   hasQuit = false;
   /** In pipeline order. */
   stages: Stage[];
-  readonly viewers = new Set<Viewer>();
+  readonly viewers = new Set<{ role: Role; canRelease: boolean; stage: Stage; search: Pattern | null }>();
   /** How many browsers are connected; null without a server. */
   watching: number | null = null;
   /** Set from when the control link is printed until it is first opened. */
@@ -41,21 +42,26 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
   private last = { progress: '', movedAt: 0, refreshedAt: 0 };
 
   constructor(
-    readonly tap: Tap,
+    /** The taps of this process. */
+    readonly locals: [LocalStage, ...LocalStage[]],
     private readonly intervalSeconds: number,
   ) {
     super();
     this.setMaxListeners(0);
-    this.stages = [tap];
+    this.stages = locals;
     this.quit = new Promise((resolve) => {
       this.requestQuit = () => {
         this.hasQuit = true;
         resolve();
       };
     });
-    tap.on('changed', () => this.refresh());
-    tap.on('moved', () => this.wake());
+    for (const stage of locals) stage.on('changed', () => this.refresh()).on('moved', () => this.wake());
     this.tickAfter(0);
+  }
+
+  /** The tap that writes this process's output. A viewer starts with it. */
+  get home(): LocalStage {
+    return this.locals.at(-1) ?? this.locals[0];
   }
 
   snapshotOf(stage: Stage): Snapshot {
@@ -75,15 +81,15 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
   }
 
   /** Whether somebody is here who could release a hold. */
-  get isAttended(): boolean {
-    return [...this.viewers].some(({ role, isAttended }) => role === 'control' && isAttended);
+  get canRelease(): boolean {
+    return [...this.viewers].some(({ role, canRelease }) => role === 'control' && canRelease);
   }
 
   updateSearches(): void {
     const viewers = [...this.viewers];
     for (const stage of this.stages) {
       stage.watchFor(
-        this.tap.id,
+        this.home.id,
         viewers.flatMap((viewer) => (viewer.stage === stage && viewer.search) || []),
       );
     }
@@ -91,7 +97,7 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
 
   /** No byte has moved for a while. */
   get isIdle(): boolean {
-    return this.tap.isAsleep && now() - this.last.movedAt > IDLE.after;
+    return this.locals.every(({ isAsleep }) => isAsleep) && now() - this.last.movedAt > IDLE.after;
   }
 
   /** To be called when bytes may have moved in an idle pipeline, which is otherwise looked at once a second. */

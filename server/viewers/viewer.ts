@@ -1,19 +1,19 @@
 // One person's view of the pipeline, whichever surface they look through. What a guest may not do ends here.
 import type { Size } from '../../shared/cells/layout.ts';
-import { buildFrame } from '../../shared/frame/build.ts';
+import { buildFrame } from '../../shared/content/build-frame.ts';
+import { currentSample, cutNote, type Listing } from '../../shared/content/record-rows.ts';
 import type { Frame, Notice, SurfaceState } from '../../shared/frame/frame.ts';
-import { currentSample, cutNote, type Listing } from '../../shared/frame/record-rows.ts';
+import type { Input, View } from '../../shared/frame/view.ts';
+import { type Effect, update } from '../../shared/input/keys.ts';
+import { withStage } from '../../shared/input/moves.ts';
 import type { Role } from '../../shared/protocol.ts';
 import type { Command, Status } from '../../shared/status.ts';
-import { withStage } from '../../shared/view/moves.ts';
-import { type Effect, update } from '../../shared/view/update.ts';
-import type { Input, View } from '../../shared/view/view.ts';
-import { now } from '../clock.ts';
-import { causeOf } from '../errors.ts';
 import { compilePattern, type Pattern } from '../records/pattern.ts';
+import { now } from '../system/clock.ts';
+import { causeOf } from '../system/errors.ts';
 import { type Snapshot, type Stage, stageLabel } from '../tap/stage.ts';
 import type { Hub } from './hub.ts';
-import { Lens } from './lens.ts';
+import { RecordList } from './record-list.ts';
 
 const NOTICE_MILLISECONDS = 4000;
 
@@ -26,8 +26,8 @@ export interface Surface {
 
 export class Viewer {
   /** Whether its keys reach us, or soon will. */
-  isAttended = true;
-  private readonly lens = new Lens();
+  canRelease = true;
+  private readonly recordList = new RecordList();
   private shown: Frame | null = null;
   private notice: (Notice & { at: number }) | null = null;
   private heldStage: string | undefined;
@@ -43,24 +43,24 @@ export class Viewer {
   }
 
   get stage(): Stage {
-    const { stages, tap } = this.hub;
-    return stages.find(({ id }) => id === this.view.stage) ?? stages[0] ?? tap;
+    const { stages, home } = this.hub;
+    return stages.find(({ id }) => id === this.view.stage) ?? stages[0] ?? home;
   }
 
   /** What this viewer wants caught from the whole stream. A guest only searches the history. */
   get search(): Pattern | null {
-    return this.role === 'control' ? this.lens.pattern : null;
+    return this.role === 'control' ? this.recordList.pattern : null;
   }
 
-  frame(size: Size, seat: SurfaceState, layout?: View['layout']): Frame {
+  frame(size: Size, surface: SurfaceState, layout?: View['layout']): Frame {
     this.turnToHold();
     if (this.notice && !this.view.prompt && now() - this.notice.at > NOTICE_MILLISECONDS) this.notice = null;
     const view = layout === 'compact' ? { ...this.view, layout, overlay: null } : this.view;
-    const build = (): Frame => this.build(size, seat, view);
+    const build = (): Frame => this.build(size, surface, view);
     // Most viewers just follow the stream, and those alike in size and role can share a frame.
     const isCommon = view.cursor === null && view.filter === '' && !this.notice;
     this.shown = isCommon
-      ? this.hub.sharedFrame(JSON.stringify([size, seat, view, this.role]), build)
+      ? this.hub.sharedFrame(JSON.stringify([size, surface, view, this.role]), build)
       : build();
     return this.shown;
   }
@@ -98,10 +98,10 @@ export class Viewer {
   }
 
   private listing(): Listing {
-    return this.lens.listing(this.stage.id, this.snapshot(), this.view);
+    return this.recordList.listing(this.stage.id, this.snapshot(), this.view);
   }
 
-  private build(size: Size, given: SurfaceState, view: View): Frame {
+  private build(size: Size, surface: SurfaceState, view: View): Frame {
     const { hub, stage } = this;
     const { status, lengths } = this.snapshot();
     const mayControl = this.role === 'control';
@@ -117,7 +117,7 @@ export class Viewer {
       };
     });
     const seat = {
-      ...given,
+      ...surface,
       mayControl,
       shares: links.length > 0,
       watching: mayControl ? hub.watching : null,
@@ -161,7 +161,7 @@ export class Viewer {
     const { filter } = this.view;
     const pattern = filter === '' ? null : await this.compile('filter', filter);
     if (filter !== this.view.filter) return;
-    if (pattern || filter === '') this.lens.filterBy(pattern);
+    if (pattern || filter === '') this.recordList.filterBy(pattern);
     else this.view = { ...this.view, filter: fallback };
     this.hub.updateSearches();
     this.surface.redraw();

@@ -2,7 +2,7 @@
 import { isIP } from 'node:net';
 import { hostname, networkInterfaces } from 'node:os';
 import type { WebSettings } from '../cli/settings.ts';
-import { attempt } from '../errors.ts';
+import { attempt } from '../system/errors.ts';
 
 export interface Origins {
   /** Each ends in a slash. */

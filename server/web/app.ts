@@ -5,8 +5,8 @@ import fastifyWebsocket from '@fastify/websocket';
 import Fastify, { type FastifyReply, type FastifyRequest, type FastifyServerOptions } from 'fastify';
 import type { WebSocket } from 'ws';
 import { type Access, LIMITS, PROTOCOL, type Role } from '../../shared/protocol.ts';
-import { assetPath } from '../assets.ts';
 import type { WebSettings } from '../cli/settings.ts';
+import { assetPath } from '../system/assets.ts';
 import { isKnownHost, isOwnOrigin } from './addresses.ts';
 import type { Certificate } from './listener.ts';
 import type { Tokens } from './tokens.ts';
@@ -41,7 +41,7 @@ export interface Door {
   settings: WebSettings;
   certificate: Certificate | null;
   tokens: Tokens;
-  hasSeatFor(role: Role): boolean;
+  hasSlotFor(role: Role): boolean;
   admit(socket: WebSocket, role: Role): void;
 }
 
@@ -83,7 +83,7 @@ export async function createApp(door: Door): Promise<Server> {
           ? 'This link is not valid. It may have been revoked, used up, or be from another run.'
           : 'This link has no token. Use the whole link that pipespy printed, with the part after the #.',
       );
-    else if (!door.hasSeatFor(role))
+    else if (!door.hasSlotFor(role))
       refuse(reply, 503, `There is no room: ${LIMITS.viewers} viewers is the limit.`);
     return reply.sent ? null : role;
   }
@@ -121,7 +121,7 @@ export async function createApp(door: Door): Promise<Server> {
     },
     (socket, request) => {
       const role = tokens.roleOf(socketToken(request));
-      if (role && door.hasSeatFor(role)) door.admit(socket, role);
+      if (role && door.hasSlotFor(role)) door.admit(socket, role);
       else socket.terminate();
     },
   );

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { createServer, type Server } from 'node:net';
 import { LIMITS } from '../../shared/protocol.ts';
 import type { WebSettings } from '../cli/settings.ts';
-import { causeOf, errorCode, UsageError } from '../errors.ts';
+import { causeOf, errorCode, UsageError } from '../system/errors.ts';
 
 /** A browser opens up to six connections to load the page. */
 const MAX_CONNECTIONS = LIMITS.viewers * 8;

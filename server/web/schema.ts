@@ -1,7 +1,7 @@
 // Everything that a page may send. Whatever does not fit ends its connection.
 import * as v from 'valibot';
+import { MAX_PATTERN } from '../../shared/frame/view.ts';
 import { type ClientMessage, LIMITS } from '../../shared/protocol.ts';
-import { MAX_PATTERN } from '../../shared/view/view.ts';
 
 function integer(least: number, most: number): v.GenericSchema<number> {
   return v.pipe(v.number(), v.integer(), v.minValue(least), v.maxValue(most));

@@ -3,6 +3,7 @@
 import type { WebSocket } from 'ws';
 import type { Size } from '../../shared/cells/layout.ts';
 import type { Frame } from '../../shared/frame/frame.ts';
+import { firstView, type View } from '../../shared/frame/view.ts';
 import {
   ALIVE_MILLISECONDS,
   CLOSE,
@@ -11,9 +12,8 @@ import {
   type Role,
   type ServerMessage,
 } from '../../shared/protocol.ts';
-import { firstView, type View } from '../../shared/view/view.ts';
-import { now } from '../clock.ts';
-import { causeOf } from '../errors.ts';
+import { now } from '../system/clock.ts';
+import { causeOf } from '../system/errors.ts';
 import type { Hub } from '../viewers/hub.ts';
 import { type Surface, Viewer } from '../viewers/viewer.ts';
 import { parseMessage } from './schema.ts';
@@ -153,7 +153,7 @@ export class SocketViewer {
   private act(message: ClientMessage): void {
     if (message.type === 'hello') {
       const { role, layout } = this.admission;
-      const view = message.view ?? { ...firstView(layout), stage: this.hub.tap.id };
+      const view = message.view ?? { ...firstView(layout), stage: this.hub.home.id };
       this.viewer = new Viewer(this.hub, this.surface(), view, role);
     }
     if (message.type === 'hello' || message.type === 'resize') this.size = message.size;

@@ -1,7 +1,7 @@
 // The secrets in the links.
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import type { Role } from '../../shared/protocol.ts';
-import { now } from '../clock.ts';
+import { now } from '../system/clock.ts';
 
 const TOKEN_BYTES = 18;
 /** Long enough for a browser to start from cold. */

@@ -2,20 +2,20 @@
 
 import type { AddressInfo, Server, Socket } from 'node:net';
 import type { WebSocket } from 'ws';
-import type { GuestLink } from '../../shared/frame/help.ts';
+import type { GuestLink } from '../../shared/content/help.ts';
 import { CLOSE, LIMITS, type Role } from '../../shared/protocol.ts';
+import type { Context } from '../cli/context.ts';
 import type { WebSettings } from '../cli/settings.ts';
-import { causeOf } from '../errors.ts';
 import { compileOption } from '../records/pattern.ts';
-import type { Context } from '../session.ts';
+import { causeOf } from '../system/errors.ts';
 import type { Hub } from '../viewers/hub.ts';
 import { type Origins, originsOf } from './addresses.ts';
 import { type Certificate, listen, loadCertificate } from './listener.ts';
 import type { SocketViewer } from './socket-viewer.ts';
 import { Tokens } from './tokens.ts';
 
-/** So many seats are kept from guests, who could otherwise lock the owner out. */
-const OWNER_SEATS = 4;
+/** So many viewers' slots are kept from guests, who could otherwise lock the owner out. */
+const OWNER_SLOTS = 4;
 
 export class WebView {
   private readonly tokens: Tokens;
@@ -44,7 +44,7 @@ export class WebView {
 
   start(): void {
     const { messages } = this.context;
-    messages.say(`web ${this.origins.control}#${this.tokens.control}`);
+    messages.print(`web ${this.origins.control}#${this.tokens.control}`);
     this.announceGuestLinks();
     if (!this.settings.opensBrowser) return;
     const opened = import('./browser.ts').then(({ openBrowser }) =>
@@ -53,7 +53,8 @@ export class WebView {
     void opened
       .catch(() => false)
       .then(
-        (isOpen) => isOpen || this.isQuiet || messages.say('no browser could be opened; use the link above'),
+        (isOpen) =>
+          isOpen || this.isQuiet || messages.print('no browser could be opened; use the link above'),
       );
   }
 
@@ -83,14 +84,14 @@ export class WebView {
   }
 
   /** The summary is about to be printed, and has to stay the last line. */
-  hush(): void {
+  stopMessages(): void {
     this.isQuiet = true;
   }
 
   explainLingering(): void {
     const { lingerSeconds } = this.settings;
     if (lingerSeconds === 0 || this.hub.hasQuit) return;
-    this.context.messages.say(`serving until no tab has been open for ${lingerSeconds}s; q exits now`);
+    this.context.messages.print(`serving until no tab has been open for ${lingerSeconds}s; q exits now`);
   }
 
   /** Settles once no browser has been connected for `--linger` seconds. */
@@ -118,11 +119,11 @@ export class WebView {
   }
 
   private announceGuestLinks(): void {
-    if (!this.isQuiet) for (const url of this.guestUrls) this.context.messages.say(`share ${url}`);
+    if (!this.isQuiet) for (const url of this.guestUrls) this.context.messages.print(`share ${url}`);
   }
 
   private warn(text: string): void {
-    if (!this.hasWarned && !this.isQuiet) this.context.messages.say(text);
+    if (!this.hasWarned && !this.isQuiet) this.context.messages.print(text);
     this.hasWarned = true;
   }
 
@@ -132,8 +133,8 @@ export class WebView {
     try {
       this.app ??= import('./app.ts').then(({ createApp, SocketViewer }) => {
         const { settings, certificate, tokens } = this;
-        const hasSeatFor = (role: Role): boolean =>
-          this.viewers.size < LIMITS.viewers - (role === 'guest' ? OWNER_SEATS : 0);
+        const hasSlotFor = (role: Role): boolean =>
+          this.viewers.size < LIMITS.viewers - (role === 'guest' ? OWNER_SLOTS : 0);
         const admit = (webSocket: WebSocket, role: Role): void => {
           const admission = {
             role,
@@ -141,9 +142,9 @@ export class WebView {
             hasPixels: this.context.settings.graphics !== 'off',
             warn: (text: string) => this.warn(text),
           };
-          this.seat(new SocketViewer(webSocket, this.hub, admission));
+          this.add(new SocketViewer(webSocket, this.hub, admission));
         };
-        return createApp({ settings, certificate, tokens, hasSeatFor, admit });
+        return createApp({ settings, certificate, tokens, hasSlotFor, admit });
       });
       (await this.app).emit('connection', socket);
       socket.resume();
@@ -155,7 +156,7 @@ export class WebView {
     }
   }
 
-  private seat(viewer: SocketViewer): void {
+  private add(viewer: SocketViewer): void {
     const count = (): void => {
       this.hub.watching = this.viewers.size;
       this.hub.wake();

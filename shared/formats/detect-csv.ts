@@ -1,7 +1,6 @@
 // Tells a table from other text, and finds its delimiter, its header and any title above that.
 import { type CsvSyntax, cellValue, endOfQuoted, splitCells } from './csv-cells.ts';
-import type { Opening } from './detect.ts';
-import type { CsvShape } from './dialect.ts';
+import type { CsvShape, Opening } from './dialect.ts';
 
 const DELIMITERS: Record<string, string> = { '\t': 'tab', ';': 'semicolon', '|': 'pipe', ',': 'comma' };
 const MAX_TITLE_ROWS = 12;

@@ -1,6 +1,5 @@
 // Tells JSON from other text, and JSON Lines from pretty-printed values and from one big array.
-import type { Opening } from './detect.ts';
-import type { JsonShape } from './dialect.ts';
+import type { JsonShape, Opening } from './dialect.ts';
 
 /** A stretch of the opening that starts in a line of its own. */
 interface Piece {

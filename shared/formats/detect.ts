@@ -3,21 +3,13 @@
 import { binaryKind, sniffByteLayout } from './byte-layout.ts';
 import { detectCsv } from './detect-csv.ts';
 import { detectJson } from './detect-json.ts';
-import type { Dialect, FormatChoice } from './dialect.ts';
+import type { Dialect, FormatChoice, Opening } from './dialect.ts';
 import { bomLength, decode, guessEncoding } from './encoding.ts';
 import { isLogfmt } from './logfmt.ts';
 
 /** The verdict is final once this many bytes have been seen. */
 export const DETECTION_SIZE = 65536;
 const MAX_LINES = 300;
-
-/** The start of a stream as lines, without their ends. */
-export interface Opening {
-  lines: string[];
-  lineEnd: string;
-  /** Whether the last of the lines may still be growing. */
-  isCut: boolean;
-}
 
 type Verdict = Pick<Dialect, 'format' | 'why'> & Partial<Pick<Dialect, 'json' | 'csv'>>;
 

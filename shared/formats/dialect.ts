@@ -59,3 +59,11 @@ export function formatLabel({ format, csv }: Dialect): string {
   if (format === 'csv') return csv?.delimiter === '\t' ? 'TSV' : 'CSV';
   return format === 'json' ? 'JSON' : format;
 }
+
+/** The start of a stream as lines, without their ends. */
+export interface Opening {
+  lines: string[];
+  lineEnd: string;
+  /** Whether the last of the lines may still be growing. */
+  isCut: boolean;
+}

@@ -4,8 +4,8 @@ import type { Span } from '../cells/spans.ts';
 import type { Fields } from '../formats/fields.ts';
 import type { Histogram } from '../histogram.ts';
 import type { Status } from '../status.ts';
-import type { View } from '../view/view.ts';
 import type { Scroll } from '../widgets/scrollbar.ts';
+import type { View } from './view.ts';
 
 export interface SurfaceState {
   /** Why the keyboard is not being read, or null. */
@@ -49,6 +49,13 @@ export function hasEnded({ status, stages }: Outline): boolean {
   return status.ended !== null && stages.every((stage) => stage.status.ended);
 }
 
+export function hasFields({ dialect }: Status): boolean {
+  return dialect !== null && dialect.format !== 'text' && dialect.format !== 'binary';
+}
+
+/** The cells beside a row's label: the gap mark, and the malformed mark with a space before it. */
+export const GUTTER_MARKS = 3;
+
 export interface RecordRow {
   offset: number;
   label: string;
@@ -80,7 +87,7 @@ export interface FieldRows extends Fields {
 }
 
 /** The help or the inspector. */
-export interface Page {
+export interface Overlay {
   title: Span[];
   tabs: string[];
   /** Stay in place above the lines. */
@@ -99,6 +106,7 @@ export interface Frame extends Outline {
   records: Records;
   histogram: Histogram | null;
   fields: FieldRows | null;
-  page: Page | null;
+  /** The socket has this name for the overlay. */
+  page: Overlay | null;
   notice: Notice | null;
 }

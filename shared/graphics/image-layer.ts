@@ -2,8 +2,8 @@
 import { isEmpty, type Rect, type Size } from '../cells/layout.ts';
 import { cursorTo } from '../cells/paint.ts';
 import type { Frame } from '../frame/frame.ts';
-import { barsArea, chartArea, showsPixels } from '../screens/charts.ts';
-import { panesOf } from '../screens/panes.ts';
+import { barsArea, chartArea, showsPixels } from '../panes/charts.ts';
+import { panesOf } from '../panes/placement.ts';
 import { latest } from '../widgets/sparkline.ts';
 import { areaBitmap, type Bitmap, barsBitmap } from './bitmap.ts';
 

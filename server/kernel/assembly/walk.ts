@@ -2,7 +2,7 @@
 import { MAX_SPANS, SPAN_FIELDS, SPANS, Verdict } from '../layout';
 
 export class Walk {
-  /** The stream offset of address 0. The caller moves it when it slides the window. */
+  /** The stream offset of address 0. The caller moves it when it slides the buffer. */
   static origin: i64 = 0;
   static lineEnd: i32 = 10;
   static line: i64 = 1;

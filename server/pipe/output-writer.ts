@@ -1,0 +1,107 @@
+// The pump's writing side, which never blocks either.
+import { closeSync, constants, fstatSync, openSync, type Stats, writeSync } from 'node:fs';
+import { POLLOUT } from '../system/abi.ts';
+import { now } from '../system/clock.ts';
+import { attempt } from '../system/errors.ts';
+import { isNullDevice } from '../system/files.ts';
+import { type Libc, WOULD_BLOCK } from '../system/libc.ts';
+import { inPool } from '../system/pool.ts';
+import type { IoChoice } from './io-choice.ts';
+import { PipeDepth } from './pipe-depth.ts';
+import type { WaitSet } from './scheduler.ts';
+
+/** A write in the pool reports nothing until it is done, so a slow consumer gets small ones to keep the counts current. */
+const SMALL_WRITE = 4096;
+const LARGE_WRITE = 131072;
+const SLOW_WRITE_MILLISECONDS = 50;
+/** No event says that a deep pipe has drained to its old size. */
+const DRAIN_MILLISECONDS = 20;
+
+/** A Linux pipe, opened a second time so that it can be non-blocking for us alone. */
+export interface OutputPipe {
+  fd: number;
+  depth: PipeDepth;
+}
+
+export interface OutputListener {
+  onWritten(length: number): void;
+  onError(error: unknown): void;
+  wake(): void;
+}
+
+export class OutputWriter {
+  /** Set while a write is in the pool. */
+  isBusy = false;
+  private readonly stats: Stats;
+  private readonly takesAllAtOnce: boolean;
+  /** Undefined until it has been tried. */
+  private reopened: OutputPipe | null | undefined;
+  private writeSize = LARGE_WRITE;
+
+  constructor(
+    private readonly fd: number,
+    private readonly io: IoChoice,
+    private readonly listener: OutputListener,
+  ) {
+    this.stats = fstatSync(fd);
+    this.takesAllAtOnce = this.stats.isFile() || isNullDevice(this.stats);
+  }
+
+  /** Null for anything but a Linux pipe, and for one that belongs to another user. */
+  get pipe(): OutputPipe | null {
+    const libc = this.io.forPipes;
+    if (!libc || !this.stats.isFIFO() || this.isBusy) return null;
+    if (this.reopened === undefined) {
+      const fd = attempt(() =>
+        openSync(`/proc/self/fd/${this.fd}`, constants.O_WRONLY | constants.O_NONBLOCK),
+      );
+      this.reopened = fd === undefined ? null : { fd, depth: new PipeDepth(libc, fd) };
+    }
+    return this.reopened;
+  }
+
+  /** Writes some of the bytes. False if it has to wait. */
+  write(bytes: Buffer, waiting: WaitSet): boolean {
+    const { pipe, fd, io } = this;
+    if (io.libc && pipe) return this.writeToPipe(bytes, io.libc, pipe, waiting);
+    const piece = bytes.subarray(0, LARGE_WRITE);
+    if (this.takesAllAtOnce) this.listener.onWritten(writeSync(fd, bytes));
+    else if (io.libc && io.isReady(fd, 'write'))
+      this.listener.onWritten(Math.max(0, io.libc.write(fd, piece)));
+    else void this.writeInPool(piece.subarray(0, this.writeSize));
+    return true;
+  }
+
+  close(): void {
+    if (this.reopened) closeSync(this.reopened.fd);
+    this.reopened = null;
+  }
+
+  private writeToPipe(bytes: Buffer, libc: Libc, { fd, depth }: OutputPipe, waiting: WaitSet): boolean {
+    const { room } = depth;
+    const hasFailed = room === 0 && libc.poll([[fd, 0]], 0);
+    if (room === 0 && !hasFailed) {
+      waiting.atMost(DRAIN_MILLISECONDS);
+      return false;
+    }
+    const length = libc.write(fd, hasFailed ? bytes : bytes.subarray(0, room));
+    if (length === WOULD_BLOCK) waiting.descriptors.push([fd, POLLOUT]);
+    else this.listener.onWritten(length);
+    return length !== WOULD_BLOCK;
+  }
+
+  private async writeInPool(bytes: Buffer): Promise<void> {
+    const started = now();
+    this.isBusy = true;
+    try {
+      this.listener.onWritten(await inPool('write', this.fd, bytes));
+    } catch (error) {
+      this.listener.onError(error);
+    }
+    this.isBusy = false;
+    const milliseconds = now() - started;
+    if (milliseconds > SLOW_WRITE_MILLISECONDS) this.writeSize = SMALL_WRITE;
+    else if (milliseconds < 1) this.writeSize = Math.min(LARGE_WRITE, this.writeSize + SMALL_WRITE);
+    this.listener.wake();
+  }
+}

@@ -1,0 +1,58 @@
+// All that the rest of the program sees of the ring: exact counts, and the stream's first and latest bytes.
+// Any thread may look, and none makes the pump wait unless it asks to.
+import { type Counts, type Lengths, readCounts, readLengths } from './counts.ts';
+import { readWaits, type Waits } from './phase.ts';
+import { type Ring, Word } from './ring.ts';
+
+export { HEAD_SIZE } from './ring.ts';
+export type { Counts, Lengths, Waits };
+
+export class StreamWindow {
+  constructor(private readonly ring: Ring) {}
+
+  /** The stream's first `HEAD_SIZE` bytes, which stay for good. */
+  get head(): Buffer {
+    return this.ring.head;
+  }
+
+  /** Three offsets in the stream: the oldest byte that is still here, and how far it is written and read. */
+  get oldest(): number {
+    return this.ring.oldest;
+  }
+
+  get written(): number {
+    return this.ring.written;
+  }
+
+  get read(): number {
+    return this.ring.read;
+  }
+
+  /** False if those bytes are no longer here, and the copy is worthless. */
+  copy(from: number, to: number, target: Buffer, targetStart: number): boolean {
+    return this.ring.copy(from, to, target, targetStart);
+  }
+
+  /** Of what was written. */
+  counts(): Counts {
+    return readCounts(this.ring);
+  }
+
+  lengths(): Counts & Lengths {
+    return readLengths(this.ring);
+  }
+
+  waits(): Waits {
+    return readWaits(this.ring);
+  }
+
+  /** Bytes from `offset` on stay, and the pump waits if it has to. -1 ends that. */
+  retainFrom(offset: number): void {
+    this.ring.retainFrom(offset);
+  }
+
+  /** A narrow window stays in the CPU's cache, which makes the pump faster. */
+  keepNewestOnly(isEnough: boolean): void {
+    this.ring.set(Word.NewestOnly, Number(isEnough));
+  }
+}

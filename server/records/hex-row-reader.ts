@@ -1,0 +1,66 @@
+// Reads binary data, which has no records, as the rows of a hex dump.
+import { HEX_ROW } from '../../shared/formats/hex.ts';
+import { Verdict } from '../kernel/layout.ts';
+import { type ByteSource, type RecordReader, type RecordSpan, SLICE, type Visit } from './record-reader.ts';
+
+export type Reader = Omit<RecordReader, 'dialect'>;
+
+export class HexRowReader implements Reader {
+  offset = 0;
+  private base = 0;
+  private walked = 0;
+  private readonly buffer = Buffer.alloc(SLICE);
+
+  constructor(private readonly source: ByteSource) {}
+
+  get line(): number {
+    return this.walked / HEX_ROW + 1;
+  }
+
+  open(): RecordSpan | null {
+    return this.walked < this.offset ? this.rowUpTo(this.offset) : null;
+  }
+
+  load(upTo: number): boolean {
+    this.base = this.walked;
+    this.offset = Math.min(upTo, this.base + SLICE);
+    return this.source.copy(this.base, this.offset, this.buffer, 0);
+  }
+
+  walk(visit: Visit): boolean {
+    for (; this.walked + HEX_ROW <= this.offset; this.walked += HEX_ROW)
+      visit(this.rowUpTo(this.walked + HEX_ROW));
+    return true;
+  }
+
+  finish(visit: Visit): boolean {
+    this.walk(visit);
+    if (this.walked < this.offset) visit(this.rowUpTo(this.offset));
+    this.walked = this.offset;
+    return true;
+  }
+
+  skim(): void {}
+
+  jump(from: number, to: number): boolean {
+    const start = Math.max(from, to - SLICE);
+    this.walked = Math.ceil(start / HEX_ROW) * HEX_ROW;
+    return this.load(to);
+  }
+
+  bytesOf({ start, end }: RecordSpan): Buffer {
+    return this.buffer.subarray(start - this.base, end - this.base);
+  }
+
+  pending(): Buffer {
+    return this.buffer.subarray(this.walked - this.base, this.offset - this.base);
+  }
+
+  pendingLines(): number {
+    return Number.POSITIVE_INFINITY;
+  }
+
+  private rowUpTo(end: number): RecordSpan {
+    return { start: this.walked, end, line: this.line, verdict: Verdict.Good, faultAt: 0, detail: 0 };
+  }
+}

@@ -1,0 +1,93 @@
+// Reads the records that lie ahead of the writer, from wherever in the stream it is first needed.
+import type { Dialect, FormatChoice } from '../../shared/formats/dialect.ts';
+import { REACH } from '../kernel/layout.ts';
+import { HEAD_SIZE, type StreamWindow } from '../pipe/stream-window.ts';
+import { Detector } from './detector.ts';
+import { RecordReader, type RecordSpan, type Visit } from './record-reader.ts';
+
+/** Starting this far back lets a wrong guess at where a record starts right itself before it matters. */
+const RUN_UP = REACH / 2;
+
+export class LookAhead {
+  private readonly detector: Detector;
+  private reader: RecordReader | null = null;
+  private hasPlace = false;
+  /** Without a place: how far the stream is known to have no start of a record. */
+  private searched = 0;
+
+  /** `onRestart` is called before records are visited a second time. */
+  constructor(
+    private readonly window: StreamWindow,
+    format: FormatChoice,
+    private readonly onRestart: () => void,
+  ) {
+    this.detector = new Detector(window.head, format);
+  }
+
+  get dialect(): Dialect | null {
+    return this.detector.dialect;
+  }
+
+  /** How far it has read. */
+  get offset(): number {
+    return this.hasPlace && this.reader ? this.reader.offset : this.searched;
+  }
+
+  open(): RecordSpan | null {
+    return this.hasPlace ? (this.reader?.open() ?? null) : null;
+  }
+
+  /** Starts again from where the writer is. */
+  goBack(): void {
+    this.reader = null;
+    this.hasPlace = false;
+  }
+
+  /** Settles the dialect and the place to read from. */
+  orient(hasEnded: boolean): void {
+    if (this.detector.update(this.window.read, hasEnded)) this.goBack();
+    if (this.hasPlace || !this.dialect) return;
+    this.onRestart();
+    this.reader ??= new RecordReader(this.dialect, this.window);
+    const written = this.window.written;
+    const from = Math.max(written - RUN_UP, this.window.oldest);
+    this.searched = Math.min(this.window.read, written + REACH);
+    this.hasPlace = written < HEAD_SIZE || this.reader.jump(from, this.searched, this.lineAt(this.searched));
+  }
+
+  /** Visits what has arrived. While `needle` gives one, lines without it are passed over. */
+  read(visit: Visit, hasEnded: boolean, needle: () => Buffer | null): void {
+    const { reader, window } = this;
+    if (!reader || !this.hasPlace) return;
+    const upTo = window.read;
+    while (reader.walk(visit)) {
+      const before = reader.offset;
+      if (!reader.load(upTo)) throw new Error('the buffer moved on');
+      if (reader.offset === before) {
+        if (hasEnded) reader.finish(visit);
+        return;
+      }
+      const wanted = needle();
+      if (wanted && this.findsByBytes(wanted)) reader.skim([wanted]);
+    }
+  }
+
+  /** A record's first bytes, up to `most`. It must not have been sent yet. */
+  bytesOf({ start, end }: RecordSpan, most: number): Buffer {
+    const bytes = Buffer.allocUnsafe(Math.min(end - start, most));
+    this.window.copy(start, start + bytes.length, bytes, 0);
+    return bytes;
+  }
+
+  private findsByBytes(needle: Buffer): boolean {
+    return this.dialect?.encoding === 'utf-8' || needle.every((byte) => byte < 128);
+  }
+
+  private lineAt(offset: number): number {
+    const { endedLines, bytes } = this.window.counts();
+    const unsent = Buffer.alloc(offset - bytes);
+    this.window.copy(bytes, offset, unsent, 0);
+    const lineEnd = this.dialect?.lineEnd.charCodeAt(0);
+    return unsent.reduce((line, byte) => line + Number(byte === lineEnd), endedLines + 1);
+  }
+}

@@ -1,0 +1,43 @@
+// The exit status, and the one place where the process ends.
+import type { Ending } from '../../shared/status.ts';
+import { sleep } from '../system/clock.ts';
+import { attempt } from '../system/errors.ts';
+import { loadedLibc, loadLibc } from '../system/libc.ts';
+import { dieBy, ENDING_SIGNALS, isIgnored } from '../system/signals.ts';
+import { release, stderr } from '../system/stdio.ts';
+
+export const STATUS = { ok: 0, failed: 1, usage: 2, malformed: 3 };
+
+export type Exit = number | NodeJS.Signals;
+
+export type CheckResult = 'ok' | 'malformed' | 'failed';
+
+interface Result {
+  signal: NodeJS.Signals | null;
+  ending: Ending;
+  isReported: boolean;
+  check: CheckResult | undefined;
+}
+
+export function exitOf({ signal, ending, isReported, check = 'ok' }: Result): Exit {
+  if (signal) return signal;
+  if (ending === 'consumer-closed') return isIgnored('SIGPIPE') ? STATUS.failed : 'SIGPIPE';
+  return ending === 'error' || !isReported ? STATUS.failed : STATUS[check];
+}
+
+/** A signal must end us even while the terminal is frozen. A busy machine can take a second to write. */
+const LAST_OUTPUT_MILLISECONDS = 1500;
+
+export async function exit(how: Exit): Promise<void> {
+  if (typeof how !== 'number') {
+    await Promise.race([stderr.drained(), sleep(LAST_OUTPUT_MILLISECONDS)]);
+    return dieBy(how);
+  }
+  for (const signal of ENDING_SIGNALS) process.on(signal, () => dieBy(signal));
+  await stderr.delivered();
+  // Node's own exit waits for every call in the pool, and after a failure one may be blocked for good.
+  (how !== STATUS.ok || stderr.isBusy ? loadLibc() : loadedLibc())?.exit(how);
+  // It would also put back the terminal mode that it saw at start-up, under the feet of a pager.
+  for (const fd of [0, 1, 2]) attempt(() => release(fd));
+  process.exit(how);
+}

@@ -1,0 +1,63 @@
+// The life of a run, in the order of its events.
+import { contextOf } from '../cli/context.ts';
+import type { Settings } from '../cli/settings.ts';
+import { PumpThread } from '../pipe/pump-thread.ts';
+import { libcFailure } from '../system/libc.ts';
+import { Interruption } from '../system/signals.ts';
+import { silenceUnderNohup } from '../system/stdio.ts';
+import { openGate } from '../tap/open-gate.ts';
+import { Tap } from '../tap/tap.ts';
+import { type Exit, exitOf } from './exit.ts';
+
+export async function run(settings: Settings): Promise<Exit> {
+  // Get ready. Whatever is wrong usage throws here, before any input is read.
+  const context = await contextOf(settings);
+  const { messages, pipes, terminals } = context;
+  const thread = new PumpThread(settings.isWatched, openGate);
+  const tap = new Tap(String(process.pid), { input: 0, output: 1 }, settings, thread, messages);
+  const watchers = settings.isWatched
+    ? await (await import('./watchers.ts')).Watchers.prepare(context, tap)
+    : null;
+  const { report, peers, web } = watchers ?? {};
+  if (!terminals.error) silenceUnderNohup();
+  const interruption = new Interruption();
+
+  // Copy, and close the input and output. From then on, no data waits for anything.
+  await watchers?.start();
+  const end = await tap.copy(interruption);
+  watchers?.stage.finish(end);
+  const isReported = report?.write(end.ending) ?? true;
+  if (libcFailure) messages.printLibcFailure(libcFailure);
+
+  // Let the other taps end, the user finish reading, and a pager give the terminal back.
+  const stop = Promise.race([interruption.arrived, watchers?.hub.quit ?? interruption.arrived]);
+  const view = await watchers?.view;
+  const otherTaps = peers?.endWaits(interruption);
+  await otherTaps?.awaitPipeline();
+  const isLast = peers?.isLast ?? true;
+  const pending = await view?.awaitUser({ isLast, mayWait: end.isWhole, stop });
+  const mayPrint =
+    !terminals.error ||
+    (await (await import('../terminal/summary-wait.ts')).awaitFreeTerminal(pipes, stop, pending));
+
+  // Leave the last frame and the summary, in the order of the pipeline.
+  const lingers = end.isWhole && web !== undefined;
+  await view?.end({ isLast, mayPrint, keepsKeys: lingers });
+  await otherTaps?.awaitTurn();
+  web?.stopMessages();
+  if (mayPrint && lingers && terminals.error) web.explainLingering();
+  if (mayPrint)
+    for (const line of [...(watchers?.findings() ?? []), tap.summary(end)]) messages.printLabelled(line);
+  await otherTaps?.announceSummary();
+
+  // Serve the page for as long as somebody looks, and go.
+  if (lingers) await Promise.race([web.linger(), stop]);
+  await Promise.all([web?.close(), view?.close()]);
+  await peers?.mesh.leave();
+  return exitOf({
+    signal: interruption.signal,
+    ending: end.ending,
+    isReported,
+    check: watchers?.checkResult(),
+  });
+}

@@ -1,0 +1,91 @@
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { attempt } from './errors.ts';
+import { ancestorsAmong, isTerminalPath, type Neighbour, type Processes } from './neighbour.ts';
+
+interface Stat {
+  pid: number;
+  name: string;
+  state: string;
+  parent: number;
+  group: number;
+  foregroundGroup: number;
+}
+
+const READ_CALL: Record<string, string> = { x64: '0', arm64: '63' };
+
+/** Processes that were in another group when first seen, so that each look costs only the new ones. */
+let outsiders = new Set<string>();
+
+function read(path: string): string | undefined {
+  return attempt(() => readFileSync(`/proc/${path}`, 'utf8'));
+}
+
+function statOf(pid: string): Stat | undefined {
+  const [, id, name = '', rest] = /^(\d+) \((.*)\) (.*)/s.exec(read(`${pid}/stat`) ?? '') ?? [];
+  if (!rest) return undefined;
+  const [state = '', parent, group, , , foregroundGroup] = rest.split(' ', 6);
+  return {
+    pid: Number(id),
+    name,
+    state,
+    parent: Number(parent),
+    group: Number(group),
+    foregroundGroup: Number(foregroundGroup),
+  };
+}
+
+const MAX_FILES = 1024;
+
+function filesOf(pid: number, most: number = MAX_FILES): Neighbour['files'] {
+  const open = attempt(() => readdirSync(`/proc/${pid}/fd`))?.map(Number);
+  if (!open) return null;
+  const files: Neighbour['files'] = [];
+  for (const fd of open) if (fd < most) files[fd] = attempt(() => readlinkSync(`/proc/${pid}/fd/${fd}`));
+  return files;
+}
+
+function isReadingTerminal({ pid, state }: Stat, files: Neighbour['files']): boolean {
+  if (state !== 'S' || !files) return false;
+  const [call, fd] = read(`${pid}/syscall`)?.split(' ') ?? [];
+  if (call !== undefined) return call === READ_CALL[process.arch] && isTerminalPath(files[Number(fd)]);
+  // Where tracing is restricted, the kernel still names the wait, which terminals share with TCP alone.
+  const mayBeTerminal = isTerminalPath(files[0]) && !files.some((file) => file?.startsWith('socket:'));
+  return mayBeTerminal && /^(wait_woken|n_tty_read)/.test(read(`${pid}/wchan`) ?? '');
+}
+
+export const fromProc: Processes = {
+  isForeground() {
+    const self = statOf('self');
+    return !self || self.foregroundGroup <= 0 ? null : self.foregroundGroup === self.group;
+  },
+
+  group: () => statOf('self')?.group ?? process.pid,
+
+  filesOf,
+
+  commandOf: (pid) => read(`${pid}/cmdline`)?.split('\0') ?? [],
+
+  neighbours() {
+    const group = statOf('self')?.group;
+    const pids = readdirSync('/proc').filter((name) => /^\d/.test(name) && Number(name) !== process.pid);
+    const members = pids
+      .flatMap((pid) => (outsiders.has(pid) ? [] : (statOf(pid) ?? [])))
+      .filter((stat) => stat.group === group);
+    outsiders = new Set(pids.filter((pid) => !members.some((member) => member.pid === Number(pid))));
+    const ancestors = ancestorsAmong(members);
+    return members
+      .filter(({ state }) => state !== 'Z')
+      .map((stat) => {
+        const { pid, parent, name } = stat;
+        const files = filesOf(pid, 10);
+        return {
+          pid,
+          parent,
+          name,
+          isAncestor: ancestors.has(pid),
+          files,
+          isReadingTerminal: isReadingTerminal(stat, files),
+        };
+      });
+  },
+};

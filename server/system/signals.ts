@@ -1,0 +1,45 @@
+// The signals that end a run, and those that were ignored when it started and so stay ignored.
+import { loadLibc } from './libc.ts';
+
+/** Named by launcher.sh. */
+const IGNORED = (process.env.PIPESPY_IGNORED ?? '').split(' ').filter(Boolean) as NodeJS.Signals[];
+
+export function isIgnored(signal: NodeJS.Signals): boolean {
+  return IGNORED.includes(signal);
+}
+
+export const ENDING_SIGNALS = (['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const).filter(
+  (signal) => !isIgnored(signal),
+);
+
+export function keepSignalsIgnored(): void {
+  delete process.env.PIPESPY_IGNORED;
+  for (const signal of IGNORED) {
+    // The terminal lets a background job through only if these two are really ignored, not just caught.
+    if (signal === 'SIGTTIN' || signal === 'SIGTTOU') loadLibc()?.ignoreSignal(signal);
+    else process.on(signal, () => {});
+  }
+}
+
+export function dieBy(signal: NodeJS.Signals): void {
+  // Removing the last listener brings back the default action, without Node's own reset of the terminal.
+  process.on(signal, () => {}).removeAllListeners(signal);
+  process.kill(process.pid, signal);
+}
+
+/** However stuck the tidying up may be, a signal ends the process. */
+const DEADLINE_MILLISECONDS = 5000;
+
+/** A signal, which may come at any time and cuts every wait short. */
+export class Interruption {
+  signal: NodeJS.Signals | null = null;
+  readonly arrived = new Promise<void>((resolve) => {
+    for (const signal of ENDING_SIGNALS) {
+      process.on(signal, () => {
+        this.signal ??= signal;
+        setTimeout(dieBy, DEADLINE_MILLISECONDS, this.signal);
+        resolve();
+      });
+    }
+  });
+}

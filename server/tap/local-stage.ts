@@ -1,0 +1,236 @@
+// A tap of this process as a stage: its counts, its records and its rates, put together.
+
+import { EventEmitter } from 'node:events';
+import type { Dialect } from '../../shared/formats/dialect.ts';
+import type { Fields } from '../../shared/formats/fields.ts';
+import {
+  type Command,
+  type Flow,
+  FREE_FLOW,
+  flowAfter,
+  type Sample,
+  type Status,
+} from '../../shared/status.ts';
+import type { Settings } from '../cli/settings.ts';
+import type { Counts, Lengths, Waits } from '../pipe/stream-window.ts';
+import type { Pattern } from '../records/pattern.ts';
+import { Sampler } from '../records/sampler.ts';
+import type { Scan } from '../records/scan.ts';
+import { now } from '../system/clock.ts';
+import { causeOf } from '../system/errors.ts';
+import { BUCKET_MILLISECONDS, Rates, type Reading } from './rates.ts';
+import type { Snapshot, Stage } from './stage.ts';
+import type { Tap, TapEnd } from './tap.ts';
+import { WaitTimes } from './wait-times.ts';
+
+/** How long a frame may wait for the field table to catch up. */
+const FIELD_MILLISECONDS = 8;
+
+export class LocalStage
+  extends EventEmitter<{ changed: []; moved: []; ended: []; warning: [string] }>
+  implements Stage
+{
+  readonly id: string;
+  private readonly pipe: Tap['pipe'];
+  private readonly settings: Settings;
+  feeds: string | null = null;
+  /** Null once it has failed. */
+  sampler: Sampler | null;
+  private readonly rates: Rates;
+  private readonly ratesTimer: NodeJS.Timeout;
+  /** Set while the flow is idle. `moved` is emitted when that ends. */
+  isAsleep = false;
+  private flow: Flow = FREE_FLOW;
+  private waiting: Sample[] = [];
+  private heldDialect: Dialect | null = null;
+  private end: TapEnd | null = null;
+  private readonly searches = new Map<string, Pattern[]>();
+  private readonly waitTimes: WaitTimes;
+  private epoch = 0;
+  private scanned: Scan | null = null;
+
+  constructor({ id, pipe, settings }: Tap) {
+    super();
+    [this.id, this.pipe, this.settings] = [id, pipe, settings];
+    this.waitTimes = new WaitTimes(pipe.window);
+    const none = { ...this.waits(), producer: 0, consumer: 0 };
+    this.rates = new Rates({
+      // The pipe has yet to start.
+      get time() {
+        return pipe.startedAt;
+      },
+      bytes: 0,
+      lines: 0,
+      waits: none,
+    });
+    this.ratesTimer = setInterval(
+      () => this.rates.record(this.reading(pipe.window.counts())),
+      BUCKET_MILLISECONDS,
+    );
+
+    this.sampler = new Sampler(pipe.window, settings);
+    pipe.on('gate', ({ state, answers }) => {
+      if (answers < pipe.commandsSent) return;
+      const { flow = FREE_FLOW, waiting = [], dialect = null } = state ?? {};
+      this.adopt(flow);
+      if (waiting.length > 0 || !flow.held) this.waiting = waiting;
+      this.heldDialect = dialect;
+      this.withSampler((sampler) => sampler.work());
+      this.emit('changed');
+    });
+    pipe.on('moved', () => {
+      if (this.isAsleep) this.keepSampling();
+    });
+    setImmediate(() => this.keepSampling());
+  }
+
+  get isHeld(): boolean {
+    return this.flow.held !== null && !this.end;
+  }
+
+  get startedAt(): number {
+    return this.pipe.startedAt;
+  }
+
+  get output(): Pick<Tap['pipe'], 'mute' | 'mutedLines'> {
+    return this.pipe;
+  }
+
+  progress(): number {
+    return this.pipe.progress;
+  }
+
+  status(): Status {
+    return this.statusOf(this.pipe.window.lengths(), this.sampler?.scan ?? null);
+  }
+
+  waits(): Waits {
+    return this.waitTimes.waits();
+  }
+
+  snapshot(): Snapshot {
+    if (!this.end) this.withSampler((sampler) => sampler.peek());
+    const scan = this.sampler?.scan ?? null;
+    if (scan !== this.scanned) this.epoch++;
+    this.scanned = scan;
+    const lengths = this.pipe.window.lengths();
+    const history = scan?.history.samples ?? [];
+    const waiting = this.isHeld ? this.waiting.filter(({ offset }) => offset >= lengths.bytes) : [];
+    const tail = this.withSampler(() => scan?.tail()) ?? [];
+    return {
+      status: this.statusOf(lengths, scan),
+      lengths: lengths.counts,
+      epoch: this.epoch,
+      history,
+      tail,
+      waiting,
+    };
+  }
+
+  fields(): Fields | null {
+    const deadline = this.end ? Number.POSITIVE_INFINITY : now() + FIELD_MILLISECONDS;
+    const scan = this.sampler?.scan;
+    this.withSampler(() => scan?.fields.catchUp(scan.dialect, () => now() < deadline));
+    return scan?.fields.summary() ?? null;
+  }
+
+  /** Shows the result at once: a pump that waits on either side will only answer later. */
+  command(command: Command): void {
+    this.pipe.command(command);
+    this.adopt(flowAfter(this.flow, command));
+    this.emit('changed');
+  }
+
+  watchFor(asker: string, patterns: Pattern[]): void {
+    if (patterns.length > 0) this.searches.set(asker, patterns);
+    else this.searches.delete(asker);
+    this.sampler?.watchFor([...this.searches.values()].flat());
+  }
+
+  finish(end: TapEnd): void {
+    this.end = end;
+    this.waitTimes.pause(true);
+    clearInterval(this.ratesTimer);
+    this.rates.record(this.reading(this.pipe.window.counts()), true);
+    this.withSampler((sampler) => sampler.finish(end.isWhole));
+    this.emit('ended');
+    this.emit('changed');
+  }
+
+  private adopt(flow: Flow): void {
+    this.flow = flow;
+    this.waitTimes.pause(flow.held !== null);
+    // The record that a breakpoint finds malformed has to be in the count.
+    this.sampler?.checkAll(flow.onMalformed);
+  }
+
+  private keepSampling(): void {
+    if (this.end) return;
+    const wasAsleep = this.isAsleep;
+    this.isAsleep = false;
+    const { pipe } = this;
+    const { progress } = pipe;
+    const rest = this.withSampler((sampler) => sampler.work());
+    if (wasAsleep) this.emit('moved');
+    if (rest === undefined) return;
+    if (rest === 0) {
+      setImmediate(() => this.keepSampling());
+    } else if (Number.isFinite(rest)) {
+      setTimeout(() => this.keepSampling(), rest);
+    } else {
+      this.isAsleep = true;
+      pipe.announceNextMove();
+      if (pipe.progress !== progress) setImmediate(() => this.isAsleep && this.keepSampling());
+    }
+  }
+
+  private withSampler<T>(work: (sampler: Sampler) => T): T | undefined {
+    try {
+      return this.sampler ? work(this.sampler) : undefined;
+    } catch (error) {
+      this.sampler = null;
+      this.pipe.window.retainFrom(-1);
+      this.emit('warning', `records are no longer examined: ${causeOf(error)}`);
+      return undefined;
+    }
+  }
+
+  private reading({ bytes, endedLines }: Counts): Reading {
+    return { time: this.end?.time ?? now(), bytes, lines: endedLines, waits: this.waits() };
+  }
+
+  private statusOf(counts: Counts & Lengths, scan: Scan | null): Status {
+    const { rates, settings, pipe, sampler, end } = this;
+    const reading = { ...this.reading(counts), lines: counts.lines };
+    const { total } = settings;
+    const isComplete =
+      scan !== null && !scan.hasGaps && scan.checkedBytes + 1 >= (sampler?.budget.seenBytes ?? 0);
+    return {
+      name: settings.name,
+      ended: end?.ending ?? null,
+      seconds: (reading.time - pipe.startedAt) / 1000,
+      bytes: counts.bytes,
+      lines: counts.lines,
+      byteRate: rates.rate(reading, 'bytes', end !== null),
+      lineRate: rates.rate(reading, 'lines', end !== null),
+      rates: rates.history(),
+      lineBytes: counts.lineBytes,
+      progress: total
+        ? {
+            share: counts.bytes / total,
+            secondsLeft: this.isHeld ? null : rates.secondsFor(total - counts.bytes, reading),
+          }
+        : null,
+      waiting: rates.waiting(reading, settings.rateLimit !== null),
+      bufferShare: Math.min(1, (pipe.window.read - pipe.window.written) / settings.buffer),
+      dialect: (this.isHeld ? this.heldDialect : null) ?? scan?.dialect ?? this.heldDialect,
+      checks: {
+        malformed: scan?.malformed ?? 0,
+        share: isComplete ? 1 : Math.min(0.999, (scan?.checkedBytes ?? 0) / counts.bytes || 0),
+      },
+      sampling: scan?.sampling() ?? 1,
+      searchHasGaps: sampler?.searchHasGaps ?? false,
+      flow: end ? FREE_FLOW : this.flow,
+    };
+  }
+}

@@ -1,0 +1,44 @@
+import { mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { readArguments } from '../cli/arguments.ts';
+import { Messages } from '../cli/messages.ts';
+import { resolveSettings } from '../cli/settings.ts';
+import { PumpThread } from '../pipe/pump-thread.ts';
+import { LocalStage } from './local-stage.ts';
+import { openGate } from './open-gate.ts';
+import { Tap } from './tap.ts';
+
+test('one process holds several taps, and a hold on one leaves the other flowing', async () => {
+  const folder = mkdtempSync(join(tmpdir(), 'taps-'));
+  const settings = { ...resolveSettings(readArguments([]), false), isWatched: true };
+  const thread = new PumpThread(false, openGate);
+  const [held, free] = Object.entries({ held: '{"a":1}\n', free: 'one\ntwo\n' }).map(([id, text]) => {
+    writeFileSync(join(folder, id), text);
+    const descriptors = {
+      input: openSync(join(folder, id), 'r'),
+      output: openSync(join(folder, `${id}.out`), 'w'),
+    };
+    const tap = new Tap(id, descriptors, settings, thread, new Messages(id));
+    const stage = new LocalStage(tap);
+    if (id === 'held') stage.command({ type: 'hold' });
+    const done = tap.copy({ signal: null, arrived: new Promise(() => {}) }).then((end) => stage.finish(end));
+    return { stage, done, output: () => readFileSync(join(folder, `${id}.out`), 'utf8') };
+  });
+  await free.done;
+  expect([free.output(), held.output()]).toEqual(['one\ntwo\n', '']);
+  held.stage.command({ type: 'release' });
+  await held.done;
+  expect(held.output()).toBe('{"a":1}\n');
+  const seen = [held, free].map(({ stage }) => [
+    stage.id,
+    stage.status().lines,
+    stage.status().dialect.format,
+  ]);
+  expect(seen).toEqual([
+    ['held', 1, 'json'],
+    ['free', 2, 'text'],
+  ]);
+  rmSync(folder, { recursive: true });
+});

@@ -1,0 +1,34 @@
+// Looks at the terminal, and at the other processes of our job that may want it.
+import { now } from '../system/clock.ts';
+import { processes } from '../system/processes.ts';
+import { type Mode, readMode } from '../system/terminal-mode.ts';
+import { findRelay, findTerminalUser } from './other-users.ts';
+import type { Observation } from './ownership.ts';
+
+/** Looking at the other processes is the dearest part, so an idle pipe does it less, unless the mode changes. */
+const NEIGHBOUR_MILLISECONDS = { busy: 300, idle: 3000 };
+
+type OwnState = Pick<Observation, 'ownMode' | 'reason' | 'hasBytes'>;
+
+export class Observer {
+  private mode: Mode | null = null;
+  private others: Pick<Observation, 'user' | 'relay'> = { user: null, relay: undefined };
+  private othersSeenAt = Number.NEGATIVE_INFINITY;
+
+  observe(
+    own: OwnState = { ownMode: null, reason: null, hasBytes: true },
+    isIdle: boolean = false,
+  ): Observation {
+    const isForeground = processes.isForeground();
+    const mode = isForeground ? readMode() : null;
+    const isFresh =
+      now() - this.othersSeenAt < NEIGHBOUR_MILLISECONDS[isIdle && !this.others.user ? 'idle' : 'busy'];
+    if (isForeground && (!isFresh || mode?.saved !== this.mode?.saved)) {
+      const neighbours = processes.neighbours();
+      this.others = { user: findTerminalUser(neighbours), relay: findRelay(neighbours) };
+      this.othersSeenAt = now();
+    }
+    this.mode = mode;
+    return { ...own, ...this.others, isForeground, mode };
+  }
+}

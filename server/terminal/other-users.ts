@@ -1,0 +1,46 @@
+// Which other process in the pipeline wants the screen or the keyboard.
+import { isTerminalPath, type Neighbour } from '../system/neighbour.ts';
+
+/** These take the screen when their output is the terminal. Some only do so at the end of their input. */
+const PAGERS =
+  /^(less|more|most|pager|moar|moor|ov|n?vim?(\..*)?|view|nano|emacs.*|hx|kak|micro|lnav|vd|jless|fx|csvlens|pspg|w3m|tig)$/;
+/** These draw on the terminal wherever their output goes. */
+const PICKERS = /^(fzf|fzy|sk|peco|vipe|gum|up)$/;
+/** These pass keys on to a command, and may set a raw mode without drawing anything. */
+const RELAYS = /^(ssh|sudo|doas|su)$/;
+
+export interface TerminalUser {
+  pid: number;
+  name: string;
+  wants: 'screen' | 'keys';
+}
+
+function wantsScreen({ name, files, isAncestor }: Neighbour): boolean {
+  return (
+    !isAncestor && (PICKERS.test(name) || (PAGERS.test(name) && (files === null || isTerminalPath(files[1]))))
+  );
+}
+
+function wantsKeys(
+  { pid, name, files, isAncestor, isReadingTerminal }: Neighbour,
+  all: Neighbour[],
+): boolean {
+  if (isReadingTerminal) return true;
+  if (isAncestor) return false;
+  // ssh forwards its standard input for as long as it runs.
+  if (name === 'ssh') return files === null || isTerminalPath(files[0]) || files.includes('/dev/tty');
+  // Until sudo has started its command, it may still ask for a password.
+  if (RELAYS.test(name))
+    return !all.some(({ parent }) => parent === pid) && (files === null || files.includes('/dev/tty'));
+  return files?.some((file, fd) => file === '/dev/tty' && fd !== 1 && fd !== 2) ?? false;
+}
+
+export function findTerminalUser(neighbours: Neighbour[]): TerminalUser | null {
+  const pager = neighbours.find(wantsScreen);
+  const user = pager ?? neighbours.find((neighbour) => wantsKeys(neighbour, neighbours));
+  return user ? { pid: user.pid, name: user.name, wants: pager ? 'screen' : 'keys' } : null;
+}
+
+export function findRelay(neighbours: Neighbour[]): string | undefined {
+  return neighbours.find(({ name, isAncestor }) => !isAncestor && RELAYS.test(name))?.name;
+}

@@ -1,0 +1,49 @@
+// Who owns the terminal's screen and keys, as a pure function of what was observed.
+import { isPasswordMode, type Mode } from '../system/terminal-mode.ts';
+import type { TerminalUser } from './other-users.ts';
+
+export interface Observation {
+  /** Null without a controlling terminal. */
+  isForeground: boolean | null;
+  /** The mode in force, null if it cannot be read, and the one that we have set. */
+  mode: Mode | null;
+  ownMode: Mode | null;
+  /** Another process of our job that wants the terminal, and one such as ssh that only passes keys on. */
+  user: TerminalUser | null;
+  relay: string | undefined;
+  /** What keeps this tap off the keyboard, whoever else is there. */
+  reason: keyof typeof OWN_REASONS | null;
+  hasBytes: boolean;
+}
+
+export interface Ownership {
+  /** Beside a prompt it is `shared`. Once it is `taken`, not even our panel may be erased. */
+  screen: 'ours' | 'shared' | 'background' | 'taken';
+  /** Why the keyboard is not ours, or null. */
+  keysOff: string | null;
+}
+
+const OWN_REASONS = {
+  option: '--no-keys',
+  input: 'the terminal is the input',
+  peer: 'another tap leaves the keyboard alone',
+  typeAhead: 'typed text is waiting for the shell',
+};
+
+function amongOthers({ isForeground, mode, ownMode, user, relay, hasBytes }: Observation): Ownership {
+  if (isForeground === null) return { screen: 'ours', keysOff: 'no controlling terminal' };
+  if (!isForeground) return { screen: 'background', keysOff: 'in the background' };
+  if (user?.wants === 'screen') return { screen: 'taken', keysOff: `${user.name} has the terminal` };
+  const keysOff = `${user?.name ?? relay ?? 'another program'} has the keyboard`;
+  // A program that reads single keys draws a screen of its own, unless it only passes them on.
+  if (mode && !mode.readsLines && mode.saved !== ownMode?.saved)
+    return { screen: relay ? 'shared' : 'taken', keysOff };
+  if (user || isPasswordMode(mode)) return { screen: 'shared', keysOff };
+  if (!mode) return { screen: 'ours', keysOff: 'the native module is not available' };
+  return { screen: 'ours', keysOff: hasBytes ? null : 'until the first byte, in case of a password prompt' };
+}
+
+export function ownershipOf(seen: Observation): Ownership {
+  const ownership = amongOthers(seen);
+  return seen.reason ? { ...ownership, keysOff: OWN_REASONS[seen.reason] } : ownership;
+}

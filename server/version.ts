@@ -1,4 +1,0 @@
-import { readFileSync } from 'node:fs';
-import { assetPath } from './assets.ts';
-
-export const version: string = JSON.parse(readFileSync(assetPath('../package.json'), 'utf8')).version;

@@ -1,0 +1,51 @@
+// From what is known of a tap, to what one viewer sees of it.
+import { isEmpty } from '../cells/layout.ts';
+import type { Fields } from '../formats/fields.ts';
+import type { Frame, Notice, Outline, Overlay } from '../frame/frame.ts';
+import { fitHistogram, type LengthCounts } from '../histogram.ts';
+import { chartArea } from '../panes/charts.ts';
+import { fieldRows } from '../panes/fields.ts';
+import { panesOf } from '../panes/placement.ts';
+import { type GuestLink, HELP_WIDTH, helpContent } from './help.ts';
+import { INSPECTOR_WIDTH, inspectorContent } from './inspector.ts';
+import { overlayOf } from './overlay.ts';
+import { currentSample, type Listing, recordRows } from './record-rows.ts';
+
+export interface Content {
+  listing: Listing;
+  lengths: LengthCounts;
+  fields(): Fields | null;
+  links: GuestLink[];
+  notice: Notice | null;
+}
+
+function overlayFor(outline: Outline, { listing, links }: Content): Overlay | null {
+  const { size, view, status } = outline;
+  const { dialect } = status;
+  if (!view.overlay) return null;
+  const { kind, tab, top } = view.overlay;
+  if (kind === 'help')
+    return overlayOf(size, HELP_WIDTH, top, (width) => helpContent(outline, links, tab, width));
+  const sample = currentSample(listing, view);
+  if (!sample || !dialect) return null;
+  return overlayOf(size, INSPECTOR_WIDTH, top, (width) =>
+    inspectorContent(sample, dialect, listing, { tab, filter: view.filter }, width),
+  );
+}
+
+export function buildFrame(outline: Outline, content: Content): Frame {
+  const { status, view } = outline;
+  const panes = panesOf(outline);
+  const lengthsChart = chartArea(panes.lengths);
+  const fields = isEmpty(panes.fields) ? null : content.fields();
+  return {
+    ...outline,
+    records: recordRows(content.listing, status.dialect, view, panes.recordRows),
+    histogram: isEmpty(lengthsChart)
+      ? null
+      : fitHistogram(content.lengths, status.lineBytes, lengthsChart.width),
+    fields: fields && fieldRows(fields, view.fieldsTop, panes.fields),
+    page: overlayFor(outline, content),
+    notice: content.notice,
+  };
+}

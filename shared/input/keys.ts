@@ -1,0 +1,138 @@
+// What each key does to a view. It is pure: whatever reaches beyond the view comes back as an effect.
+import { hasFields } from '../frame/frame.ts';
+import { type Input, MAX_PATTERN, type View } from '../frame/view.ts';
+import type { Command } from '../status.ts';
+import { inspect, nextFault, type Scene, scroll, scrollSideways, withStage } from './moves.ts';
+import { point } from './pointer.ts';
+
+export type Effect =
+  | { type: 'leave' | 'copy' | 'revoke' }
+  | { type: 'notice'; text: string }
+  | { type: 'command'; command: Command };
+
+export interface Update {
+  view: View;
+  effect?: Effect;
+}
+
+const ALIASES: Record<string, string> = {
+  j: 'Down',
+  k: 'Up',
+  h: 'Left',
+  l: 'Right',
+  g: 'Home',
+  G: 'End',
+  y: 'c',
+};
+
+function onPromptKey(view: View, prompt: NonNullable<View['prompt']>, key: string): Update {
+  const typed = (text: string): Update => ({ view: { ...view, prompt: { ...prompt, text } } });
+  const closed = { ...view, prompt: null };
+  const { text } = prompt;
+  if (key === 'Escape' || (key === 'Backspace' && text === '')) return { view: closed };
+  if (key === 'Backspace') return typed(text.replace(/.$/su, ''));
+  if (key === 'ClearLine') return typed('');
+  if (key !== 'Enter')
+    return typed([...key].length === 1 && text.length + key.length <= MAX_PATTERN ? text + key : text);
+  if (prompt.kind === 'filter') return { view: { ...closed, filter: text, cursor: null } };
+  const command: Command = text === '' ? { type: 'break-on-malformed' } : { type: 'break', pattern: text };
+  return { view: closed, effect: { type: 'command', command } };
+}
+
+function onFlowKey(view: View, key: ' ' | 'n' | 'b', { frame }: Scene): Update {
+  const { flow, ended } = frame.status;
+  if (!frame.seat.mayControl || ended) {
+    return {
+      view,
+      effect: { type: 'notice', text: ended ? 'the input has ended' : 'this link is view-only' },
+    };
+  }
+  const ask = (command: Command, next: View): Update => ({
+    view: next,
+    effect: { type: 'command', command },
+  });
+  if (key === 'n') return ask({ type: flow.held ? 'step' : 'hold' }, { ...view, cursor: null });
+  if (key === ' ')
+    return ask({ type: flow.held ? 'release' : 'hold' }, { ...view, cursor: null, overlay: null });
+  if (flow.pattern !== null || flow.onMalformed) return ask({ type: 'break', pattern: null }, view);
+  return { view: { ...view, overlay: null, prompt: { kind: 'break', text: view.filter } } };
+}
+
+function sideways(view: View, step: number, isTab: boolean, scene: Scene): View {
+  const { overlay } = view;
+  const tabs = scene.frame.page?.tabs.length || 1;
+  if (overlay) return { ...view, overlay: { ...overlay, tab: (overlay.tab + step + tabs) % tabs, top: 0 } };
+  if (!isTab) return scrollSideways(view, step, scene);
+  const reachesFields = view.layout === 'fullscreen' && hasFields(scene.frame.status);
+  return { ...view, focus: reachesFields && view.focus === 'records' ? 'fields' : 'records' };
+}
+
+function stepBack(view: View): View {
+  if (view.overlay) return { ...view, overlay: null };
+  return view.filter === ''
+    ? { ...view, cursor: null, scrollX: 0, focus: 'records' }
+    : { ...view, filter: '' };
+}
+
+function onViewKey(view: View, key: string, scene: Scene): View {
+  const { stages, seat } = scene.frame;
+  switch (key) {
+    case 'f':
+      return {
+        ...view,
+        layout: view.layout === 'compact' ? 'fullscreen' : 'compact',
+        overlay: null,
+        focus: 'records',
+      };
+    case '?':
+      return { ...view, overlay: view.overlay?.kind === 'help' ? null : { kind: 'help', tab: 0, top: 0 } };
+    case 's':
+      return seat.shares ? { ...view, overlay: { kind: 'help', tab: 1, top: 0 } } : view;
+    case '/':
+      return { ...view, overlay: null, prompt: { kind: 'filter', text: '' } };
+    case 'Enter':
+      return view.overlay ? stepBack(view) : inspect(view, scene);
+    case 'Escape':
+      return stepBack(view);
+    case 'Tab':
+    case 'ShiftTab':
+    case 'Left':
+    case 'Right':
+      return sideways(view, key === 'Tab' || key === 'Right' ? 1 : -1, key.endsWith('Tab'), scene);
+    case 'Up':
+    case 'Down':
+    case 'PageUp':
+    case 'PageDown':
+    case 'Home':
+    case 'End':
+      return scroll(view, key, scene);
+    case '[':
+    case ']': {
+      const index = stages.findIndex(({ id, isChosen }) =>
+        view.stage === null ? isChosen : id === view.stage,
+      );
+      return withStage(view, stages.at((index + (key === ']' ? 1 : -1)) % stages.length)?.id);
+    }
+    default:
+      return view;
+  }
+}
+
+function onKey(view: View, pressed: string, scene: Scene): Update {
+  if (view.prompt) return onPromptKey(view, view.prompt, pressed);
+  const key = ALIASES[pressed] ?? pressed;
+  if (key === 'q') return { view, effect: { type: 'leave' } };
+  if (key === ' ' || key === 'n' || key === 'b') return onFlowKey(view, key, scene);
+  if (key === 'c' && view.overlay?.kind !== 'help') return { view, effect: { type: 'copy' } };
+  if (key === 'r' && view.overlay?.kind === 'help') return { view, effect: { type: 'revoke' } };
+  if (key !== 'e') return { view: onViewKey(view, key, scene) };
+  const found = nextFault(view, scene);
+  return found
+    ? { view: found }
+    : { view, effect: { type: 'notice', text: 'no malformed record among those kept' } };
+}
+
+export function update(view: View, input: Input, scene: Scene): Update {
+  const meant = input.type === 'key' ? input.key : point(view, input, scene);
+  return typeof meant === 'string' ? onKey(view, meant, scene) : { view: meant };
+}

@@ -1,0 +1,43 @@
+// What lies under a click or the wheel.
+import { contains } from '../cells/layout.ts';
+import type { Input, View } from '../frame/view.ts';
+import { hintAt } from '../panes/footer.ts';
+import { overlayAreas } from '../panes/overlay.ts';
+import { panesOf } from '../panes/placement.ts';
+import { stageAt } from '../panes/stages.ts';
+import { tabAt } from '../widgets/tabs.ts';
+import { inspect, moveCursor, type Scene, scrollFields, scrollOverlay, withStage } from './moves.ts';
+
+type Pointing = Exclude<Input, { type: 'key' }>;
+
+function onOverlay(view: View, input: Pointing, scene: Scene): View {
+  const overlay = scene.frame.page;
+  if (input.type === 'wheel') return scrollOverlay(view, input.rows, scene);
+  if (!overlay || !view.overlay) return view;
+  const areas = overlayAreas(scene.frame.size, overlay);
+  if (!contains(areas.border, input)) return { ...view, overlay: null };
+  const tab = contains(areas.tabs, input) ? tabAt(overlay.tabs, input.x - areas.tabs.x) : -1;
+  return tab < 0 ? view : { ...view, overlay: { ...view.overlay, tab, top: 0 } };
+}
+
+/** The view that results, or the key that a footer hint stands for. */
+export function point(view: View, input: Pointing, scene: Scene): View | string {
+  const { frame } = scene;
+  const panes = panesOf(frame);
+  if (input.type === 'click' && contains(panes.footer, input))
+    return hintAt(panes.footer, frame, input.x) ?? view;
+  if (view.overlay) return onOverlay(view, input, scene);
+  if (contains(panes.fields, input)) {
+    return input.type === 'wheel' ? scrollFields(view, input.rows, scene) : { ...view, focus: 'fields' };
+  }
+  if (input.type === 'wheel') {
+    const isOverRecords = contains(panes.recordRows, input) || contains(panes.recordsBorder, input);
+    return isOverRecords ? moveCursor(view, input.rows, true, scene) : view;
+  }
+  if (contains(panes.stages, input)) return withStage(view, stageAt(panes.stages, frame, input.y));
+  const cursorRow = input.y - panes.recordRows.y - (frame.records.header ? 1 : 0);
+  const row = contains(panes.recordRows, input) ? frame.records.rows[cursorRow] : undefined;
+  if (!row) return view;
+  // A second click opens the record, since a phone has no Enter.
+  return row.isSelected ? inspect(view, scene) : { ...view, focus: 'records', cursor: row.offset, cursorRow };
+}

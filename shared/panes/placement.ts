@@ -1,0 +1,113 @@
+// Where everything goes. A pane that has no room gets an empty rectangle.
+
+import { columns, FILL, inset, type Rect, rows } from '../cells/layout.ts';
+import { hasFields, type Outline } from '../frame/frame.ts';
+import { layoutOf } from '../frame/view.ts';
+import { clamp } from '../units.ts';
+import { findingAfter } from './stages.ts';
+
+/** Below this width, things that stand side by side are stacked. */
+const NARROW = 64;
+const FIELDS_BESIDE = 76;
+
+type PaneName = 'title' | 'hold' | 'stats' | 'details' | 'gauge' | 'stages' | 'throughput' | 'lengths';
+
+export interface Panes extends Record<PaneName | 'fields' | 'footer', Rect> {
+  /** The border around the records, and the rows themselves. */
+  recordsBorder: Rect;
+  recordRows: Rect;
+}
+
+const NOWHERE: Rect = { x: 0, y: 0, width: 0, height: 0 };
+
+function rowsIf(condition: boolean, count: number = 1): number {
+  return condition ? count : 0;
+}
+
+function isHeld({ status, stages }: Outline): boolean {
+  return status.flow.held !== null || stages.some((stage) => stage.status.flow.held);
+}
+
+/** A header, the stages, and the gaps between them: all if `isRoomy`, else those with a finding. */
+function stageRows({ stages }: Outline, room: number, isRoomy: boolean): number {
+  const gaps = isRoomy ? stages.length - 1 : stages.filter((_, index) => findingAfter(stages, index)).length;
+  return rowsIf(stages.length > 0 && room >= 2, Math.min(room, 1 + stages.length + gaps));
+}
+
+function compactPanes(outline: Outline, area: Rect): Panes {
+  const { status, seat, stages } = outline;
+  const { height, width } = area;
+  const hold = rowsIf(isHeld(outline) && height >= 4);
+  const stats = rowsIf(height >= 2, width < NARROW && height >= 7 && stages.length === 0 ? 2 : 1);
+  const footer = rowsIf(height >= 4 && !seat.isFinal);
+  const parts = rows(area, {
+    title: 1,
+    hold,
+    stats,
+    gauge: rowsIf(
+      status.progress !== null &&
+        height >= 6 &&
+        stages.length === 0 &&
+        !(seat.isFinal && status.progress.share === 1),
+    ),
+    stages: stageRows(outline, height - 2 - hold - stats - footer, height > 14),
+    recordRows: FILL,
+    footer,
+  });
+  return {
+    ...parts,
+    details: NOWHERE,
+    throughput: NOWHERE,
+    lengths: NOWHERE,
+    fields: NOWHERE,
+    recordsBorder: NOWHERE,
+  };
+}
+
+function splitBody({ status, view }: Outline, body: Rect): { records: Rect; fields: Rect } {
+  if (!hasFields(status) || body.height < 5) return { records: body, fields: NOWHERE };
+  const hasFocus = view.focus === 'fields';
+  if (body.width >= FIELDS_BESIDE) {
+    const width = hasFocus ? clamp(body.width * 0.5, 56, 96) : clamp(body.width * 0.34, 30, 64);
+    return columns(body, { records: FILL, fields: Math.round(width) });
+  }
+  if (body.height >= 20)
+    return rows(body, { records: { fill: hasFocus ? 1 : 2 }, fields: { fill: hasFocus ? 2 : 1 } });
+  return hasFocus ? { records: NOWHERE, fields: body } : { records: body, fields: NOWHERE };
+}
+
+function fullscreenPanes(outline: Outline, area: Rect): Panes {
+  const { status, stages } = outline;
+  const { height, width } = area;
+  const isNarrow = width < NARROW;
+  const stageHeight = stageRows(outline, Math.floor(height / 3), height >= 20);
+  const room = height - stageHeight;
+  const chartHeight = isNarrow
+    ? rowsIf(room >= 32, 10)
+    : rowsIf(room >= 16, clamp(Math.round(room / 4.5), 4, 12));
+  const { charts, body, ...parts } = rows(area, {
+    title: 1,
+    hold: rowsIf(isHeld(outline) && height >= 6),
+    stats: rowsIf(height >= 3, isNarrow && height >= 12 ? 2 : 1),
+    details: rowsIf(height >= 9, isNarrow && height >= 24 ? 2 : 1),
+    gauge: rowsIf(status.progress !== null && height >= 10 && (stages.length === 0 || height >= 20)),
+    stages: stageHeight,
+    charts: chartHeight,
+    body: FILL,
+    footer: rowsIf(height >= 4),
+  });
+  const { records, fields } = splitBody(outline, body);
+  const hasBorder = records.height >= 5;
+  return {
+    ...parts,
+    ...(isNarrow ? rows : columns)(charts, { throughput: FILL, lengths: FILL }),
+    fields,
+    recordsBorder: hasBorder ? records : NOWHERE,
+    recordRows: hasBorder ? inset(records, 1, 1) : records,
+  };
+}
+
+export function panesOf(outline: Outline): Panes {
+  const area = { x: 0, y: 0, ...outline.size };
+  return layoutOf(outline.view) === 'compact' ? compactPanes(outline, area) : fullscreenPanes(outline, area);
+}

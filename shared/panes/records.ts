@@ -1,0 +1,53 @@
+// The record pane.
+import type { CellBuffer } from '../cells/buffer.ts';
+import { inset, isEmpty, rowOf } from '../cells/layout.ts';
+import type { Span } from '../cells/spans.ts';
+import { STYLE } from '../cells/style.ts';
+import { type Frame, GUTTER_MARKS, type RecordRow } from '../frame/frame.ts';
+import { block } from '../widgets/block.ts';
+import { list } from '../widgets/list.ts';
+import { scrollbar } from '../widgets/scrollbar.ts';
+import { text } from '../widgets/text.ts';
+import { DOT, fit } from './fitting.ts';
+import type { Panes } from './placement.ts';
+import { selectionPhrases } from './title.ts';
+
+function lineOf(row: RecordRow, labelWidth: number): Span[] {
+  const edge: Span = row.isWaiting ? ['┃', STYLE.warning] : [row.followsGap ? '┆' : ' ', STYLE.faint];
+  const quiet = row.isWaiting ? STYLE.warning : row.isMalformed ? STYLE.bad : STYLE.faint;
+  const label: Span = [`${row.label.padStart(labelWidth)} `, row.isSelected ? STYLE.selected : quiet];
+  return [edge, label, row.isMalformed ? ['✗', STYLE.alarm] : [' ', ''], ...row.spans];
+}
+
+function emptyWords({ view, status, records, seat }: Frame): string {
+  if (status.dialect?.format === 'binary' && !seat.mayControl)
+    return 'binary data cannot be masked, so it is hidden';
+  if (view.filter !== '') return records.isSearching ? 'searching…' : 'no record matches';
+  if (status.ended) return status.bytes === 0 ? 'no input' : 'no records';
+  return status.bytes === 0 ? 'waiting for input…' : '';
+}
+
+export function drawRecords(
+  cells: CellBuffer,
+  { recordsBorder, recordRows, fields }: Panes,
+  frame: Frame,
+): void {
+  const { records, view } = frame;
+  const hasFocus = view.focus === 'records' && !isEmpty(fields);
+
+  block(cells, recordsBorder, {
+    top: {
+      left: [['records', hasFocus ? STYLE.brand : '']],
+      right: fit(selectionPhrases(frame), recordsBorder.width - 14, DOT),
+    },
+    bottom: { right: view.scrollX > 0 ? [[`column ${view.scrollX + 1}`, STYLE.faint]] : [] },
+    style: hasFocus ? STYLE.accent : STYLE.faint,
+  });
+  const lines = records.rows.map((row) => lineOf(row, records.labelWidth));
+  if (records.header) lines.unshift([[' '.repeat(records.labelWidth + GUTTER_MARKS), ''], ...records.header]);
+  list(cells, recordRows, lines);
+  if (records.rows.length === 0)
+    text(cells, inset(rowOf(recordRows, lines.length), 1, 0), [[emptyWords(frame), STYLE.faint]]);
+  if (!isEmpty(recordsBorder)) scrollbar(cells, inset(recordsBorder, 0, 1), records.scroll);
+  else if (view.cursor !== null) scrollbar(cells, recordRows, records.scroll);
+}

@@ -1,0 +1,100 @@
+// The top row: what the stream is, and what it is doing.
+import type { CellBuffer } from '../cells/buffer.ts';
+import { inset, type Rect } from '../cells/layout.ts';
+import { joinSpans, type Span } from '../cells/spans.ts';
+import { STYLE } from '../cells/style.ts';
+import { formatLabel } from '../formats/dialect.ts';
+import type { Frame } from '../frame/frame.ts';
+import { layoutOf } from '../frame/view.ts';
+import type { Status } from '../status.ts';
+import { formatClock, formatCount, formatShare } from '../units.ts';
+import { rule } from '../widgets/rule.ts';
+import { text } from '../widgets/text.ts';
+import { choose, DOT, type Phrase, phrase } from './fitting.ts';
+
+const ENDINGS: Record<NonNullable<Status['ended']>, Span> = {
+  eof: ['done', STYLE.good],
+  'consumer-closed': ['consumer closed', STYLE.warning],
+  signal: ['interrupted', STYLE.warning],
+  error: ['failed', STYLE.alarm],
+  lost: ['killed', STYLE.alarm],
+};
+
+/** What the tap is doing, in its longest wording first. */
+export function stateOf({ ended, flow, waiting, isSilent }: Status): Span[] {
+  if (ended) return [ENDINGS[ended]];
+  if (isSilent) return ['stopped, or not answering', 'stopped?'].map((words) => [words, STYLE.warning]);
+  if (flow.held) return [[' HELD ', STYLE.held]];
+  if (waiting.stall) {
+    const { side, seconds } = waiting.stall;
+    const time = seconds < 100 ? `${Math.floor(seconds)}s` : formatClock(seconds);
+    const wordings = [
+      `waiting on ${side} ${formatShare(waiting[side])}, stalled ${time}`,
+      `${side} stalled ${time}`,
+    ];
+    return wordings.map((words) => [words, STYLE.warning]);
+  }
+  if (waiting.limited) return [['rate-limited', STYLE.accent]];
+  const side = waiting.consumer > waiting.producer ? 'consumer' : 'producer';
+  const share = `${side} ${formatShare(waiting[side])}`;
+  return [`waiting on ${share}`, share].map((words) => [words, '']);
+}
+
+/** Says that the records on screen are not all that there were. */
+export function selectionPhrases({ status, view, records }: Frame): Phrase[] {
+  if (view.filter === '') {
+    const rate = `1 in ${formatCount(status.sampling)}`;
+    return status.sampling > 1
+      ? [phrase(6, [[`sampled ${rate}`, STYLE.warning]], [[rate, STYLE.warning]])]
+      : [];
+  }
+  const count = `${formatCount(records.scroll.total)} ${records.isSearching ? 'so far' : 'kept'}`;
+  const filter: Span = [`/${view.filter}`, STYLE.match];
+  const gaps = phrase(7, [['too fast to search it all', STYLE.warning]], [['partial', STYLE.warning]]);
+  return [phrase(6, [filter, [` ${count}`, '']], [filter]), ...(status.searchHasGaps ? [gaps] : [])];
+}
+
+function streamPhrases(frame: Frame, saysSelection: boolean): Phrase[] {
+  const { dialect, name } = frame.status;
+  const label = frame.stages.find(({ isChosen }) => isChosen)?.label ?? name;
+  const phrases = [phrase(label ? 0.5 : 2, [['pipespy', STYLE.brand]])];
+  if (label) phrases.push(phrase(5, [[label, STYLE.strong]]));
+  if (dialect) phrases.push(phrase(4, [[formatLabel(dialect), '']]));
+  if (dialect?.format === 'binary') phrases.push(phrase(1, [[dialect.why, '']]));
+  else if (dialect?.encodingIs === 'weak') phrases.push(phrase(1, [[`${dialect.encoding}?`, STYLE.warning]]));
+  else if (dialect && (dialect.encoding !== 'utf-8' || !saysSelection))
+    phrases.push(phrase(0, [[dialect.encoding, '']]));
+  return saysSelection ? [...phrases, ...selectionPhrases(frame)] : phrases;
+}
+
+function statePhrases(status: Status): Phrase[] {
+  const full = formatShare(status.bufferShare);
+  const buffer = phrase(2.5, [[`buffer ${full}`, '']], [[`buf ${full}`, '']]);
+  const state = phrase(status.flow.held ? 9 : 5.5, ...stateOf(status).map((span) => [span]));
+  const { pattern, onMalformed } = status.flow;
+  const stops = [pattern, onMalformed && 'malformed'].filter(Boolean).join(' or ');
+  const breakpoint = stops
+    ? [phrase(5.8, [[`break at ${stops}`, STYLE.warning]], [['break set', STYLE.warning]])]
+    : [];
+  return [
+    ...breakpoint,
+    phrase(1.5, [[formatClock(status.seconds), '']]),
+    state,
+    ...(status.ended ? [] : [buffer]),
+  ];
+}
+
+/** `saysSelection` is for layouts whose records have no border to say it in. */
+export function drawTitle(cells: CellBuffer, area: Rect, frame: Frame, saysSelection: boolean): void {
+  const isRule = layoutOf(frame.view) === 'compact';
+  const stream = streamPhrases(frame, saysSelection);
+  const chosen = choose([...stream, ...statePhrases(frame.status)], area.width - (isRule ? 4 : 2), DOT);
+  const left = joinSpans(chosen.slice(0, stream.length), DOT);
+  const right = joinSpans(chosen.slice(stream.length), DOT);
+  if (isRule) {
+    rule(cells, area, { left, right }, STYLE.faint, 1);
+  } else {
+    text(cells, inset(area, 1, 0), left);
+    text(cells, inset(area, 1, 0), right, 'right');
+  }
+}
