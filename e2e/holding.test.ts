@@ -209,6 +209,20 @@ test.for([
   expect(status.waiting[side]).toBeGreaterThan(0.5);
 });
 
+test('a consumer that turns slow after a fast start shows its pace, and a step still goes at once', async ({
+  box,
+}) => {
+  const crawl = `perl -e 'sysread STDIN, $_, 1e6 or exit while ($n += length) < 2e8; sysread STDIN, $_, 4096 and select undef, undef, undef, 0.05 while 1'`;
+  const { viewer } = await open(box, `yes | pipespy --web | ${crawl}`);
+  const isSlow = (rate) => rate > 0 && rate < 200_000;
+  await viewer.sees(({ status }) => status.bytes > 2e8 && status.rates.slice(-3).every(isSlow));
+  expect(viewer.frame.status.waiting.stall).toBe(null);
+  viewer.press(' ');
+  const { records } = await viewer.sees(({ records }) => records.nextLine);
+  viewer.press('n');
+  await viewer.sees((frame) => frame.records.nextLine === records.nextLine + 1);
+});
+
 test('time held is blamed on neither side', async ({ box }) => {
   const { job, viewer } = await open(box, 'pipespy --web --linger 0 --hold --report report');
   const { status } = await viewer.sees(({ status }) => status.seconds > 1);

@@ -31,7 +31,7 @@ const run = fc.record({
 async function press(shell, keys) {
   shell.type(keys[0] === 'b' ? 'b' : keys);
   if (!' b'.includes(keys[0])) return;
-  await sleep(320);
+  await sleep(420);
   shell.type(keys.slice(1));
 }
 

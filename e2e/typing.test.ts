@@ -48,3 +48,34 @@ test('the footer says that text is dropped, and keys that stand alone still act'
   shell.type(' ');
   expect(await shell.shows('HELD')).toBe(true);
 });
+
+test.for([
+  ['the input ends', 'echo ', (feed) => feed.end()],
+  ['its q detaches', 'qu', () => {}],
+])(
+  'the shell never gets the rest of a command, when %s half-way',
+  async ([, start, between], { box, shell, feed }) => {
+    await shell.enter('cat feed | pipespy | cat > out');
+    feed.write('one\n');
+    await shell.shows('space hold');
+    shell.type(start);
+    await until(() => shell.received.includes('dropped') || !shell.text.includes('space hold'));
+    between(feed);
+    await sleep(200);
+    shell.type('echo > hit\r');
+    feed.end();
+    await shell.prompt();
+    expect(shell.text).toContain('did not reach the shell');
+    expect([await shell.run('true'), box.read('hit')]).toEqual([0, '']);
+    expect(shell.text).not.toContain('hit');
+  },
+);
+
+test('a command that starts with f leaves the layout alone', async ({ shell, feed }) => {
+  await shell.enter('cat feed | pipespy > out');
+  feed.write('one\n');
+  await shell.shows('space hold');
+  shell.type('find .\r');
+  feed.end();
+  expect(await shell.prompt()).toBe(0);
+});

@@ -33,6 +33,10 @@ export class FlowControl {
     return this.gate === null && this.limiter === null && !this.owesAnswer;
   }
 
+  get isHeld(): boolean {
+    return this.gate?.isHeld === true;
+  }
+
   queue(command: unknown): void {
     this.commands.push(command);
     this.wake();

@@ -25,6 +25,8 @@ export interface OutputPipe {
 
 export interface OutputListener {
   onWritten(length: number): void;
+  /** The consumer has read this much of what a deep pipe held, and nothing was written in its place. */
+  onDrained(length: number): void;
   onError(error: unknown): void;
   wake(): void;
 }
@@ -36,6 +38,7 @@ export class OutputWriter {
   private readonly takesAllAtOnce: boolean;
   /** Undefined until it has been tried. */
   private reopened: OutputPipe | null | undefined;
+  private lastRoom = Number.POSITIVE_INFINITY;
   private writeSize = LARGE_WRITE;
 
   constructor(
@@ -60,10 +63,10 @@ export class OutputWriter {
     return this.reopened;
   }
 
-  /** Writes some of the bytes. False if it has to wait. */
-  write(bytes: Buffer, waiting: WaitSet): boolean {
+  /** Writes some of the bytes. False if it has to wait, which urgent ones never do for a pipe to shrink. */
+  write(bytes: Buffer, isUrgent: boolean, waiting: WaitSet): boolean {
     const { pipe, fd, io } = this;
-    if (io.libc && pipe) return this.writeToPipe(bytes, io.libc, pipe, waiting);
+    if (io.libc && pipe) return this.writeToPipe(bytes, isUrgent, io.libc, pipe, waiting);
     const piece = bytes.subarray(0, LARGE_WRITE);
     if (this.takesAllAtOnce) this.listener.onWritten(writeSync(fd, bytes));
     else if (io.libc && io.isReady(fd, 'write'))
@@ -77,14 +80,22 @@ export class OutputWriter {
     this.reopened = null;
   }
 
-  private writeToPipe(bytes: Buffer, libc: Libc, { fd, depth }: OutputPipe, waiting: WaitSet): boolean {
-    const { room } = depth;
-    const hasFailed = room === 0 && libc.poll([[fd, 0]], 0);
-    if (room === 0 && !hasFailed) {
+  private writeToPipe(
+    bytes: Buffer,
+    isUrgent: boolean,
+    libc: Libc,
+    { fd, depth }: OutputPipe,
+    waiting: WaitSet,
+  ): boolean {
+    const room = isUrgent ? bytes.length : depth.room;
+    if (!isUrgent && room > this.lastRoom) this.listener.onDrained(Math.min(0, room) - this.lastRoom);
+    this.lastRoom = room < 0 ? room : Number.POSITIVE_INFINITY;
+    // Once the consumer has gone, only a write tells us so.
+    if (room <= 0 && !libc.poll([[fd, 0]], 0)) {
       waiting.atMost(DRAIN_MILLISECONDS);
       return false;
     }
-    const length = libc.write(fd, hasFailed ? bytes : bytes.subarray(0, room));
+    const length = libc.write(fd, room > 0 ? bytes.subarray(0, room) : bytes);
     if (length === WOULD_BLOCK) waiting.descriptors.push([fd, POLLOUT]);
     else this.listener.onWritten(length);
     return length !== WOULD_BLOCK;

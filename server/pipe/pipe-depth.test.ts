@@ -14,7 +14,7 @@ test.runIf(process.platform === 'linux')(
     expect(libc.pipeSize(write)).toBe(DEEP);
     writeSync(write, Buffer.alloc(2 * original));
     depth.set(false);
-    expect([libc.pipeSize(write), depth.room]).toEqual([DEEP, 0]);
+    expect([libc.pipeSize(write), depth.room]).toEqual([DEEP, -original]);
     readSync(read, Buffer.alloc(2 * original));
     depth.set(false);
     expect([libc.pipeSize(write), depth.room]).toEqual([original, Number.POSITIVE_INFINITY]);

@@ -25,9 +25,12 @@ export class PipeDepth {
     if (!wantsDeep && this.original !== null && libc.resizePipe(fd, this.original)) this.original = null;
   }
 
-  /** While it is still to shrink: how much more it would take if it had. */
+  get isShrinking(): boolean {
+    return !this.wantsDeep && this.original !== null;
+  }
+
+  /** While it is shrinking: how much more it would take if it had shrunk. Negative if it holds more than that. */
   get room(): number {
-    if (this.wantsDeep || this.original === null) return Number.POSITIVE_INFINITY;
-    return Math.max(0, this.original - this.libc.unread(this.fd));
+    return this.isShrinking ? (this.original ?? 0) - this.libc.unread(this.fd) : Number.POSITIVE_INFINITY;
   }
 }

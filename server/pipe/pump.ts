@@ -49,6 +49,10 @@ export class Pump implements Task {
     this.input = new InputReader(ring, plan, this.io, post, wake);
     this.output = new OutputWriter(plan.output, this.io, {
       onWritten: (length) => this.count(length),
+      onDrained: (length) => {
+        ring.totals[Total.Drained] = ring.total(Total.Drained) + length;
+        for (const phase of [Phase.Working, Phase.OnConsumer]) enterPhase(ring, phase);
+      },
       onError: (error) => this.fail(error),
       wake,
     });
@@ -129,7 +133,7 @@ export class Pump implements Task {
     if (!from?.canTee || !to || !mayTee) return input.read(room, waiting);
     const taken = input.take(from, Math.min(DEEP, ring.handle.readAhead), waiting);
     if (taken <= 0) return taken !== WOULD_BLOCK;
-    if (taken < TEE_FROM.length || Number.isFinite(to.depth.room)) return input.read(room, waiting);
+    if (taken < TEE_FROM.length || to.depth.isShrinking) return input.read(room, waiting);
     return this.tee(from, to, room, waiting);
   }
 
@@ -160,7 +164,7 @@ export class Pump implements Task {
     if (ring.get(Word.Muted)) return this.mute(length);
     enterPhase(ring, Phase.OnConsumer);
     if (!this.speed.hasSlowConsumer) waiting.atMost(JUDGED_AFTER.milliseconds);
-    return output.write(ring.bytes.subarray(address, address + length), waiting);
+    return output.write(ring.bytes.subarray(address, address + length), this.flowControl.isHeld, waiting);
   }
 
   /** With bytes in the buffer: reads on while the gate keeps them back, or the consumer is slow. */

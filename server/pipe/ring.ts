@@ -63,6 +63,7 @@ export enum Total {
   ProducerWait,
   ConsumerWait,
   MutedLines,
+  Drained,
 }
 
 export enum Phase {

@@ -2,7 +2,7 @@
 // Any thread may look, and none makes the pump wait unless it asks to.
 import { type Counts, type Lengths, readCounts, readLengths } from './counts.ts';
 import { readWaits, type Waits } from './phase.ts';
-import { type Ring, Word } from './ring.ts';
+import { type Ring, Total, Word } from './ring.ts';
 
 export { HEAD_SIZE } from './ring.ts';
 export type { Counts, Lengths, Waits };
@@ -40,6 +40,11 @@ export class StreamWindow {
 
   lengths(): Counts & Lengths {
     return readLengths(this.ring);
+  }
+
+  /** What the consumer has read out of a deep pipe while it shrank. That moves, though nothing is written. */
+  get drained(): number {
+    return this.ring.total(Total.Drained);
   }
 
   waits(): Waits {

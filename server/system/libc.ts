@@ -215,7 +215,7 @@ export function loadLibc(): Libc | null {
     if (!known) libcFailure = `${process.platform} is not supported`;
   } catch (error) {
     loaded = null;
-    libcFailure = `${name} ${errorCode(error) === 'MODULE_NOT_FOUND' ? 'is not installed' : 'cannot be loaded'}`;
+    libcFailure = `the native module ${name} ${errorCode(error) === 'MODULE_NOT_FOUND' ? 'is not installed' : 'cannot be loaded'}`;
   }
   return loaded;
 }

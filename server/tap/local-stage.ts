@@ -196,12 +196,15 @@ export class LocalStage
   }
 
   private reading({ bytes, endedLines }: Counts): Reading {
-    return { time: this.end?.time ?? now(), bytes, lines: endedLines, waits: this.waits() };
+    const { drained } = this.pipe.window;
+    // Only a fast stream drains, so its lines are many, and near enough to their mean length.
+    const lines = endedLines + (drained && (drained * endedLines) / bytes);
+    return { time: this.end?.time ?? now(), bytes: bytes + drained, lines, waits: this.waits() };
   }
 
   private statusOf(counts: Counts & Lengths, scan: Scan | null): Status {
     const { rates, settings, pipe, sampler, end } = this;
-    const reading = { ...this.reading(counts), lines: counts.lines };
+    const reading = { ...this.reading(counts), ...(end && { bytes: counts.bytes }), lines: counts.lines };
     const { total } = settings;
     const isComplete =
       scan !== null && !scan.hasGaps && scan.checkedBytes + 1 >= (sampler?.budget.seenBytes ?? 0);

@@ -31,6 +31,12 @@ export class TerminalView implements Display {
     onInput: (input) => this.act(input),
     hasPrompt: () => this.viewer.view.prompt !== null,
     isHeld: () => this.viewer.stage.status().flow.held !== null,
+    saveView: () => {
+      const { view } = this.viewer;
+      return () => {
+        this.viewer.view = view;
+      };
+    },
   });
   private readonly keyboard = new Keyboard((inputs) => {
     this.typing.hear(inputs);
@@ -90,6 +96,8 @@ export class TerminalView implements Display {
 
   async awaitUser({ isLast, mayWait, stop }: Parameters<Display['awaitUser']>[0]): Promise<Pending> {
     const { closing, keyboard } = this;
+    void stop.then(() => this.typing.reset());
+    await this.typing.finished();
     await this.enqueue(async () => {
       closing.isOurs = this.followElection() && isLast && !this.election?.isClosed;
     });
@@ -116,7 +124,9 @@ export class TerminalView implements Display {
     if (closing.isOurs) this.announceClosed();
     // The next tap may only draw once our panel is gone.
     if (!isLast) void this.close().then(() => stderr.drained().then(() => election?.resign()));
-    if (painter.mutedNote && mayPrint) this.context.messages.printLabelled(painter.mutedNote);
+    const dropped = this.typing.hasDropped && 'what you typed while the view was up did not reach the shell';
+    for (const note of [painter.mutedNote, dropped])
+      if (note && mayPrint) this.context.messages.printLabelled(note);
   }
 
   async close(): Promise<void> {
@@ -248,10 +258,11 @@ export class TerminalView implements Display {
     void stderr.drained().then(() => this.election?.announce({ hasClosedView: true }));
   }
 
-  private async giveBack(): Promise<void> {
+  private async giveBack(typed?: Promise<void>): Promise<void> {
     this.painter.expectFullscreen(false);
     this.painter.remove();
     this.painter.flush();
+    await typed;
     await this.keyboard.release();
     this.announceChanges();
   }
@@ -259,6 +270,6 @@ export class TerminalView implements Display {
   private async leave(): Promise<void> {
     this.state = 'closed';
     this.viewer.close();
-    await this.giveBack();
+    await this.giveBack(this.typing.finished());
   }
 }

@@ -13,6 +13,7 @@ function passed(events, isHeld = false) {
     onInput: ({ key }) => keys.push(key),
     hasPrompt: () => false,
     isHeld: () => isHeld,
+    saveView: () => () => {},
   });
   for (const event of [5000, ...events, 5000]) {
     if (typeof event === 'number') vi.advanceTimersByTime(event);
@@ -57,6 +58,7 @@ test.for([
   ['copying, then closing', ['c', 50, '\x1b'], ['c', 'Escape']],
   ['a layout, then a hold', ['f', 50, ' '], ['f', ' ']],
   ['a word, then a long pause', ['l', 99, 's', 99, ' '], ['l', 's']],
+  ['a pause in the middle of a line', [...'git add', 3000, ' ', 3000, 'x'], ['g']],
   ['text, Escape, then a hold', ['m', 50, '\x1b', 50, ' '], ['Escape', ' ']],
   ['text, a pause, then a hold', ['m', 2500, ' '], [' ']],
 ])('%s', ([, events, keys]) => expect(passed(events)).toEqual(keys));
