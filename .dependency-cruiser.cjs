@@ -40,7 +40,10 @@ module.exports = {
     rule(
       'the-ring-is-private',
       { pathNot: '^server/pipe/' },
-      { path: '^server/pipe/', pathNot: '/(pipe|plan|gate|stream-window|pump-thread|pump-host)\\.ts$' },
+      {
+        path: '^server/pipe/',
+        pathNot: '/(pipe|pump-messages|gate|stream-window|pump-thread|pump-host)\\.ts$',
+      },
     ),
     rule(
       'the-pipe-knows-only-bytes-and-lines',

@@ -4,9 +4,9 @@ import { resolveSettings } from './cli/settings.ts';
 import { type Exit, exit, STATUS } from './run/exit.ts';
 import { run } from './run/run.ts';
 import { causeOf, errorCode, UsageError } from './system/errors.ts';
-import { writeAll } from './system/pool.ts';
 import { isIgnored, keepSignalsIgnored } from './system/signals.ts';
 import { isTerminal, shieldStandardStreams, stderr } from './system/stdio.ts';
+import { writeAll } from './system/thread-pool.ts';
 
 async function main(): Promise<Exit> {
   const args = readArguments(process.argv.slice(2));

@@ -1,7 +1,7 @@
 // Resolves the arguments into everything that a run needs to know, before anything runs.
 import { fstatSync, statSync } from 'node:fs';
 import type { FormatChoice } from '../../shared/formats/dialect.ts';
-import type { Rate } from '../pipe/plan.ts';
+import type { Rate } from '../pipe/pump-messages.ts';
 import { attempt, UsageError } from '../system/errors.ts';
 import type { Arguments } from './arguments.ts';
 import type { OptionName } from './options.ts';

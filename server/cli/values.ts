@@ -1,5 +1,5 @@
 // Option values. Each parser throws what it expected, and the caller names the option.
-import type { Rate } from '../pipe/plan.ts';
+import type { Rate } from '../pipe/pump-messages.ts';
 
 function expect(isValid: boolean, expected: string): void {
   if (!isValid) throw new Error(expected);

@@ -9,13 +9,13 @@ import type { Interruption } from '../system/signals.ts';
 import type { Stage } from '../tap/stage.ts';
 import type { Hub } from '../viewers/hub.ts';
 import { DrawerElection } from './drawer-election.ts';
-import { EndWaits, START_UP_MILLISECONDS } from './end-waits.ts';
 import { Mesh, type Peer, type Scope } from './mesh.ts';
 import { PipelineMap } from './pipeline-map.ts';
 import type { PeerInfo, PeerMessage } from './protocol.ts';
 import { Publisher } from './publisher.ts';
 import { RemoteStage } from './remote-stage.ts';
 import { tapsInView } from './stage-order.ts';
+import { EndWaits, START_UP_MILLISECONDS } from './wait-at-end.ts';
 
 /** On a busy machine, a stage may not have been set up when we first look. */
 const SECOND_LOOK_MILLISECONDS = 500;

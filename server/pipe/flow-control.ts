@@ -1,9 +1,9 @@
 // Decides how much may go out now. Unless asked to limit or hold, that is everything.
 
 import { causeOf } from '../system/errors.ts';
-import type { Gate, OpenGate } from './gate.ts';
+import type { Gate, LoadGate } from './gate.ts';
 import { enterPhase } from './phase.ts';
-import type { Post, PumpPlan } from './plan.ts';
+import type { Post, PumpPlan } from './pump-messages.ts';
 import { RateLimiter } from './rate-limiter.ts';
 import { Phase, type Ring, Word } from './ring.ts';
 import type { WaitSet } from './scheduler.ts';
@@ -21,7 +21,7 @@ export class FlowControl {
   constructor(
     private readonly ring: Ring,
     private readonly plan: PumpPlan,
-    private readonly openGate: OpenGate,
+    private readonly loadGate: LoadGate,
     private readonly post: Post,
     private readonly wake: () => void,
   ) {
@@ -95,7 +95,7 @@ export class FlowControl {
   private async carryOut(command: unknown): Promise<void> {
     this.isObeying = true;
     try {
-      this.gate ??= await this.openGate(new StreamWindow(this.ring), this.plan.gateOptions);
+      this.gate ??= await this.loadGate(new StreamWindow(this.ring), this.plan.gateOptions);
       await this.gate.obey(command);
       if (this.gate.isOpen) this.gate = null;
     } catch (error) {

@@ -17,4 +17,4 @@ export interface Gate {
 }
 
 /** Called on the pump's thread by the first command, with the plan's `gateOptions`. */
-export type OpenGate = (window: StreamWindow, options: unknown) => Promise<Gate>;
+export type LoadGate = (window: StreamWindow, options: unknown) => Promise<Gate>;

@@ -5,7 +5,7 @@ import { now } from '../system/clock.ts';
 import { attempt } from '../system/errors.ts';
 import { isNullDevice } from '../system/files.ts';
 import { type Libc, WOULD_BLOCK } from '../system/libc.ts';
-import { inPool } from '../system/pool.ts';
+import { inPool } from '../system/thread-pool.ts';
 import type { IoChoice } from './io-choice.ts';
 import { PipeDepth } from './pipe-depth.ts';
 import type { WaitSet } from './scheduler.ts';

@@ -1,7 +1,7 @@
 // The pipe, as the rest of the program has it: it runs, takes commands for its gate, and has a window.
 import { EventEmitter } from 'node:events';
 import { now } from '../system/clock.ts';
-import type { Outcome, PumpEvent, PumpPlan } from './plan.ts';
+import type { Outcome, PumpEvent, PumpPlan } from './pump-messages.ts';
 import type { PumpThread } from './pump-thread.ts';
 import { Ring, Total, Word } from './ring.ts';
 import { StreamWindow } from './stream-window.ts';

@@ -1,7 +1,7 @@
 // The pumps of one thread, driven by messages, so that it is all the same which thread that is.
-import type { OpenGate } from './gate.ts';
-import type { PumpEvent, PumpPlan } from './plan.ts';
+import type { LoadGate } from './gate.ts';
 import { Pump } from './pump.ts';
+import type { PumpEvent, PumpPlan } from './pump-messages.ts';
 import { Ring, type RingHandle } from './ring.ts';
 import { Scheduler } from './scheduler.ts';
 
@@ -13,7 +13,7 @@ export interface Reply {
 }
 
 /** Returns the function that takes the orders. */
-export function hostPumps(openGate: OpenGate, reply: (reply: Reply) => void): (order: Order) => void {
+export function hostPumps(loadGate: LoadGate, reply: (reply: Reply) => void): (order: Order) => void {
   const scheduler = new Scheduler();
   const pumps = new Map<number, Pump>();
   return (order) => {
@@ -22,7 +22,7 @@ export function hostPumps(openGate: OpenGate, reply: (reply: Reply) => void): (o
     else
       pumps.set(
         id,
-        new Pump(new Ring(order.handle), order.plan, scheduler, openGate, (event) => reply({ id, event })),
+        new Pump(new Ring(order.handle), order.plan, scheduler, loadGate, (event) => reply({ id, event })),
       );
   };
 }

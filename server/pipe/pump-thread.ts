@@ -2,9 +2,9 @@
 // where no worker can be had, they run on the main thread, which saves the 30 ms that a worker takes to start.
 import { assetPath } from '../system/assets.ts';
 import { attempt, causeOf } from '../system/errors.ts';
-import type { OpenGate } from './gate.ts';
-import type { Post } from './plan.ts';
+import type { LoadGate } from './gate.ts';
 import { hostPumps, type Order, type Reply } from './pump-host.ts';
+import type { Post } from './pump-messages.ts';
 import { type Ring, Word } from './ring.ts';
 
 /** Under `ulimit -v`, reserving the default room for code would abort the process. */
@@ -18,10 +18,10 @@ export class PumpThread {
 
   constructor(
     usesWorker: boolean,
-    private readonly openGate: OpenGate,
+    private readonly loadGate: LoadGate,
   ) {
     this.deliver =
-      (usesWorker && attempt(() => this.startWorker())) || hostPumps(this.openGate, this.receive);
+      (usesWorker && attempt(() => this.startWorker())) || hostPumps(this.loadGate, this.receive);
   }
 
   /** Returns the id for a pump's orders. */
@@ -56,7 +56,7 @@ export class PumpThread {
       for (const { post } of this.pumps) post({ type: 'done', outcome: { ended: 'error', cause } });
       return;
     }
-    this.deliver = hostPumps(this.openGate, this.receive);
+    this.deliver = hostPumps(this.loadGate, this.receive);
     for (const order of this.orders.splice(0)) this.send(order);
   }
 }

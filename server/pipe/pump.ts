@@ -5,18 +5,18 @@ import { now } from '../system/clock.ts';
 import { causeOf, errorCode } from '../system/errors.ts';
 import { libcFailure, loadLibc, WOULD_BLOCK } from '../system/libc.ts';
 import { FlowControl } from './flow-control.ts';
-import type { OpenGate } from './gate.ts';
+import type { LoadGate } from './gate.ts';
 import { InputReader } from './input-reader.ts';
 import { IoChoice } from './io-choice.ts';
 import { LineCounter } from './line-counter.ts';
 import { type OutputPipe, OutputWriter } from './output-writer.ts';
 import { enterPhase } from './phase.ts';
 import { DEEP } from './pipe-depth.ts';
-import type { Outcome, Post, PumpPlan } from './plan.ts';
+import type { Outcome, Post, PumpPlan } from './pump-messages.ts';
 import { Phase, Position, type Ring, SHORT_LAP, Total, Word } from './ring.ts';
 import type { Scheduler, Task, WaitSet } from './scheduler.ts';
-import { JUDGED_AFTER, Speed } from './speed.ts';
 import type { SplicedPipe } from './spliced-pipe.ts';
+import { JUDGED_AFTER, StreamSpeed } from './stream-speed.ts';
 
 /** A stream that is over sooner goes through the pool, and never pays for loading libc. */
 const SHORT_STREAM = { bytes: 4096, milliseconds: 40 };
@@ -31,7 +31,7 @@ export class Pump implements Task {
   private readonly output: OutputWriter;
   private readonly flowControl: FlowControl;
   private readonly counter: LineCounter;
-  private readonly speed: Speed;
+  private readonly speed: StreamSpeed;
   private readonly startedAt = now();
   private readonly io = new IoChoice();
   private awaitsRoom = false;
@@ -41,7 +41,7 @@ export class Pump implements Task {
     private readonly ring: Ring,
     private readonly plan: PumpPlan,
     private readonly scheduler: Scheduler,
-    openGate: OpenGate,
+    loadGate: LoadGate,
     private readonly post: Post,
   ) {
     const { wake } = scheduler;
@@ -56,9 +56,9 @@ export class Pump implements Task {
       onError: (error) => this.fail(error),
       wake,
     });
-    this.flowControl = new FlowControl(ring, plan, openGate, post, wake);
+    this.flowControl = new FlowControl(ring, plan, loadGate, post, wake);
     this.counter = new LineCounter(ring, plan.endsLinesInNul);
-    this.speed = new Speed(ring);
+    this.speed = new StreamSpeed(ring);
     scheduler.tasks.add(this);
     wake();
   }

@@ -2,7 +2,7 @@
 import { BYTE_LAYOUTS } from '../../shared/formats/byte-layout.ts';
 import { now } from '../system/clock.ts';
 import { CR, LF } from './line-counter.ts';
-import type { Rate } from './plan.ts';
+import type { Rate } from './pump-messages.ts';
 import { type Ring, Word } from './ring.ts';
 
 const PORTION_SECONDS = 0.01;

@@ -5,7 +5,7 @@ import { PumpThread } from '../pipe/pump-thread.ts';
 import { libcFailure } from '../system/libc.ts';
 import { Interruption } from '../system/signals.ts';
 import { silenceUnderNohup } from '../system/stdio.ts';
-import { openGate } from '../tap/open-gate.ts';
+import { loadGate } from '../tap/load-gate.ts';
 import { Tap } from '../tap/tap.ts';
 import { type Exit, exitOf } from './exit.ts';
 
@@ -13,7 +13,7 @@ export async function run(settings: Settings): Promise<Exit> {
   // Get ready. Whatever is wrong usage throws here, before any input is read.
   const context = await contextOf(settings);
   const { messages, pipes, terminals } = context;
-  const thread = new PumpThread(settings.isWatched, openGate);
+  const thread = new PumpThread(settings.isWatched, loadGate);
   const tap = new Tap(String(process.pid), { input: 0, output: 1 }, settings, thread, messages);
   const watchers = settings.isWatched
     ? await (await import('./watchers.ts')).Watchers.prepare(context, tap)

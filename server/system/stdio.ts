@@ -5,8 +5,8 @@ import { sleep } from './clock.ts';
 import { attempt } from './errors.ts';
 import { isNullDevice, isSame } from './files.ts';
 import { loadedLibc } from './libc.ts';
-import { writeAll } from './pool.ts';
 import { isIgnored } from './signals.ts';
+import { writeAll } from './thread-pool.ts';
 
 /** How long the exit waits for a standard error that nobody reads. */
 const UNREAD_MILLISECONDS = 5000;

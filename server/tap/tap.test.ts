@@ -6,14 +6,14 @@ import { readArguments } from '../cli/arguments.ts';
 import { Messages } from '../cli/messages.ts';
 import { resolveSettings } from '../cli/settings.ts';
 import { PumpThread } from '../pipe/pump-thread.ts';
+import { loadGate } from './load-gate.ts';
 import { LocalStage } from './local-stage.ts';
-import { openGate } from './open-gate.ts';
 import { Tap } from './tap.ts';
 
 test('one process holds several taps, and a hold on one leaves the other flowing', async () => {
   const folder = mkdtempSync(join(tmpdir(), 'taps-'));
   const settings = { ...resolveSettings(readArguments([]), false), isWatched: true };
-  const thread = new PumpThread(false, openGate);
+  const thread = new PumpThread(false, loadGate);
   const [held, free] = Object.entries({ held: '{"a":1}\n', free: 'one\ntwo\n' }).map(([id, text]) => {
     writeFileSync(join(folder, id), text);
     const descriptors = {

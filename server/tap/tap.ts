@@ -3,7 +3,7 @@ import type { Command, Ending } from '../../shared/status.ts';
 import { type Messages, summaryOf } from '../cli/messages.ts';
 import type { Settings } from '../cli/settings.ts';
 import { Pipe } from '../pipe/pipe.ts';
-import type { Outcome } from '../pipe/plan.ts';
+import type { Outcome } from '../pipe/pump-messages.ts';
 import type { PumpThread } from '../pipe/pump-thread.ts';
 import type { GateState } from '../records/record-gate.ts';
 import { now } from '../system/clock.ts';

@@ -5,7 +5,7 @@ const LINES = { saved: 'lines', readsLines: true, echoes: true };
 const PASSWORD = { saved: 'password', readsLines: true, echoes: false };
 const KEYS = { saved: 'keys', readsLines: false, echoes: false };
 const RAW = { ...KEYS, saved: 'raw' };
-const ALONE = { isForeground: true, mode: LINES, ownMode: null, user: null, reason: null, hasBytes: true };
+const ALONE = { isForeground: true, mode: LINES, ownMode: null, program: null, reason: null, hasBytes: true };
 const less = { name: 'less', wants: 'screen' };
 const ssh = { name: 'ssh', wants: 'keys' };
 
@@ -16,15 +16,15 @@ test.for([
   [{ hasBytes: false }, 'ours', 'until the first byte, in case of a password prompt'],
   [{ mode: null }, 'ours', 'the native module is not available'],
   [{ isForeground: null }, 'ours', 'no controlling terminal'],
-  [{ isForeground: false, user: less }, 'background', 'in the background'],
-  [{ user: less }, 'taken', 'less has the terminal'],
+  [{ isForeground: false, program: less }, 'background', 'in the background'],
+  [{ program: less }, 'taken', 'less has the terminal'],
   [{ mode: RAW, ownMode: KEYS }, 'taken', 'another program has the keyboard'],
   [{ mode: RAW, relay: 'sudo' }, 'shared', 'sudo has the keyboard'],
   [{ relay: 'sudo' }, 'ours', null],
   [{ mode: PASSWORD, hasBytes: false }, 'shared', 'another program has the keyboard'],
-  [{ user: ssh }, 'shared', 'ssh has the keyboard'],
+  [{ program: ssh }, 'shared', 'ssh has the keyboard'],
   [{ reason: 'option' }, 'ours', '--no-keys'],
-  [{ reason: 'input', user: less }, 'taken', 'the terminal is the input'],
+  [{ reason: 'input', program: less }, 'taken', 'the terminal is the input'],
   [{ reason: 'peer' }, 'ours', 'another tap leaves the keyboard alone'],
   [{ reason: 'typeAhead' }, 'ours', 'typed text is waiting for the shell'],
 ])('%j: the screen is %s, and keys are off for %s', ([seen, screen, keysOff]) => {

@@ -1,6 +1,6 @@
 // Who owns the terminal's screen and keys, as a pure function of what was observed.
 import { isPasswordMode, type Mode } from '../system/terminal-mode.ts';
-import type { TerminalUser } from './other-users.ts';
+import type { OtherProgram } from './pagers-and-prompts.ts';
 
 export interface Observation {
   /** Null without a controlling terminal. */
@@ -9,7 +9,7 @@ export interface Observation {
   mode: Mode | null;
   ownMode: Mode | null;
   /** Another process of our job that wants the terminal, and one such as ssh that only passes keys on. */
-  user: TerminalUser | null;
+  program: OtherProgram | null;
   relay: string | undefined;
   /** What keeps this tap off the keyboard, whoever else is there. */
   reason: keyof typeof OWN_REASONS | null;
@@ -30,15 +30,15 @@ const OWN_REASONS = {
   typeAhead: 'typed text is waiting for the shell',
 };
 
-function amongOthers({ isForeground, mode, ownMode, user, relay, hasBytes }: Observation): Ownership {
+function amongOthers({ isForeground, mode, ownMode, program, relay, hasBytes }: Observation): Ownership {
   if (isForeground === null) return { screen: 'ours', keysOff: 'no controlling terminal' };
   if (!isForeground) return { screen: 'background', keysOff: 'in the background' };
-  if (user?.wants === 'screen') return { screen: 'taken', keysOff: `${user.name} has the terminal` };
-  const keysOff = `${user?.name ?? relay ?? 'another program'} has the keyboard`;
+  if (program?.wants === 'screen') return { screen: 'taken', keysOff: `${program.name} has the terminal` };
+  const keysOff = `${program?.name ?? relay ?? 'another program'} has the keyboard`;
   // A program that reads single keys draws a screen of its own, unless it only passes them on.
   if (mode && !mode.readsLines && mode.saved !== ownMode?.saved)
     return { screen: relay ? 'shared' : 'taken', keysOff };
-  if (user || isPasswordMode(mode)) return { screen: 'shared', keysOff };
+  if (program || isPasswordMode(mode)) return { screen: 'shared', keysOff };
   if (!mode) return { screen: 'ours', keysOff: 'the native module is not available' };
   return { screen: 'ours', keysOff: hasBytes ? null : 'until the first byte, in case of a password prompt' };
 }

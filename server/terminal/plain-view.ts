@@ -12,8 +12,8 @@ import { stderr } from '../system/stdio.ts';
 import { stageLabel } from '../tap/stage.ts';
 import type { Hub } from '../viewers/hub.ts';
 import type { Display } from './display.ts';
-import { Observer } from './observer.ts';
 import { ownershipOf } from './ownership.ts';
+import { OwnershipObserver } from './ownership-observer.ts';
 import { windowSize } from './window-size.ts';
 
 function statusLine(status: Status): string {
@@ -44,7 +44,7 @@ export function openPlainView(
   election: DrawerElection | undefined,
 ): Display {
   const inPlace = terminals.error;
-  const observer = new Observer();
+  const observer = new OwnershipObserver();
   let isOver = false;
   let shownWidth = 0;
   // Spaces, since a dumb terminal knows no sequence that erases.

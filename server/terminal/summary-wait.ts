@@ -5,7 +5,7 @@ import { chainFrom, ownPipeline, type PipeNames, withDescendants } from '../syst
 import { processes } from '../system/processes.ts';
 import { isPasswordMode, readMode } from '../system/terminal-mode.ts';
 import type { Pending } from './display.ts';
-import { findTerminalUser } from './other-users.ts';
+import { findOtherProgram } from './pagers-and-prompts.ts';
 
 /** How long the stages after us get to finish printing, so that our last lines are the last. */
 const LATER_OUTPUT_MILLISECONDS = 1000;
@@ -32,16 +32,16 @@ export async function awaitFreeTerminal(
     const neighbours = processes.neighbours();
     stages ??= ownPipeline(pipes, neighbours);
     const own = withDescendants(stages, neighbours);
-    const user = findTerminalUser(neighbours.filter(({ isAncestor }) => !isAncestor));
-    const isOwnUser = own.some(({ pid }) => pid === user?.pid);
-    if (user?.wants === 'screen' && (isStopped || !isOwnUser)) return false;
-    const mode = user && ownMode && readMode();
-    const isPrompting = mode && mode.saved !== ownMode?.saved && (isOwnUser || isPasswordMode(mode));
+    const program = findOtherProgram(neighbours.filter(({ isAncestor }) => !isAncestor));
+    const isInOwnPipeline = own.some(({ pid }) => pid === program?.pid);
+    if (program?.wants === 'screen' && (isStopped || !isInOwnPipeline)) return false;
+    const mode = program && ownMode && readMode();
+    const isPrompting = mode && mode.saved !== ownMode?.saved && (isInOwnPipeline || isPasswordMode(mode));
     const isPrinting = chainFrom(pipes.output, 'down', own).processes.some(({ files }) =>
       isTerminalPath(files?.[1]),
     );
     const mustWait =
-      user?.wants === 'screen' || isPrompting || (hasFinalFrame && isPrinting && now() < deadline);
+      program?.wants === 'screen' || isPrompting || (hasFinalFrame && isPrinting && now() < deadline);
     if (isStopped || !mustWait) return true;
     await Promise.race([sleep(pause), stop]);
   }

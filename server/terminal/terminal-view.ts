@@ -16,8 +16,8 @@ import type { Display, Pending } from './display.ts';
 import { finalFrame } from './final-frame.ts';
 import { onSuspend } from './job-control.ts';
 import { Keyboard } from './keyboard.ts';
-import { Observer } from './observer.ts';
 import { type Observation, type Ownership, ownershipOf } from './ownership.ts';
+import { OwnershipObserver } from './ownership-observer.ts';
 import { Painter, RESIZE_MILLISECONDS } from './painter.ts';
 import { TypingFilter } from './typing-filter.ts';
 
@@ -42,7 +42,7 @@ export class TerminalView implements Display {
     this.typing.hear(inputs);
     if (inputs.length > 0) this.requestUpdate(true);
   });
-  private readonly observer = new Observer();
+  private readonly observer = new OwnershipObserver();
   private readonly painter: Painter;
   private readonly viewer: Viewer;
   private readonly election: DrawerElection | undefined;

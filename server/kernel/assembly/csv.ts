@@ -1,7 +1,7 @@
 // CSV rows: counts the fields, and follows quotes across lines. A quote only opens a field at its start.
 import { REACH, Verdict } from '../layout';
 import { matches16 } from './search';
-import { addressOf, beginRecord, endLine, fault, hasRoom, isSpace, offsetOf, Walk } from './walk';
+import { addressOf, beginRecord, endLine, fault, hasRoom, isSpace, offsetOf, Walk } from './walker-state';
 
 enum Phase {
   Bare,

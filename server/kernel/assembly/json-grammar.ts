@@ -1,6 +1,6 @@
 // RFC 8259 as a state machine that can stop after any byte. It knows one value; framings find the values.
 import { MAX_DEPTH, STACK, Verdict } from '../layout';
-import { fault, isSpace, offsetOf, Walk } from './walk';
+import { fault, isSpace, offsetOf, Walk } from './walker-state';
 
 export enum Stop {
   NeedsMore,

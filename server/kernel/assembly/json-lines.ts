@@ -2,7 +2,7 @@
 import { Verdict } from '../layout';
 import { beginValue, closer, Json, Stop, scanValue } from './json-grammar';
 import { findByte } from './search';
-import { beginRecord, endLine, fault, hasRoom, isSpace, offsetOf, Walk } from './walk';
+import { beginRecord, endLine, fault, hasRoom, isSpace, offsetOf, Walk } from './walker-state';
 
 enum Phase {
   InValue,

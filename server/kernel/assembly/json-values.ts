@@ -17,7 +17,7 @@ import {
   scanValue,
 } from './json-grammar';
 import { findByte } from './search';
-import { addressOf, beginRecord, endRecord, fault, hasRoom, isSpace, offsetOf, Walk } from './walk';
+import { addressOf, beginRecord, endRecord, fault, hasRoom, isSpace, offsetOf, Walk } from './walker-state';
 
 enum Phase {
   Between,

@@ -1,7 +1,7 @@
 // Plain lines: nothing is malformed, and a line of white space is blank.
 import { Verdict } from '../layout';
 import { findByte } from './search';
-import { beginRecord, endLine, hasRoom, isSpace, Walk } from './walk';
+import { beginRecord, endLine, hasRoom, isSpace, Walk } from './walker-state';
 
 export function walkLines(start: usize, end: usize): usize {
   let at = start;

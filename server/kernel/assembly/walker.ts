@@ -4,7 +4,7 @@ import { configureCsv, finishCsv, walkCsv } from './csv';
 import { walkJsonLines } from './json-lines';
 import { finishJsonValues, resetJsonValues, walkJsonValues } from './json-values';
 import { walkLines } from './lines';
-import { Walk } from './walk';
+import { Walk } from './walker-state';
 
 export { countByte, findBytes } from './search';
 

@@ -9,7 +9,7 @@ const PICKERS = /^(fzf|fzy|sk|peco|vipe|gum|up)$/;
 /** These pass keys on to a command, and may set a raw mode without drawing anything. */
 const RELAYS = /^(ssh|sudo|doas|su)$/;
 
-export interface TerminalUser {
+export interface OtherProgram {
   pid: number;
   name: string;
   wants: 'screen' | 'keys';
@@ -35,10 +35,10 @@ function wantsKeys(
   return files?.some((file, fd) => file === '/dev/tty' && fd !== 1 && fd !== 2) ?? false;
 }
 
-export function findTerminalUser(neighbours: Neighbour[]): TerminalUser | null {
+export function findOtherProgram(neighbours: Neighbour[]): OtherProgram | null {
   const pager = neighbours.find(wantsScreen);
-  const user = pager ?? neighbours.find((neighbour) => wantsKeys(neighbour, neighbours));
-  return user ? { pid: user.pid, name: user.name, wants: pager ? 'screen' : 'keys' } : null;
+  const program = pager ?? neighbours.find((neighbour) => wantsKeys(neighbour, neighbours));
+  return program ? { pid: program.pid, name: program.name, wants: pager ? 'screen' : 'keys' } : null;
 }
 
 export function findRelay(neighbours: Neighbour[]): string | undefined {

@@ -9,7 +9,7 @@ export const JUDGED_AFTER = { bytes: 2 * 1048576, milliseconds: 100 };
 const FAST = { from: 100_000, downTo: 40_000 };
 const SLOW_CONSUMER_SHARE = 0.6;
 
-export class Speed {
+export class StreamSpeed {
   isFast = false;
   /** Reading ahead only pays while this is set: on a fast stream it takes the bytes out of the CPU's cache. */
   hasSlowConsumer = false;
