@@ -13,7 +13,7 @@ const LAYERS = [
   ['server/pipe'],
   ['server/cli', 'server/records'],
   ['server/tap'],
-  ['server/masking'],
+  ['server/commands', 'server/masking'],
   ['server/viewers'],
   ['server/peers', 'server/web'],
   ['server/terminal'],

@@ -45,7 +45,9 @@ test.for(['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'])(
 test('a consumer that dies while bytes wait for it ends the run, though the producer is idle', async ({
   box,
 }) => {
-  const job = box.start('pipespy --web | sh -c "echo \\$\\$ > pid; exec sleep 600"; echo ${PIPESTATUS[0]}');
+  const job = box.start(
+    'pipespy --web --linger 0 | sh -c "echo \\$\\$ > pid; exec sleep 600"; echo ${PIPESTATUS[0]}',
+  );
   job.write(DATA);
   await (await watch(await job.link())).sees(({ status }) => status.bufferShare > 0.3);
   process.kill(Number(box.read('pid')));

@@ -16,6 +16,8 @@ case "${1-}" in
   tests)
     need less less
     need ps procps
+    need jq jq
+    need python3 python3
     need openssl openssl
     if [ "$(uname)" = Linux ]; then
       need tmux tmux

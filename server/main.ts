@@ -16,7 +16,7 @@ async function main(): Promise<Exit> {
     return STATUS.ok;
   }
   const settings = resolveSettings(args, !args.given.quiet && (await isTerminal(2)));
-  if (args.files.length === 0 && (await isTerminal(0))) {
+  if (args.files.length === 0 && settings.run === null && (await isTerminal(0))) {
     stderr.write((await import('./cli/help.ts')).shortUsage());
     return STATUS.usage;
   }

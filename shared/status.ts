@@ -4,7 +4,7 @@ import type { LineBytes } from './histogram.ts';
 
 export type Ending = 'eof' | 'consumer-closed' | 'signal' | 'error';
 
-/** Shares of the last few seconds, from 0 to 1. */
+/** Shares of the last few seconds, or of the whole run once it has ended, from 0 to 1. */
 export interface Waiting {
   producer: number;
   consumer: number;
@@ -29,6 +29,29 @@ export interface Checks {
   share: number;
 }
 
+/** A command of `--run`. */
+export interface CommandState {
+  text: string;
+  name: string;
+  /** It sends its output elsewhere than to its tap. */
+  redirects: boolean;
+  cpuSeconds: number | null;
+  /** `order` grows with time. `wasCutOff` says that its output had been closed under it. */
+  exit: { status: number | null; signal: string | null; order: number; wasCutOff: boolean } | null;
+  /** The last lines that it wrote to standard error. */
+  errors: string[];
+}
+
+/** What a consumer had taken when it went. */
+export interface ConsumerExit {
+  bytes: number;
+  lines: number;
+  /** Under `--lockstep` it had no later record, and had finished with the earlier ones. */
+  isExact: boolean;
+  /** How many of its last records stand out. Null if it was meant to stop early, and they were not examined. */
+  unusual: number | null;
+}
+
 export interface Status {
   name: string | null;
   ended: Ending | 'lost' | null;
@@ -51,6 +74,12 @@ export interface Status {
   /** Whether any part of the stream has escaped the search for a filter's matches. */
   searchHasGaps: boolean;
   flow: Flow;
+  /** The command of `--run` whose output this is. */
+  command?: CommandState;
+  consumer?: ConsumerExit;
+  isLockstep?: boolean;
+  /** Set while every record, or every sampled one, has had no value but null. */
+  onlyNull?: 'all' | 'sampled';
   /** Set by whoever has not heard from the tap for a while. */
   isSilent?: true;
 }
@@ -70,7 +99,7 @@ export interface Fault {
 }
 
 /** Why a record is in the history; each kind has its own quota there. */
-export type KeptAs = 'sample' | 'match' | 'fault' | 'pinned';
+export type KeptAs = 'sample' | 'match' | 'fault' | 'pinned' | 'last';
 
 export interface Sample {
   line: number;
@@ -86,6 +115,8 @@ export interface Sample {
   isPreamble: boolean;
   fault: Fault | null;
   keptAs: KeptAs;
+  /** Why it stands out among the last records that a consumer read. The field is apart, to be masked. */
+  unusual?: { field: string | null; words: string };
 }
 
 export type Command =

@@ -1,6 +1,6 @@
 import { expect } from '@playwright/test';
 import { preload, until } from '../support/program.js';
-import { EVENTS } from '../support/streams.js';
+import { EVENTS, payments } from '../support/streams.js';
 import { pointOf, screenOf, test } from './fixtures.ts';
 
 const env = preload('fixed-clock.cjs');
@@ -42,4 +42,31 @@ test('the stages of a pipeline', async ({ box, page }) => {
   await page.mouse.click(...(await pointOf(page, 'sales')));
   await expect(screenOf(page)).toContainText(/▸ sales.*"id":400/);
   await expect(page).toHaveScreenshot('stages.png');
+});
+
+for (const [name, flags, height] of [
+  ['failed-run', '-f', 600],
+  ['failed-run-compact', '', 300],
+]) {
+  test(`a run that failed: ${name}`, async ({ box, page, spy }) => {
+    box.write('payments.jsonl', payments(400, 391));
+    box.write(
+      'import',
+      '#!/bin/sh\ncat > /dev/null; echo "TypeError: amount is not a number" >&2; exit 1',
+      0o755,
+    );
+    await page.setViewportSize({ width: 1000, height });
+    await spy(`${flags} --run 'cat payments.jsonl | grep -v user5 | ./import | sort'`, { env });
+    await expect(screenOf(page)).toContainText(/exit 1.*ok.*one record is unusual.*q quit/);
+    await expect(page).toHaveScreenshot(`${name}.png`);
+  });
+}
+
+test('the page stays alive after a crash, and shows the unusual record', async ({ box, page, spy }) => {
+  box.write('in', payments(200_000, 137_421));
+  await spy(`in > >(grep -m 1 null > /dev/null)`);
+  await expect(screenOf(page)).toContainText(/consumer closed.*had read through line.*amount is null/);
+  await page.keyboard.press('Enter');
+  await expect(screenOf(page)).toContainText('line 137,421');
+  await expect(page.locator('#connection')).toHaveText('ended');
 });

@@ -31,3 +31,17 @@ export const LOG = lines(200, (id) => {
   const level = ['INFO', 'DEBUG', 'INFO', 'WARN', 'INFO', 'INFO', 'ERROR'][id % 7];
   return `2026-03-01 12:00:${10 + (id % 50)},123 ${level} worker_${id % 3} finished ${'a step and '.repeat(id % 4)}its batch`;
 });
+
+/** Payments, of which the one on line `nullAt` has no amount. */
+export function payments(count, nullAt) {
+  return lines(count, (id) =>
+    JSON.stringify({ id, user: `user${id % 97}`, amount: id === nullAt ? null : (id * 37) % 9000 }),
+  );
+}
+
+/** Consumers that handle one record before they read the next, and die of a null amount. */
+export const IMPORTERS = {
+  python3: `python3 -c 'import json, sys\nfor line in sys.stdin: json.loads(line)["amount"] + 1'`,
+  jq: `jq -n 'inputs | .amount | floor | empty'`,
+  node: `node -e 'readline.createInterface(process.stdin).on("line", (line) => JSON.parse(line).amount.toFixed())'`,
+};

@@ -34,6 +34,11 @@ export async function memory() {
       });
     }
   }
+  const commands = `cat "${INPUTS.json()}"${' | cat'.repeat(9)}`;
+  await startOnTerminal(`/usr/bin/time -o peak -f %M pipespy --run '${commands}' > /dev/null`).done;
+  report('peak memory, `--run` with ten commands and the view', Number(box.read('peak')) / 1024, ' MB', {
+    most: 150,
+  });
   const record = `printf '{"a":"'; head -c 1G /dev/zero | tr '\\0' x; echo '"}'`;
   await box.run(`{ ${record}; } | /usr/bin/time -o peak -f %M pipespy --check > /dev/null`);
   report('peak memory, `--check`, one record of 1 GB', Number(box.read('peak')) / 1024, ' MB');

@@ -128,3 +128,18 @@ export async function limit() {
     );
   }
 }
+
+export async function pipelines() {
+  const file = INPUTS.json();
+  const times = await race({
+    'pv -l': `cat "${file}" | ${PV} | cat | ${PV} | cat | ${PV} | cat > /dev/null`,
+    ours: `pipespy -q --run 'cat "${file}" | cat | cat' | cat > /dev/null`,
+  });
+  versus('`-q --run` with three commands', times, 'ours', 'pv -l', { most: 0.6 });
+  const records = 300_000;
+  const { ours } = await race(
+    { ours: `head -n ${records} "${file}" | pipespy -q --lockstep | cat > /dev/null` },
+    5,
+  );
+  report('`--lockstep` into `cat`', records / ours, 'k records a second', { least: 40 });
+}

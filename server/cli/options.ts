@@ -10,6 +10,10 @@ export interface Option {
 }
 
 export const OPTION_GROUPS = {
+  'A whole pipeline': [
+    { name: 'run', short: 'x', value: 'PIPELINE', help: 'Run it under bash, with a tap after every command' },
+    { name: 'lockstep', help: 'One record at a time, so that a crash names its record' },
+  ],
   'The view': [
     { name: 'fullscreen', short: 'f', help: 'Start in the fullscreen layout' },
     { name: 'quiet', short: 'q', help: 'No terminal view, only the summary' },
@@ -79,6 +83,7 @@ export const VALUES = 'A SIZE counts in 1024s: 512k, 8M, 1.5GiB. A PATTERN is a 
 
 export const EXAMPLES: [command: string, purpose: string][] = [
   ['cat events.jsonl | pipespy | jq .', 'watch a pipe'],
+  ["pipespy --run 'zcat a.gz | jq .id | sort'", 'see which command fails'],
   ['pipespy --web big.csv | ./import', 'watch it in a browser'],
   ['pipespy -q --check data.jsonl > /dev/null', 'find the broken records'],
   ["./export | pipespy --break 'id=42' | ./load", 'stop before a record'],

@@ -22,7 +22,10 @@ export interface WebSettings {
 export type GraphicsChoice = 'auto' | 'kitty' | 'sixel' | 'iterm' | 'off';
 
 export interface Settings {
+  /** With `run`, there are none unless some were named. */
   files: string[];
+  run: string | null;
+  lockstep: boolean;
   name: string | null;
   group: string | null;
   graphics: GraphicsChoice;
@@ -38,6 +41,8 @@ export interface Settings {
   check: boolean;
   report: string | null;
   buffer: number;
+  /** How many bytes stay at hand behind the writer. */
+  lookBehind: number;
   rateLimit: Rate | null;
   hold: boolean;
   breakPattern: string | null;
@@ -46,6 +51,8 @@ export interface Settings {
   /** Whether anything more than the summary is wanted of the stream. */
   isWatched: boolean;
 }
+
+const MB = 1048576;
 
 const EXCLUSIVE: OptionName[][] = [
   ['json', 'csv', 'no-detect'],
@@ -60,6 +67,7 @@ const WATCHING: OptionName[] = [
   'hold',
   'break',
   'break-on-malformed',
+  'lockstep',
 ];
 const WEB_ONLY: OptionName[] = [
   'no-open',
@@ -136,7 +144,7 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
     const clash = names.filter((name) => given.has(name));
     if (clash.length > 1) throw new UsageError(`--${clash[0]} and --${clash[1]} exclude each other`);
   }
-  const files = args.files.length > 0 ? args.files : ['-'];
+  const files = args.files.length > 0 || given.has('run') ? args.files : ['-'];
   const display = displayOf(given, isTerminal);
   const forced = given.has('json')
     ? 'json'
@@ -147,6 +155,8 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
         : null;
   return {
     files,
+    run: given.last('run', values.parseText),
+    lockstep: given.has('lockstep'),
     name: given.last('name', values.parseLabel),
     group: given.last('group', values.parseLabel),
     graphics: given.last('graphics', (text) => text as GraphicsChoice) ?? 'auto',
@@ -161,7 +171,8 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
     format: { forced, encoding: given.last('encoding', values.parseEncoding), nul: given.has('null') },
     check: given.has('check'),
     report: given.last('report', values.parseText),
-    buffer: given.last('buffer', values.parseBuffer) ?? 8 * 1048576,
+    buffer: given.last('buffer', values.parseBuffer) ?? (given.has('run') ? MB : 8 * MB),
+    lookBehind: 8 * MB,
     rateLimit: given.last('rate-limit', values.parseRate),
     hold: given.has('hold'),
     breakPattern: given.last('break', values.parseText),
@@ -169,4 +180,9 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
     web: webSettings(given),
     isWatched: display !== 'none' || WATCHING.some((name) => given.has(name)),
   };
+}
+
+/** For a tap of `--run`. They share the memory that one tap has to look back in, but each needs a deep pipe's worth. */
+export function gapSettings(settings: Settings, taps: number): Settings {
+  return { ...settings, files: ['-'], total: null, lookBehind: Math.max(2 * MB, settings.lookBehind / taps) };
 }

@@ -65,10 +65,17 @@ export class Masker {
   }
 
   status(status: Status): Status {
-    const { dialect, flow } = status;
+    const { dialect, flow, command, name } = status;
     const names = dialect?.csv?.names?.map((name) => this.text(name)) ?? null;
     return {
       ...status,
+      name: name && this.text(name),
+      command: command && {
+        ...command,
+        name: this.text(command.name),
+        text: this.lines(command.text.split('\n')).join('\n'),
+        errors: this.lines(command.errors),
+      },
       flow: { ...flow, pattern: flow.pattern && MASK },
       dialect: dialect && {
         ...dialect,
@@ -83,22 +90,32 @@ export class Masker {
   }
 
   private field(field: Field): Field {
-    const parts = field.name.split('.');
-    const secret = parts.findIndex((part) => SECRET_NAME.test(part));
-    const name =
-      secret < 0 || secret === parts.length - 1
-        ? field.name
-        : [...parts.slice(0, secret + 1), MASK].join('.');
+    const isSecret = field.name.split('.').some((part) => SECRET_NAME.test(part));
     // A pattern may need the text around a number, which a range does not have.
-    const mayShowRange = secret < 0 && this.patterns.length === 0;
-    return { ...field, name: this.text(name), range: mayShowRange ? field.range : null };
+    const mayShowRange = !isSecret && this.patterns.length === 0;
+    return { ...field, name: this.fieldName(field.name), range: mayShowRange ? field.range : null };
+  }
+
+  private fieldName(name: string): string {
+    const parts = name.split('.');
+    const secret = parts.findIndex((part) => SECRET_NAME.test(part));
+    return this.text(
+      secret < 0 || secret === parts.length - 1 ? name : [...parts.slice(0, secret + 1), MASK].join('.'),
+    );
+  }
+
+  /** A command's text and its errors are masked as a log is. */
+  private lines(lines: string[]): string[] {
+    return lines.map((line, index) =>
+      hide(line, merged([...secretRanges(line, lines[index - 1] ?? '', null), ...this.asked(line)])),
+    );
   }
 
   private asked(text: string): Ranges {
     return this.patterns.flatMap((pattern) => pattern.ranges(text, Number.POSITIVE_INFINITY));
   }
 
-  private text(text: string): string {
+  text(text: string): string {
     return hide(text, merged([...shapeRanges(text), ...this.asked(text)]));
   }
 
@@ -118,6 +135,11 @@ export class Masker {
         at: sample.fault.at === null ? null : hide(plain, ranges, sample.fault.at).length,
       };
       masked = { ...sample, text, raw, fault, size: sample.size === sample.raw.length ? raw.length : null };
+    }
+    const { unusual } = sample;
+    if (unusual) {
+      const field = unusual.field && this.fieldName(unusual.field);
+      masked = { ...masked, unusual: { field, words: masked.fault?.reason ?? unusual.words } };
     }
     this.samples.set(sample, masked);
     return masked;

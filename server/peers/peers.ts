@@ -49,6 +49,7 @@ export class Peers extends EventEmitter<{ changed: [] }> {
     super();
     const { settings, terminals, pipes } = context;
     this.pipelineMap = new PipelineMap(pipes);
+    hub.home.stopsEarly = this.pipelineMap.place.stopsEarly;
     this.mesh = new Mesh({
       pid: process.pid,
       startedAt: Date.now(),
@@ -172,6 +173,7 @@ export class Peers extends EventEmitter<{ changed: [] }> {
     this.inView = ordered.filter((peer) => peer !== undefined);
     if (this.inView.length > 0) this.heartbeat ??= setInterval(() => this.beat(), HEARTBEAT_MILLISECONDS);
     hub.home.feeds = mesh.self.place.feeds;
+    hub.home.stopsEarly = mesh.self.place.stopsEarly;
     hub.stages = ordered.flatMap((peer): Stage | Stage[] =>
       peer ? (this.stages.get(peer) ?? []) : hub.locals,
     );

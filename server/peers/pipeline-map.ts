@@ -3,6 +3,7 @@
 import { isTerminalPath, type Neighbour } from '../system/neighbour.ts';
 import { chainFrom, ownPipeline, type PipeNames } from '../system/pipeline.ts';
 import { processes } from '../system/processes.ts';
+import { scriptName, stopsEarly } from '../system/program-names.ts';
 import type { Place } from './protocol.ts';
 
 const PROGRAM = /(^|\/)pipespy(\.cjs)?$/;
@@ -26,7 +27,15 @@ export class PipelineMap {
   constructor(pipes: PipeNames) {
     const others = processes.filesOf(process.pid)?.slice(2) ?? [];
     this.keepsPipeOpen = others.some((file) => file === pipes.input || file === pipes.output);
-    this.place = { ...pipes, upstream: [], downstream: [], pipeline: [], job: null, feeds: null };
+    this.place = {
+      ...pipes,
+      upstream: [],
+      downstream: [],
+      pipeline: [],
+      job: null,
+      feeds: null,
+      stopsEarly: false,
+    };
     this.look();
   }
 
@@ -43,7 +52,8 @@ export class PipelineMap {
       if (!stage.isAncestor) this.stages.set(stage.pid, stage);
     }
     const [reader] = down.processes;
-    const feeds = reader && !willJoin(reader) ? reader.name : place.feeds;
+    const feeds =
+      reader && !willJoin(reader) ? scriptName(reader.name, processes.commandOf(reader.pid)) : place.feeds;
     this.place = {
       ...place,
       upstream: [...new Set([...place.upstream, ...up.pipes])],
@@ -51,6 +61,7 @@ export class PipelineMap {
       pipeline: [...new Set([...place.pipeline, ...ownPipeline(place, neighbours)])],
       job: isOpaqueJob ? processes.group() : place.job,
       feeds,
+      stopsEarly: place.stopsEarly || down.processes.some(({ name }) => stopsEarly(name)),
     };
   }
 

@@ -20,6 +20,8 @@ export interface Place {
   /** Its shell job, where some pipes could not be followed. */
   job: number | null;
   feeds: string | null;
+  /** Something like `head` comes later. */
+  stopsEarly: boolean;
 }
 
 /** What a drawing tap has changed, so that the next one can undo it if this one is killed. */

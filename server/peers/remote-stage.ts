@@ -36,6 +36,7 @@ export class RemoteStage implements Stage {
     const gist = (): string =>
       JSON.stringify([
         this.latest.ended,
+        this.latest.consumer,
         this.latest.flow,
         this.epoch,
         this.details?.waiting[0]?.offset,

@@ -118,9 +118,10 @@ export class InputReader {
 
   private fail(error: unknown): void {
     const path = this.plan.files[this.index];
+    const isPipeline = errorCode(error) === 'ENOENT' && path?.includes('|');
     this.post({
       type: 'input-failed',
-      cause: `${path === '-' ? 'standard input' : path}: ${causeOf(error)}`,
+      cause: `${path === '-' ? 'standard input' : path}: ${causeOf(error)}${isPipeline ? '; to run a pipeline, put --run before it' : ''}`,
     });
     this.close();
   }

@@ -8,6 +8,7 @@ import { type Libc, WOULD_BLOCK } from '../system/libc.ts';
 import { inPool } from '../system/thread-pool.ts';
 import type { IoChoice } from './io-choice.ts';
 import { PipeDepth } from './pipe-depth.ts';
+import type { PumpPlan } from './pump-messages.ts';
 import type { WaitSet } from './scheduler.ts';
 
 /** A write in the pool reports nothing until it is done, so a slow consumer gets small ones to keep the counts current. */
@@ -16,6 +17,7 @@ const LARGE_WRITE = 131072;
 const SLOW_WRITE_MILLISECONDS = 50;
 /** No event says that a deep pipe has drained to its old size. */
 const DRAIN_MILLISECONDS = 20;
+const LOCKSTEP_TRIES = 40;
 
 /** A Linux pipe, opened a second time so that it can be non-blocking for us alone. */
 export interface OutputPipe {
@@ -39,14 +41,15 @@ export class OutputWriter {
   /** Undefined until it has been tried. */
   private reopened: OutputPipe | null | undefined;
   private lastRoom = Number.POSITIVE_INFINITY;
+  private isOnePage = false;
   private writeSize = LARGE_WRITE;
 
   constructor(
-    private readonly fd: number,
+    private readonly plan: PumpPlan,
     private readonly io: IoChoice,
     private readonly listener: OutputListener,
   ) {
-    this.stats = fstatSync(fd);
+    this.stats = fstatSync(plan.output);
     this.takesAllAtOnce = this.stats.isFile() || isNullDevice(this.stats);
   }
 
@@ -56,7 +59,7 @@ export class OutputWriter {
     if (!libc || !this.stats.isFIFO() || this.isBusy) return null;
     if (this.reopened === undefined) {
       const fd = attempt(() =>
-        openSync(`/proc/self/fd/${this.fd}`, constants.O_WRONLY | constants.O_NONBLOCK),
+        openSync(`/proc/self/fd/${this.plan.output}`, constants.O_WRONLY | constants.O_NONBLOCK),
       );
       this.reopened = fd === undefined ? null : { fd, depth: new PipeDepth(libc, fd) };
     }
@@ -65,7 +68,8 @@ export class OutputWriter {
 
   /** Writes some of the bytes. False if it has to wait, which urgent ones never do for a pipe to shrink. */
   write(bytes: Buffer, isUrgent: boolean, waiting: WaitSet): boolean {
-    const { pipe, fd, io } = this;
+    const { pipe, io } = this;
+    const fd = this.plan.output;
     if (io.libc && pipe) return this.writeToPipe(bytes, isUrgent, io.libc, pipe, waiting);
     const piece = bytes.subarray(0, LARGE_WRITE);
     if (this.takesAllAtOnce) this.listener.onWritten(writeSync(fd, bytes));
@@ -73,6 +77,24 @@ export class OutputWriter {
       this.listener.onWritten(Math.max(0, io.libc.write(fd, piece)));
     else void this.writeInPool(piece.subarray(0, this.writeSize));
     return true;
+  }
+
+  /** Whether the pipe's last reader has closed it. */
+  isGone(): boolean {
+    return this.io.forPipes?.poll([[this.plan.output, 0]], 0) === true;
+  }
+
+  /** Whether the consumer has read all that is in the pipe. If not, `waiting` ends when it has. */
+  isEmpty(waiting: WaitSet): boolean {
+    const { pipe, io } = this;
+    if (!pipe || !io.libc) return true;
+    // A pipe of one page can only be written to once it is empty, which `poll` can wait for.
+    this.isOnePage ||= io.libc.resizePipe(pipe.fd, 1);
+    // Going to sleep and being woken takes longer than a quick consumer does.
+    for (let tries = 0; tries < LOCKSTEP_TRIES; tries++) if (io.libc.unread(pipe.fd) === 0) return true;
+    if (this.isOnePage) waiting.descriptors.push([pipe.fd, POLLOUT]);
+    else waiting.atMost(DRAIN_MILLISECONDS);
+    return false;
   }
 
   close(): void {
@@ -87,11 +109,12 @@ export class OutputWriter {
     { fd, depth }: OutputPipe,
     waiting: WaitSet,
   ): boolean {
+    if (this.plan.isLockstep && !this.isEmpty(waiting) && !this.isGone()) return false;
     const room = isUrgent ? bytes.length : depth.room;
     if (!isUrgent && room > this.lastRoom) this.listener.onDrained(Math.min(0, room) - this.lastRoom);
     this.lastRoom = room < 0 ? room : Number.POSITIVE_INFINITY;
     // Once the consumer has gone, only a write tells us so.
-    if (room <= 0 && !libc.poll([[fd, 0]], 0)) {
+    if (room <= 0 && !this.isGone()) {
       waiting.atMost(DRAIN_MILLISECONDS);
       return false;
     }
@@ -105,7 +128,7 @@ export class OutputWriter {
     const started = now();
     this.isBusy = true;
     try {
-      this.listener.onWritten(await inPool('write', this.fd, bytes));
+      this.listener.onWritten(await inPool('write', this.plan.output, bytes));
     } catch (error) {
       this.listener.onError(error);
     }

@@ -22,9 +22,10 @@ export class Pipe<Command, GateState> extends EventEmitter<Events<GateState>> {
     private readonly thread: PumpThread,
     private readonly plan: PumpPlan,
     readAhead: number,
+    lookBehind: number,
   ) {
     super();
-    this.ring = Ring.create(readAhead);
+    this.ring = Ring.create(readAhead, lookBehind);
     this.window = new StreamWindow(this.ring);
     this.id = thread.add(this.ring, (event) => this.receive(event));
   }
@@ -55,6 +56,11 @@ export class Pipe<Command, GateState> extends EventEmitter<Events<GateState>> {
 
   get mutedLines(): number {
     return this.ring.total(Total.MutedLines);
+  }
+
+  /** Ends it once it has passed on what there is, though its input may stay open. */
+  endWhenIdle(): void {
+    if (!this.isDone) this.thread.send({ id: this.id, endsWhenIdle: true });
   }
 
   stop(): void {

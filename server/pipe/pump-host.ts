@@ -5,7 +5,11 @@ import type { PumpEvent, PumpPlan } from './pump-messages.ts';
 import { Ring, type RingHandle } from './ring.ts';
 import { Scheduler } from './scheduler.ts';
 
-export type Order = { id: number } & ({ handle: RingHandle; plan: PumpPlan } | { command: unknown });
+export type Order = { id: number } & (
+  | { handle: RingHandle; plan: PumpPlan }
+  | { command: unknown }
+  | { endsWhenIdle: true }
+);
 
 export interface Reply {
   id: number;
@@ -19,6 +23,7 @@ export function hostPumps(loadGate: LoadGate, reply: (reply: Reply) => void): (o
   return (order) => {
     const { id } = order;
     if ('command' in order) pumps.get(id)?.command(order.command);
+    else if ('endsWhenIdle' in order) pumps.get(id)?.endWhenIdle();
     else
       pumps.set(
         id,

@@ -15,12 +15,18 @@ export interface PumpPlan {
   rateLimit: Rate | null;
   /** Whether anything reads the ring behind the writer. */
   isWatched: boolean;
+  /** Set where even a short stream needs libc, which then is loaded at once. */
+  needsLibc: boolean;
+  /** Each write waits until the consumer has read the one before. */
+  isLockstep: boolean;
 }
 
 export type Outcome = { ended: 'eof' | 'consumer-closed' } | { ended: 'error'; cause: string };
 
 export type PumpEvent<GateState = object> =
   | { type: 'moved' }
+  /** As for `cat`, that only ends the copying at the next write. */
+  | { type: 'consumer-gone' }
   | { type: 'input-failed'; cause: string }
   | { type: 'libc-failed'; cause: string }
   | { type: 'warning'; text: string }

@@ -13,7 +13,7 @@ import { type OutputPipe, OutputWriter } from './output-writer.ts';
 import { enterPhase } from './phase.ts';
 import { DEEP } from './pipe-depth.ts';
 import type { Outcome, Post, PumpPlan } from './pump-messages.ts';
-import { Phase, Position, type Ring, SHORT_LAP, Total, Word } from './ring.ts';
+import { Phase, Position, type Ring, Total, Word } from './ring.ts';
 import type { Scheduler, Task, WaitSet } from './scheduler.ts';
 import type { SplicedPipe } from './spliced-pipe.ts';
 import { JUDGED_AFTER, StreamSpeed } from './stream-speed.ts';
@@ -26,6 +26,8 @@ const SHORT_STREAM = { bytes: 4096, milliseconds: 40 };
  */
 const TEE_FROM = { offset: 131072, length: 16384 };
 
+const LAST_RECORD_MILLISECONDS = 500;
+
 export class Pump implements Task {
   private readonly input: InputReader;
   private readonly output: OutputWriter;
@@ -36,6 +38,9 @@ export class Pump implements Task {
   private readonly io = new IoChoice();
   private awaitsRoom = false;
   private progress = 0;
+  private endsWhenIdle = false;
+  private isConsumerGone = false;
+  private emptiedAt: number | undefined;
 
   constructor(
     private readonly ring: Ring,
@@ -47,7 +52,7 @@ export class Pump implements Task {
     const { wake } = scheduler;
     ring.set(Word.Started, 1);
     this.input = new InputReader(ring, plan, this.io, post, wake);
-    this.output = new OutputWriter(plan.output, this.io, {
+    this.output = new OutputWriter(plan, this.io, {
       onWritten: (length) => this.count(length),
       onDrained: (length) => {
         ring.totals[Total.Drained] = ring.total(Total.Drained) + length;
@@ -67,9 +72,15 @@ export class Pump implements Task {
     this.flowControl.queue(command);
   }
 
+  endWhenIdle(): void {
+    this.endsWhenIdle = true;
+    this.scheduler.wake();
+  }
+
   step(waiting: WaitSet): boolean {
     const { ring } = this;
     const hasMoved = this.move(waiting);
+    if (!hasMoved && this.plan.isWatched) this.watchConsumer(waiting);
     const progress = ring.read + ring.written;
     if (progress !== this.progress && Atomics.exchange(ring.words, Word.AnnounceMove, 0))
       this.post({ type: 'moved' });
@@ -83,22 +94,53 @@ export class Pump implements Task {
     try {
       this.adapt(waiting);
       if (!output.isBusy) flowControl.obey();
+      if (ring.buffered > 0 && this.endsWhenIdle && output.isGone())
+        return this.end({ ended: 'consumer-closed' });
       if (ring.buffered > 0) return [this.send(waiting), this.readAhead(waiting)].includes(true);
-      if (input.hasEnded) return this.end({ ended: 'eof' });
-      return this.refill(waiting);
+      if (input.hasEnded) return this.finish(waiting);
+      if (this.refill(waiting)) return true;
+      return this.endsWhenIdle && ring.words[Word.Phase] === Phase.OnProducer && this.end({ ended: 'eof' });
     } catch (error) {
       return this.fail(error);
     }
   }
 
+  /** At the end of input. Under lockstep, a consumer that dies of the last record gets the time to do so. */
+  private finish(waiting: WaitSet): boolean {
+    const { output, plan } = this;
+    if (!plan.isLockstep || !output.pipe) return this.end({ ended: 'eof' });
+    this.watchConsumer(waiting);
+    const isEmpty = output.isEmpty(waiting);
+    if (this.isConsumerGone) return this.end({ ended: isEmpty ? 'eof' : 'consumer-closed' });
+    enterPhase(this.ring, Phase.OnConsumer);
+    if (!isEmpty) return false;
+    this.emptiedAt ??= now();
+    const left = this.emptiedAt + LAST_RECORD_MILLISECONDS - now();
+    waiting.atMost(Math.max(0, left));
+    return left <= 0 && this.end({ ended: 'eof' });
+  }
+
+  private watchConsumer(waiting: WaitSet): void {
+    const { pipe } = this.output;
+    if (!pipe || this.isConsumerGone) return;
+    this.isConsumerGone = this.output.isGone();
+    if (this.isConsumerGone) this.post({ type: 'consumer-gone' });
+    else waiting.descriptors.push([pipe.fd, 0]);
+  }
+
   private loadLibcIfLong(waiting: WaitSet): void {
     const left = this.startedAt + SHORT_STREAM.milliseconds - now();
-    if (left > 0 && this.ring.read < SHORT_STREAM.bytes) {
+    if (!this.plan.needsLibc && left > 0 && this.ring.read < SHORT_STREAM.bytes) {
       waiting.atMost(left);
       return;
     }
     this.io.libc = loadLibc();
     if (libcFailure) this.post({ type: 'libc-failed', cause: libcFailure });
+    if (this.plan.isLockstep && !this.output.pipe && !this.output.isGone())
+      this.post({
+        type: 'warning',
+        text: 'no lockstep: it needs Linux, the native module, and a pipe of this user',
+      });
   }
 
   /** Fits the calls and the pipes to the stream's speed. */
@@ -110,17 +152,20 @@ export class Pump implements Task {
     // A stream that stalls has to be judged again, though nothing moves.
     if (speed.isFast || (ring.words[Word.Phase] === Phase.OnConsumer && !speed.hasSlowConsumer))
       waiting.atMost(JUDGED_AFTER.milliseconds);
-    const isDeep = speed.isFast && this.plan.rateLimit === null;
+    const wantsShortLap =
+      ring.get(Word.NewestOnly) === 1 && !speed.hasSlowConsumer && this.flowControl.isOpen;
+    if (!this.input.isBusy && !this.output.isBusy && (!wantsShortLap || ring.buffered === 0))
+      ring.setLap(wantsShortLap);
+    const isDeep = speed.isFast && this.plan.rateLimit === null && !this.plan.isLockstep;
     this.output.pipe?.depth.set(isDeep);
     // With a small `-b`, a deep input would let the producer run far past it.
-    this.input.pipe?.setDeep(isDeep && ring.handle.readAhead >= 4 * DEEP);
+    this.input.pipe?.setDeep(isDeep && ring.handle.readAhead >= DEEP);
   }
 
   /** With an empty buffer. */
   private refill(waiting: WaitSet): boolean {
     const { ring, input, plan } = this;
-    if (!input.isBusy && (!plan.isWatched || ring.get(Word.NewestOnly)))
-      ring.cutLapShort(plan.isWatched ? SHORT_LAP.carried : 0);
+    if (!input.isBusy && !plan.isWatched) ring.rewind();
     const room = this.roomUpTo(ring.handle.readAhead, waiting);
     if (room === 0) {
       // Only checking every record can use up the room, and that wait is neither side's fault.

@@ -13,11 +13,8 @@ const PAGE = 65536;
 export const MAX_READ = 262144;
 /** The first megabyte is always checked. The rest lets the record that crosses that mark end. */
 export const HEAD_SIZE = 1048576 + PAGE;
-/** How far a reader may trail the writer, at the least, before they have to skip. */
-const LOOK_BEHIND = 8 * 1048576;
-
-/** A short lap stays in the CPU's cache, and starts with the end of the lap before it. */
-export const SHORT_LAP = { bytes: 262144, carried: 32768 };
+/** A short lap stays in the CPU's cache. It still has room for a deep pipe's bytes, and those read before them. */
+const SHORT_LAP = 2 * 1048576;
 
 export const LF_TALLY = 1024;
 export const CR_TALLY = LF_TALLY + TALLY_SIZE;
@@ -45,7 +42,8 @@ export enum Word {
   ByteLayout,
   /** Set while the window's readers only want the newest bytes. */
   NewestOnly,
-  /** Odd while a lap is being cut short. */
+  IsShortLap,
+  /** Odd while the lap changes. */
   LapVersion,
 }
 
@@ -85,12 +83,13 @@ export class Ring {
   readonly words: Int32Array;
   readonly totals: Float64Array;
   readonly head: Buffer;
-  readonly size: number;
+  private readonly capacity: number;
   private readonly positions: BigInt64Array;
 
-  static create(readAhead: number): Ring {
+  /** `lookBehind` is how far a reader may trail the writer, at the least, before it has to skip. */
+  static create(readAhead: number, lookBehind: number = SHORT_LAP): Ring {
     // The extra page lets the kernel read a whole block past the last byte.
-    const pages = Math.ceil((DATA + readAhead + LOOK_BEHIND) / PAGE) + 1;
+    const pages = Math.ceil((DATA + readAhead + lookBehind) / PAGE) + 1;
     const memory = attempt(
       () => new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true }),
     ) ?? {
@@ -108,7 +107,7 @@ export class Ring {
     this.positions = new BigInt64Array(buffer, 0, 32);
     this.totals = new Float64Array(buffer, 0, 64);
     this.head = this.bytes.subarray(HEAD, DATA);
-    this.size = buffer.byteLength - DATA - PAGE;
+    this.capacity = buffer.byteLength - DATA - PAGE;
   }
 
   get(word: Word): number {
@@ -136,6 +135,10 @@ export class Ring {
 
   total(total: Total): number {
     return this.totals[total] ?? 0;
+  }
+
+  private get size(): number {
+    return this.get(Word.IsShortLap) ? SHORT_LAP : this.capacity;
   }
 
   get read(): number {
@@ -170,18 +173,27 @@ export class Ring {
     const read = this.read;
     const retained = this.at(Position.Retained);
     const unretained = retained < 0 ? MAX_READ : retained + this.size - MAX_READ - read;
-    const unbuffered = bound - (read - this.written);
+    const unbuffered = Math.min(bound, this.size - MAX_READ) - (read - this.written);
     return Math.max(0, Math.min(MAX_READ, unbuffered, unretained));
   }
 
-  /** With nothing buffered, goes back to the start of the data area, and keeps only the last `carried` bytes. */
-  cutLapShort(carried: number): void {
-    const read = this.read;
-    const end = this.addressOf(read);
-    if (end - DATA < (carried > 0 ? SHORT_LAP.bytes : 1)) return;
+  /** With nothing buffered and nobody reading behind, goes back to the start of the data area. */
+  rewind(): void {
+    this.moveTo(Position.Origin, this.read);
+  }
+
+  /** Changes between the short lap and the whole data area, and keeps the newest bytes. No I/O may be under way. */
+  setLap(isShort: boolean): void {
+    const { read } = this;
+    const size = isShort && this.capacity > 2 * SHORT_LAP ? SHORT_LAP : this.capacity;
+    if (size === this.size) return;
+    const from = Math.max(this.oldest, read - SHORT_LAP + MAX_READ, 0);
+    const kept = Buffer.allocUnsafe(read - from);
+    this.copy(from, read, kept, 0);
     Atomics.add(this.words, Word.LapVersion, 1);
-    if (carried > 0) this.bytes.fill(this.bytes.subarray(end - carried, end), DATA, DATA + carried);
-    this.moveTo(Position.Origin, read - carried);
+    if (kept.length > 0) this.bytes.fill(kept, DATA, DATA + kept.length);
+    this.moveTo(Position.Origin, from);
+    this.set(Word.IsShortLap, Number(isShort));
     Atomics.add(this.words, Word.LapVersion, 1);
   }
 

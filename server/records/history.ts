@@ -1,12 +1,15 @@
 // The records that are kept for viewing, in stream order.
 import type { KeptAs, Sample } from '../../shared/status.ts';
 
-/** Each kind only ever pushes out older records of its own kind. Pinned ones are limited by their maker. */
+const UNLIMITED = { records: Number.POSITIVE_INFINITY, bytes: Number.POSITIVE_INFINITY };
+
+/** Each kind only ever pushes out older records of its own kind. The last two are limited by their makers. */
 export const QUOTAS: Record<KeptAs, { records: number; bytes: number }> = {
   sample: { records: 10_000, bytes: 4 * 1048576 },
   match: { records: 2_000, bytes: 2 * 1048576 },
   fault: { records: 1_000, bytes: 1048576 },
-  pinned: { records: Number.POSITIVE_INFINITY, bytes: Number.POSITIVE_INFINITY },
+  pinned: UNLIMITED,
+  last: UNLIMITED,
 };
 
 /** Trimming takes a pass over everything, so it waits until there is this share of a quota to drop. */
@@ -16,7 +19,7 @@ type Usage = Record<KeptAs, { records: number; bytes: number }>;
 
 function noUsage(): Usage {
   const none = (): Usage[KeptAs] => ({ records: 0, bytes: 0 });
-  return { sample: none(), match: none(), fault: none(), pinned: none() };
+  return { sample: none(), match: none(), fault: none(), pinned: none(), last: none() };
 }
 
 export class History {

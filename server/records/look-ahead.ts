@@ -3,6 +3,7 @@ import type { Dialect, FormatChoice } from '../../shared/formats/dialect.ts';
 import { REACH } from '../kernel/layout.ts';
 import { HEAD_SIZE, type StreamWindow } from '../pipe/stream-window.ts';
 import { Detector } from './detector.ts';
+import { endedLinesAt } from './line-numbers.ts';
 import { RecordReader, type RecordSpan, type Visit } from './record-reader.ts';
 
 /** Starting this far back lets a wrong guess at where a record starts right itself before it matters. */
@@ -52,7 +53,8 @@ export class LookAhead {
     const written = this.window.written;
     const from = Math.max(written - RUN_UP, this.window.oldest);
     this.searched = Math.min(this.window.read, written + REACH);
-    this.hasPlace = written < HEAD_SIZE || this.reader.jump(from, this.searched, this.lineAt(this.searched));
+    const line = (dialect: Dialect): number => (endedLinesAt(this.window, this.searched, dialect) ?? 0) + 1;
+    this.hasPlace = written < HEAD_SIZE || this.reader.jump(from, this.searched, line(this.dialect));
   }
 
   /** Visits what has arrived. While `needle` gives one, lines without it are passed over. */
@@ -81,13 +83,5 @@ export class LookAhead {
 
   private findsByBytes(needle: Buffer): boolean {
     return this.dialect?.encoding === 'utf-8' || needle.every((byte) => byte < 128);
-  }
-
-  private lineAt(offset: number): number {
-    const { endedLines, bytes } = this.window.counts();
-    const unsent = Buffer.alloc(offset - bytes);
-    this.window.copy(bytes, offset, unsent, 0);
-    const lineEnd = this.dialect?.lineEnd.charCodeAt(0);
-    return unsent.reduce((line, byte) => line + Number(byte === lineEnd), endedLines + 1);
   }
 }

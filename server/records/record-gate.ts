@@ -1,4 +1,4 @@
-// Holds, steps and breakpoints. It reads the records ahead of the writer, and lets none start that it has not passed.
+// Holds, steps, breakpoints and lockstep. It reads the records ahead of the writer, and lets none start that it has not passed.
 import type { Dialect, FormatChoice } from '../../shared/formats/dialect.ts';
 import {
   type Command,
@@ -20,6 +20,15 @@ import { isMalformed, isPreamble, MAX_SAMPLE, sampleOf, textOf } from './sample.
 /** How many of the records that are held back are shown, and how many of their bytes. */
 const WAITING = { records: 100, bytes: 262144 };
 
+/** Under lockstep, so many records are found at a time. */
+const MAX_STARTS = 1024;
+
+export interface GateOptions {
+  format: FormatChoice;
+  /** Only one record may go at a time. */
+  isLockstep: boolean;
+}
+
 export interface GateState {
   flow: Flow;
   /** The next records to go, once a hold has stopped the flow. */
@@ -32,6 +41,8 @@ export class RecordGate implements Gate {
   private flow: Flow = FREE_FLOW;
   private readonly lookAhead: LookAhead;
   private pattern: Pattern | null = null;
+  /** Under lockstep: where the next records start. */
+  private starts: number[] = [];
   private steps = 0;
   private lastNews = '';
   /** The records that may not go yet; the first is the one that stops the flow. */
@@ -47,9 +58,10 @@ export class RecordGate implements Gate {
 
   constructor(
     private readonly window: StreamWindow,
-    format: FormatChoice,
+    private readonly options: GateOptions,
   ) {
-    this.lookAhead = new LookAhead(window, format, () => {
+    this.lookAhead = new LookAhead(window, options.format, () => {
+      this.starts = [];
       this.cleared = Math.max(this.cleared, window.written);
       this.queue = [];
       this.stop = null;
@@ -57,7 +69,7 @@ export class RecordGate implements Gate {
   }
 
   get isOpen(): boolean {
-    return isFree(this.flow);
+    return isFree(this.flow) && !this.options.isLockstep;
   }
 
   get isHeld(): boolean {
@@ -107,10 +119,22 @@ export class RecordGate implements Gate {
     lookAhead.orient(hasEnded);
     const { queue } = this;
     while (queue[0] && this.passes(queue[0])) queue.shift();
-    const needle = this.flow.held || this.flow.onMalformed ? null : (this.pattern?.literal ?? null);
-    if (queue.length < WAITING.records)
+    const needle =
+      this.flow.held || this.flow.onMalformed || this.options.isLockstep
+        ? null
+        : (this.pattern?.literal ?? null);
+    const { starts } = this;
+    while ((starts[0] ?? Number.POSITIVE_INFINITY) <= written) starts.shift();
+    if (
+      queue.length < WAITING.records &&
+      (starts.length === 0 || (this.isHeld && starts.length < MAX_STARTS))
+    )
       lookAhead.read(this.visit, hasEnded, () => (queue.length === 0 ? needle : null));
-    const barrier = Math.min(this.limit, queue[0]?.start ?? this.frontier(hasEnded));
+    const barrier = Math.min(
+      this.limit,
+      queue[0]?.start ?? starts[0] ?? this.frontier(hasEnded),
+      starts[0] ?? this.limit,
+    );
     if (this.stop && barrier <= written) this.flow = { ...this.flow, held: this.stop };
     // Not even a header goes before the first record of a stream that starts held.
     const isUntouched =
@@ -156,15 +180,17 @@ export class RecordGate implements Gate {
   }
 
   private readonly visit = (span: RecordSpan): boolean => {
-    const { dialect, queue } = this;
-    if (!dialect || span.verdict === Verdict.Blank || isPreamble(span, dialect)) return true;
+    const { dialect, queue, starts } = this;
+    if (this.options.isLockstep && span.start > this.window.written) starts.push(span.start);
+    const wantsMore = starts.length < MAX_STARTS;
+    if (!dialect || span.verdict === Verdict.Blank || isPreamble(span, dialect)) return wantsMore;
     if (span.start === queue.at(-1)?.start) queue.pop();
     if (span.start >= this.cleared) {
       if (queue.length > 0 || !this.passes(span)) queue.push({ ...span });
     } else if (span.start === this.oversized && this.flow.onMalformed && isMalformed(span, dialect)) {
       this.flow = { ...this.flow, held: 'asked' };
     }
-    return queue.length < WAITING.records;
+    return queue.length < WAITING.records && wantsMore;
   };
 
   private passes(span: RecordSpan): boolean {

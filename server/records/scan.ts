@@ -38,6 +38,10 @@ function remember(candidate: Candidate, span: RecordSpan, follows: number | null
   candidate.follows = follows;
 }
 
+function isOnlyNull(text: string): boolean {
+  return text.includes('null') && text.replace(/"[^"\\]{0,200}"\s*:|null|[\s,[\]{}]/g, '') === '';
+}
+
 export class Scan {
   readonly history = new History();
   readonly findings: Sample[] = [];
@@ -48,6 +52,8 @@ export class Scan {
   malformed = 0;
   checkedBytes: number;
   hasGaps = false;
+  /** No record that was kept has had a value other than null. */
+  hasOnlyNull = true;
   /** Records that match one of these are kept, whatever the sampleRate. */
   patterns: Pattern[] = [];
 
@@ -78,6 +84,11 @@ export class Scan {
     const newest = [this.latest, open && this.sample(open, 'sample', this.previous)];
     const keptUpTo = this.history.samples.at(-1)?.offset ?? -1;
     return newest.filter((sample): sample is Sample => sample !== null && sample.offset > keptUpTo);
+  }
+
+  /** Whether every record so far is in the history. */
+  get keepsAll(): boolean {
+    return !this.hasGaps && this.history.samples.length >= this.records;
   }
 
   /** One in how many of the latest records was kept. */
@@ -212,7 +223,9 @@ export class Scan {
 
   private keep(span: RecordSpan, keptAs: KeptAs, follows: number | null): true {
     this.keepLastFault();
-    this.history.add(this.sample(span, keptAs, follows));
+    const sample = this.sample(span, keptAs, follows);
+    this.hasOnlyNull &&= isOnlyNull(sample.text);
+    this.history.add(sample);
     this.last.start = -1;
     this.latest = null;
     return true;

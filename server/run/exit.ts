@@ -14,13 +14,16 @@ export type CheckResult = 'ok' | 'malformed' | 'failed';
 
 interface Result {
   signal: NodeJS.Signals | null;
+  /** The exit status of the last command that failed. */
+  failure: number | undefined;
   ending: Ending;
   isReported: boolean;
   check: CheckResult | undefined;
 }
 
-export function exitOf({ signal, ending, isReported, check = 'ok' }: Result): Exit {
+export function exitOf({ signal, failure, ending, isReported, check = 'ok' }: Result): Exit {
   if (signal) return signal;
+  if (failure !== undefined) return failure;
   if (ending === 'consumer-closed') return isIgnored('SIGPIPE') ? STATUS.failed : 'SIGPIPE';
   return ending === 'error' || !isReported ? STATUS.failed : STATUS[check];
 }

@@ -15,6 +15,7 @@ import type { Context } from '../cli/context.ts';
 import { attempt, causeOf, UsageError } from '../system/errors.ts';
 import { isSame, isSameFile } from '../system/files.ts';
 import type { LocalStage } from '../tap/local-stage.ts';
+import type { Tap } from '../tap/tap.ts';
 
 const VERSION = 1;
 
@@ -22,8 +23,8 @@ function rounded(seconds: number): number {
   return Number(seconds.toFixed(3));
 }
 
-function reportOf(stage: LocalStage, ended: Ending): object {
-  const { name, bytes, lines, seconds, lineBytes, dialect } = stage.status();
+function reportOf(stage: LocalStage, ended: Ending | 'lost' | null): object {
+  const { name, consumer: gone, bytes, lines, seconds, lineBytes, dialect } = stage.status();
   const { producer, consumer } = stage.waits();
   const scan = dialect?.format === 'binary' ? null : stage.sampler?.scan;
   const fields = scan && stage.fields();
@@ -33,6 +34,7 @@ function reportOf(stage: LocalStage, ended: Ending): object {
     ended,
     bytes,
     lines,
+    ...(ended === 'consumer-closed' && gone && { consumed: { bytes: gone.bytes, lines: gone.lines } }),
     seconds: rounded(seconds),
     lineBytes,
     waited: { producer: rounded(producer / 1000), consumer: rounded(consumer / 1000) },
@@ -52,6 +54,16 @@ function reportOf(stage: LocalStage, ended: Ending): object {
   };
 }
 
+function commandsOf(stages: LocalStage[]): object[] {
+  return stages.flatMap((stage) => {
+    const { command, ended } = stage.status();
+    if (!command) return [];
+    const { status = null, signal = null } = command.exit ?? {};
+    const cpuSeconds = command.cpuSeconds === null ? null : rounded(command.cpuSeconds);
+    return { command: command.text, status, signal, cpuSeconds, output: reportOf(stage, ended) };
+  });
+}
+
 export class ReportFile {
   private readonly target: string;
   /** Null for a device or a pipe, which can only be written to, not replaced. */
@@ -61,7 +73,8 @@ export class ReportFile {
   constructor(
     private readonly path: string,
     private readonly context: Context,
-    private readonly stage: LocalStage,
+    private readonly stages: LocalStage[],
+    private readonly final: Tap,
   ) {
     const stats = attempt(() => statSync(path));
     const output = attempt(() => fstatSync(1));
@@ -96,7 +109,13 @@ export class ReportFile {
   /** False after an error, which is printed. */
   write(ended: Ending): boolean {
     const { draft, target, path } = this;
-    const json = `${JSON.stringify(reportOf(this.stage, ended), null, 2)}\n`;
+    const { stages, context } = this;
+    const final = stages.find(({ tap }) => tap === this.final) as LocalStage;
+    const commands = context.settings.run !== null && {
+      name: context.settings.name,
+      commands: commandsOf(stages),
+    };
+    const json = `${JSON.stringify({ ...reportOf(final, ended), ...commands }, null, 2)}\n`;
     try {
       if (draft) {
         writeFileSync(draft, json, { flag: 'wx', mode: attempt(() => statSync(target).mode), flush: true });

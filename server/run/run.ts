@@ -1,31 +1,30 @@
 // The life of a run, in the order of its events.
 import { contextOf } from '../cli/context.ts';
 import type { Settings } from '../cli/settings.ts';
-import { PumpThread } from '../pipe/pump-thread.ts';
 import { libcFailure } from '../system/libc.ts';
 import { Interruption } from '../system/signals.ts';
 import { silenceUnderNohup } from '../system/stdio.ts';
-import { loadGate } from '../tap/load-gate.ts';
-import { Tap } from '../tap/tap.ts';
+import { loneTap } from '../tap/job.ts';
 import { type Exit, exitOf } from './exit.ts';
 
 export async function run(settings: Settings): Promise<Exit> {
   // Get ready. Whatever is wrong usage throws here, before any input is read.
   const context = await contextOf(settings);
   const { messages, pipes, terminals } = context;
-  const thread = new PumpThread(settings.isWatched, loadGate);
-  const tap = new Tap(String(process.pid), { input: 0, output: 1 }, settings, thread, messages);
+  const job =
+    settings.run === null
+      ? loneTap(context)
+      : await (await import('../commands/pipeline.ts')).CommandPipeline.prepare(context, settings.run);
   const watchers = settings.isWatched
-    ? await (await import('./watchers.ts')).Watchers.prepare(context, tap)
+    ? await (await import('./watchers.ts')).Watchers.prepare(context, job)
     : null;
   const { report, peers, web } = watchers ?? {};
   if (!terminals.error) silenceUnderNohup();
-  const interruption = new Interruption();
+  const interruption = new Interruption((signal) => job.passesOn(signal));
 
   // Copy, and close the input and output. From then on, no data waits for anything.
   await watchers?.start();
-  const end = await tap.copy(interruption);
-  watchers?.stage.finish(end);
+  const end = await job.run(interruption);
   const isReported = report?.write(end.ending) ?? true;
   if (libcFailure) messages.printLibcFailure(libcFailure);
 
@@ -35,19 +34,23 @@ export async function run(settings: Settings): Promise<Exit> {
   const otherTaps = peers?.endWaits(interruption);
   await otherTaps?.awaitPipeline();
   const isLast = peers?.isLast ?? true;
-  const pending = await view?.awaitUser({ isLast, mayWait: end.isWhole, stop });
+  const mayWait = end.isWhole || end.ending === 'consumer-closed';
+  const pending = await view?.awaitUser({ isLast, mayWait, stop });
   const mayPrint =
     !terminals.error ||
     (await (await import('../terminal/summary-wait.ts')).awaitFreeTerminal(pipes, stop, pending));
 
   // Leave the last frame and the summary, in the order of the pipeline.
-  const lingers = end.isWhole && web !== undefined;
-  await view?.end({ isLast, mayPrint, keepsKeys: lingers });
+  const lingers = mayWait && web !== undefined;
+  const hasFinalFrame = await view?.end({ isLast, mayPrint, keepsKeys: lingers });
   await otherTaps?.awaitTurn();
   web?.stopMessages();
   if (mayPrint && lingers && terminals.error) web.explainLingering();
-  if (mayPrint)
-    for (const line of [...(watchers?.findings() ?? []), tap.summary(end)]) messages.printLabelled(line);
+  if (mayPrint) {
+    if (!hasFinalFrame) job.printCommands();
+    watchers?.printLastLines();
+    messages.printLabelled(job.final.summary(end));
+  }
   await otherTaps?.announceSummary();
 
   // Serve the page for as long as somebody looks, and go.
@@ -56,6 +59,7 @@ export async function run(settings: Settings): Promise<Exit> {
   await peers?.mesh.leave();
   return exitOf({
     signal: interruption.signal,
+    failure: job.failure,
     ending: end.ending,
     isReported,
     check: watchers?.checkResult(),

@@ -1,23 +1,19 @@
 // Puts together everything that watches the tap: the views, the other taps, the report and the check.
-import { canBeMalformed } from '../../shared/formats/dialect.ts';
 import type { Command } from '../../shared/status.ts';
-import { formatCount, plural } from '../../shared/units.ts';
 import type { Context } from '../cli/context.ts';
 import type { Peers } from '../peers/peers.ts';
 import { compileOption } from '../records/pattern.ts';
 import { causeOf, UsageError } from '../system/errors.ts';
 import { loadLibc } from '../system/libc.ts';
+import type { Job } from '../tap/job.ts';
 import { LocalStage } from '../tap/local-stage.ts';
-import type { Tap } from '../tap/tap.ts';
 import type { Display } from '../terminal/display.ts';
 import { releaseUnreachableHolds } from '../viewers/auto-release.ts';
 import { Hub } from '../viewers/hub.ts';
 import type { WebView } from '../web/web-view.ts';
 import type { CheckResult } from './exit.ts';
+import { printFindings, printLockstep } from './last-lines.ts';
 import type { ReportFile } from './report.ts';
-
-/** The report has more. */
-const FINDINGS_PRINTED = 10;
 
 /** The holds and breakpoints that the options ask for. */
 async function firstCommands({ settings, terminals }: Context): Promise<Command[]> {
@@ -41,7 +37,6 @@ function mayHavePeers({ settings, terminals, pipes }: Context): boolean {
 }
 
 export class Watchers {
-  readonly hub: Hub;
   report: ReportFile | undefined;
   web: WebView | undefined;
   peers: Peers | undefined;
@@ -49,30 +44,34 @@ export class Watchers {
   view: Promise<Display | undefined> | undefined;
 
   /** Each part is loaded only if it is used. Throws for wrong usage. */
-  static async prepare(context: Context, tap: Tap): Promise<Watchers> {
-    const { report, web } = context.settings;
+  static async prepare(context: Context, job: Job): Promise<Watchers> {
+    const { report, web, lockstep, run } = context.settings;
     const commands = await firstCommands(context);
-    const watchers = new Watchers(context, new LocalStage(tap));
-    const { hub, stage } = watchers;
+    if (lockstep && run === null && context.pipes.output === null)
+      context.messages.print('no lockstep: the output is not a pipe');
+    const [first, ...rest] = job.taps;
+    const stages: Hub['locals'] = [new LocalStage(first), ...rest.map((tap) => new LocalStage(tap))];
+    const hub = new Hub(stages, context.settings.intervalSeconds);
+    const watchers = new Watchers(context, hub);
     if (report !== null)
-      watchers.report = new (await import('./report.ts')).ReportFile(report, context, stage);
+      watchers.report = new (await import('./report.ts')).ReportFile(report, context, stages, job.final);
     if (web) watchers.web = await (await import('../web/web-view.ts')).openWebView(context, web, hub);
     if (mayHavePeers(context)) watchers.peers = new (await import('../peers/peers.ts')).Peers(context, hub);
-    for (const command of commands) stage.command(command);
+    // One hold stops everything after it, and takes one key to release.
+    for (const command of commands)
+      for (const stage of command.type === 'hold' ? [stages[0]] : stages) stage.command(command);
     return watchers;
   }
 
   private constructor(
     private readonly context: Context,
-    readonly stage: LocalStage,
-  ) {
-    this.hub = new Hub([stage], context.settings.intervalSeconds);
-  }
+    readonly hub: Hub,
+  ) {}
 
   /** Settles when the data may flow, which is at once unless fullscreen is to stand in for our output. */
   async start(): Promise<void> {
     const { messages, settings, terminals } = this.context;
-    this.stage.on('warning', (text) => messages.print(text));
+    for (const stage of this.hub.locals) stage.on('warning', (text) => messages.print(text));
     // Nothing that goes wrong on this thread is a reason to stop the data.
     let hasWarned = false;
     process.on('uncaughtException', (error) => {
@@ -88,21 +87,14 @@ export class Watchers {
 
   checkResult(): CheckResult | undefined {
     if (!this.context.settings.check) return undefined;
-    return !this.stage.sampler ? 'failed' : this.stage.status().checks.malformed > 0 ? 'malformed' : 'ok';
+    const { locals } = this.hub;
+    if (locals.some(({ sampler }) => !sampler)) return 'failed';
+    return locals.some((stage) => stage.status().checks.malformed > 0) ? 'malformed' : 'ok';
   }
 
-  /** The lines that `--check` prints before the summary. */
-  findings(): string[] {
-    const scan = this.context.settings.check ? this.stage.sampler?.scan : null;
-    if (scan && !canBeMalformed(scan.dialect) && this.stage.status().bytes > 0) {
-      const { format, why } = scan.dialect;
-      return [`nothing was checked: this is ${format === 'binary' ? why : format}, not JSON or CSV`];
-    }
-    if (!scan?.malformed) return [];
-    const first = scan.findings
-      .slice(0, FINDINGS_PRINTED)
-      .map(({ line, fault }) => `line ${formatCount(line)}: ${fault?.reason}`);
-    return [...first, `${formatCount(scan.malformed)} of ${plural(scan.records, 'record')} malformed`];
+  printLastLines(): void {
+    if (this.context.settings.check) printFindings(this.hub.locals);
+    printLockstep(this.hub.locals, this.context.messages);
   }
 
   private async startViews(): Promise<Display | undefined> {

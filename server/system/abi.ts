@@ -29,6 +29,9 @@ export const ABIS: Partial<Record<NodeJS.Platform, Abi>> = {
 /** Room for the largest `struct termios`, which is that of macOS. */
 export const TERMIOS_SIZE = 72;
 
+export const F_SETFD = 2;
+export const FD_CLOEXEC = 1;
+export const RUSAGE_CHILDREN = -1;
 export const POLLIN = 0x1;
 export const POLLOUT = 0x4;
 export const SIG_IGN = 1;

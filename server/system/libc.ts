@@ -27,7 +27,9 @@ const PROTOTYPES = {
   dup2: 'int dup2(int, int)',
   fcntl: 'int fcntl(int, int, ...)',
   getpgrp: 'int getpgrp()',
+  getrusage: 'int getrusage(int, void *)',
   ioctl: 'int ioctl(int, unsigned long, ...)',
+  pipe: 'int pipe(void *)',
   pipe2: 'int pipe2(void *, int)',
   poll: 'int poll(void *, unsigned long, int)',
   select: 'int select(int, void *, void *, void *, void *)',
@@ -39,6 +41,8 @@ const PROTOTYPES = {
   tee: 'intptr_t tee(int, int, size_t, unsigned int)',
   write: 'intptr_t write(int, void *, size_t)',
 };
+
+const WORDS_IN_LONG = process.arch === 'arm' ? 1 : 2;
 
 /** An array of `struct pollfd`, on a little-endian processor. */
 function pollfdsOf(waits: Wait[]): Int32Array {
@@ -90,13 +94,27 @@ export class Libc {
     return count[0] ?? 0;
   }
 
-  /** Linux only, as are the calls down to `pollInPool`. */
+  /** The user and system time of all the children that have been reaped. */
+  childrenCpuSeconds(): number {
+    const usage = new Int32Array(64);
+    this.checked(this.call('getrusage')(abi.RUSAGE_CHILDREN, usage));
+    const long = (index: number): number => usage[index * WORDS_IN_LONG] ?? 0;
+    return long(0) + long(2) + (long(1) + long(3)) / 1e6;
+  }
+
+  /** Children do not inherit it. */
   pipe(): [read: number, write: number] {
     const ends = new Int32Array(2);
-    this.checked(this.call('pipe2')(ends, abi.O_CLOEXEC));
+    if (process.platform === 'linux') {
+      this.checked(this.call('pipe2')(ends, abi.O_CLOEXEC));
+    } else {
+      this.checked(this.call('pipe')(ends));
+      for (const fd of ends) this.call('fcntl')(fd, abi.F_SETFD, 'int', abi.FD_CLOEXEC);
+    }
     return [ends[0] ?? -1, ends[1] ?? -1];
   }
 
+  /** Linux only, as are the calls down to `pollInPool`. */
   pipeSize(fd: number): number {
     return this.checked(this.call('fcntl')(fd, abi.F_GETPIPE_SZ));
   }
@@ -131,9 +149,8 @@ export class Libc {
   /** True if it is ready within the time. On macOS, `poll` misses the end of a FIFO and refuses a terminal. */
   select(fd: number, direction: Direction, milliseconds: number): boolean {
     // Seconds and microseconds, each as wide as a `long`.
-    const timeval = Int32Array.from(
-      process.arch === 'arm' ? [0, milliseconds * 1000] : [0, 0, milliseconds * 1000, 0],
-    );
+    const timeval = new Int32Array(4);
+    timeval[WORDS_IN_LONG] = milliseconds * 1000;
     return this.call('select')(...selectArguments(fd, direction), timeval) > 0;
   }
 

@@ -9,6 +9,8 @@ export interface Neighbour {
   /** What its first ten descriptors are open on; null if we may not know. */
   files: (string | undefined)[] | null;
   isReadingTerminal: boolean;
+  /** With that of the children that it has reaped. */
+  cpuSeconds?: number;
 }
 
 export interface Processes {

@@ -9,8 +9,10 @@ interface Stat {
   parent: number;
   group: number;
   foregroundGroup: number;
+  cpuSeconds: number;
 }
 
+const TICKS_PER_SECOND = 100;
 const READ_CALL: Record<string, string> = { x64: '0', arm64: '63' };
 
 /** Processes that were in another group when first seen, so that each look costs only the new ones. */
@@ -23,7 +25,8 @@ function read(path: string): string | undefined {
 function statOf(pid: string): Stat | undefined {
   const [, id, name = '', rest] = /^(\d+) \((.*)\) (.*)/s.exec(read(`${pid}/stat`) ?? '') ?? [];
   if (!rest) return undefined;
-  const [state = '', parent, group, , , foregroundGroup] = rest.split(' ', 6);
+  const fields = rest.split(' ', 15);
+  const [state = '', parent, group, , , foregroundGroup] = fields;
   return {
     pid: Number(id),
     name,
@@ -31,6 +34,7 @@ function statOf(pid: string): Stat | undefined {
     parent: Number(parent),
     group: Number(group),
     foregroundGroup: Number(foregroundGroup),
+    cpuSeconds: fields.slice(11).reduce((sum, ticks) => sum + Number(ticks), 0) / TICKS_PER_SECOND,
   };
 }
 
@@ -76,12 +80,13 @@ export const fromProc: Processes = {
     return members
       .filter(({ state }) => state !== 'Z')
       .map((stat) => {
-        const { pid, parent, name } = stat;
+        const { pid, parent, name, cpuSeconds } = stat;
         const files = filesOf(pid, 10);
         return {
           pid,
           parent,
           name,
+          cpuSeconds,
           isAncestor: ancestors.has(pid),
           files,
           isReadingTerminal: isReadingTerminal(stat, files),

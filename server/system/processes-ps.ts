@@ -61,7 +61,10 @@ export const fromPs: Processes = {
   neighbours() {
     const group = self()?.group;
     const members = processes().filter(
-      (row) => row.group === group && row.pid !== process.pid && row.parent !== process.pid,
+      (row) =>
+        row.group === group &&
+        row.pid !== process.pid &&
+        !(row.parent === process.pid && row.command[0] === 'ps'),
     );
     const ancestors = ancestorsAmong(members);
     return members.map(({ pid, parent, command }) => ({

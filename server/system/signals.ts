@@ -2,10 +2,12 @@
 import { loadLibc } from './libc.ts';
 
 /** Named by launcher.sh. */
-const IGNORED = (process.env.PIPESPY_IGNORED ?? '').split(' ').filter(Boolean) as NodeJS.Signals[];
+export const IGNORED_SIGNALS = (process.env.PIPESPY_IGNORED ?? '')
+  .split(' ')
+  .filter(Boolean) as NodeJS.Signals[];
 
 export function isIgnored(signal: NodeJS.Signals): boolean {
-  return IGNORED.includes(signal);
+  return IGNORED_SIGNALS.includes(signal);
 }
 
 export const ENDING_SIGNALS = (['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const).filter(
@@ -14,7 +16,7 @@ export const ENDING_SIGNALS = (['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as con
 
 export function keepSignalsIgnored(): void {
   delete process.env.PIPESPY_IGNORED;
-  for (const signal of IGNORED) {
+  for (const signal of IGNORED_SIGNALS) {
     // The terminal lets a background job through only if these two are really ignored, not just caught.
     if (signal === 'SIGTTIN' || signal === 'SIGTTOU') loadLibc()?.ignoreSignal(signal);
     else process.on(signal, () => {});
@@ -33,9 +35,14 @@ const DEADLINE_MILLISECONDS = 5000;
 /** A signal, which may come at any time and cuts every wait short. */
 export class Interruption {
   signal: NodeJS.Signals | null = null;
+
+  /** A signal for which `isPassedOn` is true does not end the run. */
+  constructor(private readonly isPassedOn: (signal: NodeJS.Signals) => boolean) {}
+
   readonly arrived = new Promise<void>((resolve) => {
     for (const signal of ENDING_SIGNALS) {
       process.on(signal, () => {
+        if (this.isPassedOn(signal)) return;
         this.signal ??= signal;
         setTimeout(dieBy, DEADLINE_MILLISECONDS, this.signal);
         resolve();

@@ -74,13 +74,17 @@ class ErrorOutput {
   }
 
   write(text: string): void {
-    if (text === '' || this.isSilenced) return;
+    if (text !== '' && !this.isSilenced) this.passOn(Buffer.from(text));
+  }
+
+  /** For what others have written, which is never silenced. */
+  passOn(bytes: Buffer): void {
     this.pending++;
     const done = (): void => {
       this.pending--;
     };
     // With standard error gone there is nobody left to tell.
-    this.last = this.last.then(() => writeAll(2, Buffer.from(text))).then(done, done);
+    this.last = this.last.then(() => writeAll(2, bytes)).then(done, done);
   }
 
   drained(): Promise<void> {

@@ -18,6 +18,7 @@ import { Sampler } from '../records/sampler.ts';
 import type { Scan } from '../records/scan.ts';
 import { now } from '../system/clock.ts';
 import { causeOf } from '../system/errors.ts';
+import { examineConsumer, type PostMortem } from './consumer-exit.ts';
 import { BUCKET_MILLISECONDS, Rates, type Reading } from './rates.ts';
 import type { Snapshot, Stage } from './stage.ts';
 import type { Tap, TapEnd } from './tap.ts';
@@ -34,6 +35,9 @@ export class LocalStage
   private readonly pipe: Tap['pipe'];
   private readonly settings: Settings;
   feeds: string | null = null;
+  /** Something like `head` comes later, so a consumer that goes is no crash. */
+  stopsEarly = false;
+  postMortem: PostMortem | null = null;
   /** Null once it has failed. */
   sampler: Sampler | null;
   private readonly rates: Rates;
@@ -47,10 +51,13 @@ export class LocalStage
   private readonly searches = new Map<string, Pattern[]>();
   private readonly waitTimes: WaitTimes;
   private epoch = 0;
-  private scanned: Scan | null = null;
+  private shown: Scan | PostMortem | null = null;
+  /** The history as the consumer had it: up to its last record, and none of the last ones left out. */
+  private lastHistory: Sample[] | null = null;
 
-  constructor({ id, pipe, settings }: Tap) {
+  constructor(readonly tap: Tap) {
     super();
+    const { id, pipe, settings } = tap;
     [this.id, this.pipe, this.settings] = [id, pipe, settings];
     this.waitTimes = new WaitTimes(pipe.window);
     const none = { ...this.waits(), producer: 0, consumer: 0 };
@@ -78,6 +85,7 @@ export class LocalStage
       this.withSampler((sampler) => sampler.work());
       this.emit('changed');
     });
+    tap.on('ended', (end) => this.finish(end)).on('changed', () => this.examine());
     pipe.on('moved', () => {
       if (this.isAsleep) this.keepSampling();
     });
@@ -86,14 +94,6 @@ export class LocalStage
 
   get isHeld(): boolean {
     return this.flow.held !== null && !this.end;
-  }
-
-  get startedAt(): number {
-    return this.pipe.startedAt;
-  }
-
-  get output(): Pick<Tap['pipe'], 'mute' | 'mutedLines'> {
-    return this.pipe;
   }
 
   progress(): number {
@@ -111,12 +111,13 @@ export class LocalStage
   snapshot(): Snapshot {
     if (!this.end) this.withSampler((sampler) => sampler.peek());
     const scan = this.sampler?.scan ?? null;
-    if (scan !== this.scanned) this.epoch++;
-    this.scanned = scan;
+    const source = this.lastHistory ? this.postMortem : scan;
+    if (source !== this.shown) this.epoch++;
+    this.shown = source;
     const lengths = this.pipe.window.lengths();
-    const history = scan?.history.samples ?? [];
+    const history = this.lastHistory ?? scan?.history.samples ?? [];
     const waiting = this.isHeld ? this.waiting.filter(({ offset }) => offset >= lengths.bytes) : [];
-    const tail = this.withSampler(() => scan?.tail()) ?? [];
+    const tail = (!this.lastHistory && this.withSampler(() => scan?.tail())) || [];
     return {
       status: this.statusOf(lengths, scan),
       lengths: lengths.counts,
@@ -147,13 +148,27 @@ export class LocalStage
     this.sampler?.watchFor([...this.searches.values()].flat());
   }
 
-  finish(end: TapEnd): void {
+  private finish(end: TapEnd): void {
     this.end = end;
     this.waitTimes.pause(true);
     clearInterval(this.ratesTimer);
     this.rates.record(this.reading(this.pipe.window.counts()), true);
     this.withSampler((sampler) => sampler.finish(end.isWhole));
     this.emit('ended');
+    this.examine();
+  }
+
+  /** Takes in the news of the tap's commands and its consumer. */
+  private examine(): void {
+    if (this.tap.consumed && !this.postMortem?.records) {
+      if (!this.end) this.withSampler((sampler) => sampler.work());
+      const scan = this.sampler?.scan;
+      this.postMortem =
+        this.withSampler(() => scan && examineConsumer(this.tap, scan.dialect, this.stopsEarly)) ?? null;
+      const [first] = this.postMortem?.records ?? [];
+      const earlier = first && scan?.history.samples.filter(({ offset }) => offset < first.offset);
+      this.lastHistory = earlier?.concat(this.postMortem?.records ?? []) ?? null;
+    }
     this.emit('changed');
   }
 
@@ -224,7 +239,7 @@ export class LocalStage
             secondsLeft: this.isHeld ? null : rates.secondsFor(total - counts.bytes, reading),
           }
         : null,
-      waiting: rates.waiting(reading, settings.rateLimit !== null),
+      waiting: rates.waiting(reading, settings.rateLimit !== null, end !== null),
       bufferShare: Math.min(1, (pipe.window.read - pipe.window.written) / settings.buffer),
       dialect: (this.isHeld ? this.heldDialect : null) ?? scan?.dialect ?? this.heldDialect,
       checks: {
@@ -234,6 +249,10 @@ export class LocalStage
       sampling: scan?.sampling() ?? 1,
       searchHasGaps: sampler?.searchHasGaps ?? false,
       flow: end ? FREE_FLOW : this.flow,
+      command: this.tap.writer?.state(),
+      consumer: this.postMortem?.exit,
+      isLockstep: this.tap.isLockstep,
+      onlyNull: scan?.hasOnlyNull && scan.records > 0 ? (scan.keepsAll ? 'all' : 'sampled') : undefined,
     };
   }
 }

@@ -55,8 +55,8 @@ export class Rates {
     return rate > 0 ? Math.max(0, bytes / rate) : null;
   }
 
-  waiting(now: Reading, hasLimit: boolean): Waiting {
-    const then = this.back(RECENT_BUCKETS);
+  waiting(now: Reading, hasLimit: boolean, hasEnded: boolean): Waiting {
+    const then = hasEnded ? this.first : this.back(RECENT_BUCKETS);
     const share = (side: 'producer' | 'consumer'): number =>
       clamp((now.waits[side] - then.waits[side]) / (now.time - then.time) || 0, 0, 1);
     const [producer, consumer] = [share('producer'), share('consumer')];

@@ -23,7 +23,7 @@ test('one process holds several taps, and a hold on one leaves the other flowing
     const tap = new Tap(id, descriptors, settings, thread, new Messages(id));
     const stage = new LocalStage(tap);
     if (id === 'held') stage.command({ type: 'hold' });
-    const done = tap.copy({ signal: null, arrived: new Promise(() => {}) }).then((end) => stage.finish(end));
+    const done = tap.copy({ signal: null, arrived: new Promise(() => {}) }).then((end) => tap.finish(end));
     return { stage, done, output: () => readFileSync(join(folder, `${id}.out`), 'utf8') };
   });
   await free.done;

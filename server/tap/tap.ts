@@ -1,5 +1,7 @@
 // One tap: it copies from one descriptor to another, and closes both. A process may have several.
-import type { Command, Ending } from '../../shared/status.ts';
+import { EventEmitter } from 'node:events';
+import { constants, openSync } from 'node:fs';
+import type { Command, CommandState, Ending } from '../../shared/status.ts';
 import { type Messages, summaryOf } from '../cli/messages.ts';
 import type { Settings } from '../cli/settings.ts';
 import { Pipe } from '../pipe/pipe.ts';
@@ -8,8 +10,9 @@ import type { PumpThread } from '../pipe/pump-thread.ts';
 import type { GateState } from '../records/record-gate.ts';
 import { now } from '../system/clock.ts';
 import { attempt, causeOf } from '../system/errors.ts';
+import { loadLibc } from '../system/libc.ts';
 import { type Interruption, isIgnored } from '../system/signals.ts';
-import { release } from '../system/stdio.ts';
+import { pipeOn, release } from '../system/stdio.ts';
 
 export interface Descriptors {
   input: number;
@@ -23,34 +26,51 @@ export interface TapEnd {
   time: number;
 }
 
-export class Tap {
+/** `changed` is news of its commands or its consumer. */
+export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
   readonly pipe: Pipe<Command, GateState>;
+  readonly isLockstep: boolean;
+  /** With `--run`: the command whose output this is, and the one that reads it. */
+  writer: { state(): CommandState } | undefined;
+  reader: { state(): CommandState } | undefined;
+  /** Once the consumer has gone: how many bytes it took, and whether it went before it saw their end. */
+  consumed: { bytes: number; wasEarly: boolean } | null = null;
+  /** Set once it has closed its input before the end, because its consumer had gone. */
+  wasCutOff = false;
+  private isClosed = false;
   private hasFailed = false;
+  /** Reads the output pipe once we have closed it, to see what the next command leaves there. */
+  private probe: number | undefined;
 
   constructor(
     readonly id: string,
     private readonly descriptors: Descriptors,
     readonly settings: Settings,
     thread: PumpThread,
-    private readonly messages: Messages,
+    readonly messages: Messages,
   ) {
-    const { files, format, rateLimit, isWatched, buffer } = settings;
-    const plan = {
-      ...descriptors,
-      files,
-      endsLinesInNul: format.nul,
-      gateOptions: format,
-      rateLimit,
-      isWatched,
-    };
-    this.pipe = new Pipe(thread, plan, buffer);
+    super();
+    const { files, format, rateLimit, isWatched, buffer, lookBehind } = settings;
+    const isLockstep = settings.lockstep && pipeOn(descriptors.output) !== null;
+    this.isLockstep = isLockstep;
+    const plan = { ...descriptors, files, rateLimit, isWatched, isLockstep, endsLinesInNul: format.nul };
+    const needsLibc = isWatched || settings.run !== null;
+    this.pipe = new Pipe(
+      thread,
+      { ...plan, needsLibc, gateOptions: { format, isLockstep } },
+      buffer,
+      lookBehind,
+    );
     this.pipe.on('warning', ({ text }) => messages.print(text));
     this.pipe.on('libc-failed', ({ cause }) => messages.printLibcFailure(cause));
     this.pipe.on('input-failed', ({ cause }) => this.fail(cause));
+    this.pipe.on('consumer-gone', () => this.measureConsumer());
+    // Any command makes the pump take its gate, which finds the records' ends.
+    if (isLockstep) this.pipe.command({ type: 'let-go' });
   }
 
   /** Every way in which the copying can end is named here. */
-  async copy(interruption: Interruption): Promise<TapEnd> {
+  async copy(interruption: Pick<Interruption, 'arrived' | 'signal'>): Promise<TapEnd> {
     const { pipe } = this;
     const outcome = await Promise.race([pipe.run(), interruption.arrived]);
     pipe.stop();
@@ -63,18 +83,42 @@ export class Tap {
     return { ending: isWhole && this.hasFailed ? 'error' : outcome.ended, isWhole, time };
   }
 
+  finish(end: TapEnd): TapEnd {
+    this.emit('ended', end);
+    return end;
+  }
+
+  /** To be called once the consumer has gone. Linux still tells what it left unread in the pipe. */
+  measureConsumer(): void {
+    const fd = this.isClosed ? this.probe : this.descriptors.output;
+    const isKnown = this.settings.isWatched && process.platform === 'linux' && fd !== undefined && pipeOn(fd);
+    const unread = isKnown ? attempt(() => loadLibc()?.unread(fd)) : undefined;
+    if (unread !== undefined)
+      this.consumed ??= { bytes: Math.max(0, this.pipe.window.written - unread), wasEarly: !this.isClosed };
+    this.emit('changed');
+  }
+
   summary({ time }: TapEnd): string {
     return summaryOf(this.pipe.window.counts(), (time - this.pipe.startedAt) / 1000);
   }
 
   /** The consumer sees the end of input, and the producer a closed pipe, while the views stay up. */
   private close(outcome: Outcome): void {
+    const { input, output } = this.descriptors;
     if (outcome.ended === 'error') this.fail(outcome.cause);
-    if (outcome.ended === 'consumer-closed' && isIgnored('SIGPIPE'))
-      this.fail('cannot write the output: broken pipe');
-    attempt(() => release(this.descriptors.input));
+    if (outcome.ended === 'consumer-closed') {
+      if (isIgnored('SIGPIPE') && !this.reader) this.fail('cannot write the output: broken pipe');
+      this.wasCutOff = true;
+      this.measureConsumer();
+    } else if (this.reader && this.settings.isWatched) {
+      this.probe = attempt(() =>
+        openSync(`/proc/self/fd/${output}`, constants.O_RDONLY | constants.O_NONBLOCK),
+      );
+    }
+    this.isClosed = true;
+    attempt(() => release(input));
     try {
-      release(this.descriptors.output);
+      release(output);
     } catch (error) {
       if (outcome.ended === 'eof') this.fail(`cannot write the output: ${causeOf(error)}`);
     }

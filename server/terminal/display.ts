@@ -13,8 +13,8 @@ export interface Display {
   start(): void;
   /** Settles once the user has left fullscreen, or at once unless `mayWait`. */
   awaitUser(how: { isLast: boolean; mayWait: boolean; stop: Promise<unknown> }): Promise<Pending | undefined>;
-  /** Takes the view down, and leaves its final frame if `mayPrint`. With `keepsKeys`, `q` still quits. */
-  end(how: { isLast: boolean; mayPrint: boolean; keepsKeys: boolean }): Promise<void>;
+  /** Takes the view down, and resolves to whether it left a final frame. With `keepsKeys`, `q` still quits. */
+  end(how: { isLast: boolean; mayPrint: boolean; keepsKeys: boolean }): Promise<boolean>;
   /** Gives back whatever it still holds. */
   close(): Promise<void>;
 }

@@ -1,9 +1,7 @@
 // Which other process in the pipeline wants the screen or the keyboard.
 import { isTerminalPath, type Neighbour } from '../system/neighbour.ts';
+import { isPagerName } from '../system/program-names.ts';
 
-/** These take the screen when their output is the terminal. Some only do so at the end of their input. */
-const PAGERS =
-  /^(less|more|most|pager|moar|moor|ov|n?vim?(\..*)?|view|nano|emacs.*|hx|kak|micro|lnav|vd|jless|fx|csvlens|pspg|w3m|tig)$/;
 /** These draw on the terminal wherever their output goes. */
 const PICKERS = /^(fzf|fzy|sk|peco|vipe|gum|up)$/;
 /** These pass keys on to a command, and may set a raw mode without drawing anything. */
@@ -17,7 +15,7 @@ export interface OtherProgram {
 
 function wantsScreen({ name, files, isAncestor }: Neighbour): boolean {
   return (
-    !isAncestor && (PICKERS.test(name) || (PAGERS.test(name) && (files === null || isTerminalPath(files[1]))))
+    !isAncestor && (PICKERS.test(name) || (isPagerName(name) && (files === null || isTerminalPath(files[1]))))
   );
 }
 

@@ -42,7 +42,7 @@ export class Painter {
 
   /** Says how much of our own output never reached the terminal. */
   get mutedNote(): string | null {
-    const lines = this.stage.output.mutedLines;
+    const lines = this.stage.tap.pipe.mutedLines;
     return lines > 0
       ? `${plural(lines, 'line')} went to the fullscreen view only, not to the terminal`
       : null;
@@ -117,7 +117,7 @@ export class Painter {
 
   private settleMuting(): void {
     const isMuted = this.isFullscreenDue || this.layout === 'fullscreen';
-    this.stage.output.mute(isMuted && this.context.terminals.output);
+    this.stage.tap.pipe.mute(isMuted && this.context.terminals.output);
   }
 
   /** When xterm.js wraps the panel's rows, it moves the cursor down with them; other terminals leave it be. */

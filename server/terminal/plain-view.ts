@@ -79,7 +79,7 @@ export function openPlainView(
       if (!isLast) election?.resign();
       return undefined;
     },
-    end: async () => {},
+    end: async () => false,
     close: async () => {},
   };
 }

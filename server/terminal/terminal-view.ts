@@ -72,7 +72,7 @@ export class TerminalView implements Display {
         return "sent to the terminal's clipboard";
       },
     };
-    const stage = layout === 'fullscreen' ? hub.home.id : null;
+    const stage = layout === 'fullscreen' ? hub.locals[0].id : null;
     this.viewer = new Viewer(hub, surface, { ...firstView(layout), stage }, 'control');
   }
 
@@ -91,7 +91,7 @@ export class TerminalView implements Display {
     if (this.wantsFullscreen && this.context.terminals.output)
       this.painter.expectFullscreen(ownershipOf(this.observe()).screen === 'ours');
     if (this.wantsFullscreen) begin();
-    else setTimeout(begin, this.hub.home.startedAt + FIRST_UPDATE_MILLISECONDS - now());
+    else setTimeout(begin, this.hub.home.tap.pipe.startedAt + FIRST_UPDATE_MILLISECONDS - now());
   }
 
   async awaitUser({ isLast, mayWait, stop }: Parameters<Display['awaitUser']>[0]): Promise<Pending> {
@@ -111,14 +111,14 @@ export class TerminalView implements Display {
     return { hasFinalFrame: closing.hasFinalFrame, ownMode: keyboard.ownMode };
   }
 
-  async end({ isLast, mayPrint, keepsKeys }: Parameters<Display['end']>[0]): Promise<void> {
+  async end({ isLast, mayPrint, keepsKeys }: Parameters<Display['end']>[0]): Promise<boolean> {
     const { closing, painter, election } = this;
     await this.enqueue(async () => {
       const isDrawing = this.state === 'drawing';
-      const hasFrame = closing.hasFinalFrame && isDrawing && mayPrint && processes.isForeground() !== false;
+      closing.hasFinalFrame &&= isDrawing && mayPrint && processes.isForeground() !== false;
       if (isDrawing) this.state = isLast && keepsKeys ? 'keys-only' : 'closed';
       painter.remove(!mayPrint);
-      painter.flush(hasFrame ? finalFrame(this.viewer, this.context.settings.colour) : '');
+      painter.flush(closing.hasFinalFrame ? finalFrame(this.viewer, this.context.settings.colour) : '');
       this.announceChanges();
     });
     if (closing.isOurs) this.announceClosed();
@@ -127,6 +127,7 @@ export class TerminalView implements Display {
     const dropped = this.typing.hasDropped && 'what you typed while the view was up did not reach the shell';
     for (const note of [painter.mutedNote, dropped])
       if (note && mayPrint) this.context.messages.printLabelled(note);
+    return closing.hasFinalFrame;
   }
 
   async close(): Promise<void> {

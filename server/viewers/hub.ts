@@ -59,7 +59,7 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
     this.tickAfter(0);
   }
 
-  /** The tap that writes this process's output. A viewer starts with it. */
+  /** The tap that writes this process's output. */
   get home(): LocalStage {
     return this.locals.at(-1) ?? this.locals[0];
   }

@@ -30,6 +30,12 @@ function around(samples: Sample[], offset: number): Sample[] {
   return samples.slice(Math.max(0, index - STEADY_RECORDS), index + STEADY_RECORDS);
 }
 
+/** A final frame has few rows, and gives them to the unusual records if there are any. */
+export function unusualOnly(listing: Listing): Listing {
+  const samples = listing.samples.filter(({ unusual }) => unusual);
+  return samples.length > 0 ? { ...listing, samples } : listing;
+}
+
 export class RecordList {
   pattern: Pattern | null = null;
   private verdicts = new WeakMap<Sample, boolean>();

@@ -2,7 +2,8 @@
 import type { Size } from '../../shared/cells/layout.ts';
 import { buildFrame } from '../../shared/content/build-frame.ts';
 import { currentSample, cutNote, type Listing } from '../../shared/content/record-rows.ts';
-import type { Frame, Notice, SurfaceState } from '../../shared/frame/frame.ts';
+import { diagnosisOf } from '../../shared/frame/diagnosis.ts';
+import type { Frame, Notice, StageRow, SurfaceState } from '../../shared/frame/frame.ts';
 import type { Input, View } from '../../shared/frame/view.ts';
 import { type Effect, update } from '../../shared/input/keys.ts';
 import { withStage } from '../../shared/input/moves.ts';
@@ -13,7 +14,7 @@ import { now } from '../system/clock.ts';
 import { causeOf } from '../system/errors.ts';
 import { type Snapshot, type Stage, stageLabel } from '../tap/stage.ts';
 import type { Hub } from './hub.ts';
-import { RecordList } from './record-list.ts';
+import { RecordList, unusualOnly } from './record-list.ts';
 
 const NOTICE_MILLISECONDS = 4000;
 
@@ -30,6 +31,9 @@ export class Viewer {
   private readonly recordList = new RecordList();
   private shown: Frame | null = null;
   private notice: (Notice & { at: number }) | null = null;
+  private diagnosed = '';
+  /** Its user has chosen a stage or a record, and would not want the view changed for anything but a crash. */
+  private isSteered = false;
   private heldStage: string | undefined;
 
   constructor(
@@ -54,8 +58,10 @@ export class Viewer {
 
   frame(size: Size, surface: SurfaceState, layout?: View['layout']): Frame {
     this.turnToHold();
+    this.turnToDiagnosis(size);
     if (this.notice && !this.view.prompt && now() - this.notice.at > NOTICE_MILLISECONDS) this.notice = null;
-    const view = layout === 'compact' ? { ...this.view, layout, overlay: null } : this.view;
+    const compact = layout === 'compact' ? { ...this.view, layout, overlay: null } : this.view;
+    const view = surface.isFinal && this.snapshot().status.consumer ? { ...compact, cursor: null } : compact;
     const build = (): Frame => this.build(size, surface, view);
     // Most viewers just follow the stream, and those alike in size and role can share a frame.
     const isCommon = view.cursor === null && view.filter === '' && !this.notice;
@@ -75,6 +81,7 @@ export class Viewer {
     };
     const { view, effect } = update(before, input, scene);
     this.view = view;
+    this.isSteered ||= view.stage !== before.stage || view.cursor !== null;
     this.notice = null;
     if (view.filter !== before.filter) void this.applyFilter(before.filter);
     if (effect) this.perform(effect);
@@ -101,21 +108,23 @@ export class Viewer {
     return this.recordList.listing(this.stage.id, this.snapshot(), this.view);
   }
 
+  /** `chosen` is the status of the stage that is shown. */
+  private rows(chosen: Status): StageRow[] {
+    const { stage } = this;
+    return this.hub.stages.map((one, index) => {
+      const status = one === stage ? chosen : this.seen(one.status());
+      const feeds = one.feeds && (this.masker?.text(one.feeds) ?? one.feeds);
+      return { id: one.id, label: stageLabel(status, index), isChosen: one === stage, feeds, status };
+    });
+  }
+
   private build(size: Size, surface: SurfaceState, view: View): Frame {
     const { hub, stage } = this;
     const { status, lengths } = this.snapshot();
     const mayControl = this.role === 'control';
     const links = (mayControl && hub.sharing?.links) || [];
-    const stages = (hub.stages.length > 1 ? hub.stages : []).map((one, index) => {
-      const own = one === stage ? status : this.seen(one.status());
-      return {
-        id: one.id,
-        label: stageLabel(own, index),
-        isChosen: one === stage,
-        feeds: one.feeds,
-        status: own,
-      };
-    });
+    const rows = this.rows(status);
+    const stages = rows.length > 1 || status.command ? rows : [];
     const seat = {
       ...surface,
       mayControl,
@@ -128,8 +137,14 @@ export class Viewer {
     };
     const notice = this.notice && { text: this.notice.text, isError: this.notice.isError };
     return buildFrame(
-      { size, view, status, seat, stages },
-      { listing: this.listing(), lengths, fields, links, notice },
+      { size, view, status, seat, stages, diagnosis: diagnosisOf(rows) },
+      {
+        listing: surface.isFinal ? unusualOnly(this.listing()) : this.listing(),
+        lengths,
+        fields,
+        links,
+        notice,
+      },
     );
   }
 
@@ -140,6 +155,19 @@ export class Viewer {
     if (held && held.id !== this.heldStage && !this.stage.status().flow.held)
       this.view = withStage(this.view, held.id);
     this.heldStage = held?.id;
+  }
+
+  /** A diagnosis brings up its stage, and there the last unusual record. Each does so once. */
+  private turnToDiagnosis({ height }: Size): void {
+    const rows = this.rows(this.snapshot().status);
+    const { stage } = diagnosisOf(rows) ?? {};
+    const unusual = rows.find(({ id }) => id === stage)?.status.consumer?.unusual;
+    const key = `${stage} ${unusual}`;
+    if (stage === undefined || key === this.diagnosed || (this.isSteered && !unusual)) return;
+    this.diagnosed = key;
+    if (stage !== this.stage.id) this.view = withStage(this.view, stage);
+    const cursor = unusual ? this.listing().samples.findLast((sample) => sample.unusual)?.offset : undefined;
+    if (cursor !== undefined) this.view = { ...this.view, cursor, cursorRow: height >> 3 };
   }
 
   private tell(text: string, isError: boolean = false): void {

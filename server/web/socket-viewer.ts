@@ -153,7 +153,7 @@ export class SocketViewer {
   private act(message: ClientMessage): void {
     if (message.type === 'hello') {
       const { role, layout } = this.admission;
-      const view = message.view ?? { ...firstView(layout), stage: this.hub.home.id };
+      const view = message.view ?? { ...firstView(layout), stage: this.hub.locals[0].id };
       this.viewer = new Viewer(this.hub, this.surface(), view, role);
     }
     if (message.type === 'hello' || message.type === 'resize') this.size = message.size;

@@ -1,5 +1,5 @@
 // The help: the keys, and for the owner a tab for each view-only link.
-import { pad, type Span, wrap } from '../cells/spans.ts';
+import { pad, type Span, wrap, wrapWords } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
 import type { Outline } from '../frame/frame.ts';
 import type { OverlayContent } from './overlay.ts';
@@ -29,7 +29,7 @@ export const KEYS: [keys: string, meaning: string, audience: Audience][] = [
   ['Enter Esc', 'open and close the inspector', 'all'],
   ['c', 'copy the record', 'all'],
   ['/', 'filter the view; Esc clears', 'all'],
-  ['e', 'next malformed record', 'all'],
+  ['e', 'next malformed or unusual record', 'all'],
   ['Tab Shift-Tab', 'move the focus', 'all'],
   ['[ ]', 'previous or next stage', 'stages'],
   ['Space', 'hold or release the flow', 'control'],
@@ -43,19 +43,17 @@ export const KEYS: [keys: string, meaning: string, audience: Audience][] = [
 
 const MARKS: [Span, string][] = [
   [['✗', STYLE.alarm], 'a malformed record'],
+  [['!', STYLE.warning], 'unusual, near a crash'],
   [['┆', STYLE.faint], 'records before it not kept'],
   [['┃', STYLE.warning], 'held back, not yet sent'],
 ];
 
-function wrapWords(text: string, width: number): Span[][] {
-  const lines = text.match(new RegExp(`\\S.{0,${Math.max(0, width - 2)}}(?= |$)|\\S+`, 'g')) ?? [];
-  return lines.map((line) => [[` ${line}`, '']]);
-}
-
 function keyLines({ seat, stages }: Outline, width: number): Span[][] {
-  const applies = { all: true, control: seat.mayControl, stages: stages.length > 0, sharing: seat.shares };
+  const applies = { all: true, control: seat.mayControl, stages: stages.length > 1, sharing: seat.shares };
   const line = (key: Span, meaning: string): Span[][] =>
-    width < NARROW ? [[key], ...wrapWords(meaning, width)] : [[...pad([key], KEY_WIDTH), [meaning, '']]];
+    width < NARROW
+      ? [[key], ...wrapWords(meaning, width - 1).map((part): Span[] => [[` ${part}`, '']])]
+      : [[...pad([key], KEY_WIDTH), [meaning, '']]];
   return [
     ...KEYS.flatMap(([keys, meaning, audience]) =>
       applies[audience] ? line([keys, STYLE.accent], meaning) : [],

@@ -11,7 +11,7 @@ import { DOT } from '../panes/fitting.ts';
 import type { Sample } from '../status.ts';
 import { formatBytes, formatCount } from '../units.ts';
 import type { OverlayContent } from './overlay.ts';
-import { cutNote, type Listing, markedSpans } from './record-rows.ts';
+import { cutNote, type Listing, markedSpans, unusualNote } from './record-rows.ts';
 
 export const INSPECTOR_WIDTH = 100;
 const MAX_NAME_WIDTH = 28;
@@ -122,7 +122,7 @@ function linesOf(
 }
 
 function factsOf(sample: Sample, width: number): Span[][] {
-  const { offset, size, fault } = sample;
+  const { offset, size, fault, unusual } = sample;
   const cut = cutNote(sample);
   const place = joinSpans(
     [
@@ -132,7 +132,11 @@ function factsOf(sample: Sample, width: number): Span[][] {
     ],
     DOT,
   );
-  const reason: Span[][] = fault ? [[[`✗ ${fault.reason}`, STYLE.alarm]]] : [];
+  const reason: Span[][] = fault
+    ? [[[`✗ ${fault.reason}`, STYLE.alarm]]]
+    : unusual
+      ? [visible([[`! ${unusualNote(unusual)}`, STYLE.warning]])]
+      : [];
   return [place, ...reason, []].flatMap((line) => wrap(line, width));
 }
 

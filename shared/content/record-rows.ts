@@ -49,15 +49,26 @@ export function cutNote({ size, raw }: Sample): string | null {
   return size > raw.length ? `cut: ${formatBytes(raw.length)} of ${formatBytes(size)}` : null;
 }
 
+/** Where a JSON record has the last key of a field's path. */
+function keyIn(text: string, field: string): Ranges {
+  const key = JSON.stringify(field.replace(/^.*\.|\[\]/g, ''));
+  const at = text.indexOf(key);
+  return at < 0 ? [] : [[at, at + key.length]];
+}
+
 /** The record's colours with the place of its fault marked, up to `length` characters. */
 export function markedSpans(
-  { text, fault }: Sample,
+  { text, fault, unusual }: Sample,
   dialect: Dialect,
   length: number,
   matchesIn: Listing['matchesIn'],
 ): Span[] {
   const shown = text.slice(0, length);
-  const spans = mark(highlight(shown, dialect), matchesIn(shown), STYLE.match);
+  const spans = mark(
+    highlight(shown, dialect),
+    unusual?.field ? keyIn(shown, unusual.field) : matchesIn(shown),
+    STYLE.match,
+  );
   if (fault?.at == null) return spans;
   if (fault.at === text.length && shown === text) return [...spans, [' ', STYLE.faultMark]];
   const isPair = (text.codePointAt(fault.at) ?? 0) > 0xffff;
@@ -132,12 +143,20 @@ function withMarkInSight(line: Span[], width: number): Span[] {
 function fitLine(line: Span[], note: Span | null, scrollX: number, width: number): Span[] {
   const scrolled = columnsOf(line, scrollX, width + 2);
   if (!note || width < 24) return truncate(scrolled, width);
-  const noted = truncate([[`  ${note[0]}`, note[1]]], Math.max(width >> 1, width - spansWidth(scrolled)));
+  const noted = truncate(
+    visible([[`  ${note[0]}`, note[1]]]),
+    Math.max(width >> 1, width - spansWidth(scrolled)),
+  );
   return [...truncate(scrolled, width - spansWidth(noted)), ...noted];
+}
+
+export function unusualNote({ field, words }: NonNullable<Sample['unusual']>): string {
+  return field === null ? words : `${field} ${words}`;
 }
 
 function noteOn(sample: Sample): Span | null {
   const cut = cutNote(sample);
+  if (sample.unusual && !sample.fault) return [unusualNote(sample.unusual), STYLE.warning];
   if (sample.fault) return [cut ? `${sample.fault.reason} (${cut})` : sample.fault.reason, STYLE.bad];
   return cut ? [cut, STYLE.warning] : null;
 }
@@ -178,6 +197,7 @@ export function recordRows(listing: Listing, dialect: Dialect | null, view: View
         width,
       ),
       isMalformed: sample.fault !== null,
+      isUnusual: sample.unusual !== undefined,
       isSelected: first + row === selected,
       isWaiting: first + row >= samples.length - waiting,
       followsGap:

@@ -35,6 +35,15 @@ export interface StageRow {
   status: Status;
 }
 
+export interface Diagnosis {
+  text: string;
+  tone: 'alarm' | 'warning' | 'calm';
+  /** For the title, where there is no room for the sentence. */
+  title?: string;
+  /** The stage whose records tell more. */
+  stage?: string;
+}
+
 /** What decides where the panes go. */
 export interface Outline {
   size: Size;
@@ -43,10 +52,15 @@ export interface Outline {
   seat: Seat;
   /** Empty for a lone tap. */
   stages: StageRow[];
+  diagnosis: Diagnosis | null;
 }
 
 export function hasEnded({ status, stages }: Outline): boolean {
   return status.ended !== null && stages.every((stage) => stage.status.ended);
+}
+
+export function isBinary({ dialect }: Status): boolean {
+  return dialect?.format === 'binary';
 }
 
 export function hasFields({ dialect }: Status): boolean {
@@ -62,6 +76,7 @@ export interface RecordRow {
   /** Already scrolled and cut to the pane's width. */
   spans: Span[];
   isMalformed: boolean;
+  isUnusual: boolean;
   isSelected: boolean;
   /** Held back: it has not gone downstream. */
   isWaiting: boolean;

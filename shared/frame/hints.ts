@@ -26,7 +26,13 @@ function offersOf(outline: Outline): Offer[] {
     [controls && (isHeld || !overlay), ' ', isHeld ? 'release' : 'hold', isHeld ? 12 : 7],
     [controls && isHeld, 'n', 'step', 11],
   ];
-  const nextFault: Offer = [status.checks.malformed > 0 && overlay?.kind !== 'help', 'e', 'malformed', 6];
+  const isUnusual = Boolean(status.consumer?.unusual);
+  const nextFault: Offer = [
+    (status.checks.malformed > 0 || isUnusual) && overlay?.kind !== 'help',
+    'e',
+    isUnusual ? 'unusual' : 'malformed',
+    6,
+  ];
   if (overlay) {
     return [
       [true, 'Escape', 'close', 13],
@@ -40,7 +46,7 @@ function offersOf(outline: Outline): Offer[] {
   const isFullscreen = view.layout === 'fullscreen';
   return [
     [true, 'f', isFullscreen ? 'compact' : 'fullscreen', 9],
-    [stages.length > 0, ']', 'stage', 7.5],
+    [stages.length > 1, ']', 'stage', 7.5],
     [true, '/', 'filter', 5],
     [view.filter !== '', 'Escape', 'unfilter', 7.8],
     [view.cursor !== null, 'G', 'follow', 8],

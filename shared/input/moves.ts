@@ -89,7 +89,7 @@ export function inspect(from: View, scene: Scene): View {
 
 /** Goes round to the first after the last. */
 export function nextFault(view: View, { samples, frame }: Scene): View | null {
-  const faulty = samples.filter(({ fault }) => fault !== null);
+  const faulty = samples.filter(({ fault, unusual }) => fault || unusual);
   const next = faulty.find(({ offset }) => offset > (view.cursor ?? -1)) ?? faulty[0];
   if (!next) return null;
   const overlay = view.overlay?.kind === 'inspector' ? { ...view.overlay, top: 0 } : null;

@@ -5,6 +5,7 @@ import { isEmpty } from '../cells/layout.ts';
 import type { Frame } from '../frame/frame.ts';
 import { layoutOf } from '../frame/view.ts';
 import { drawLengths, drawThroughput } from './charts.ts';
+import { drawDiagnosis } from './diagnosis.ts';
 import { drawFields } from './fields.ts';
 import { drawFooter } from './footer.ts';
 import { drawHold } from './hold.ts';
@@ -27,6 +28,7 @@ export function draw(frame: Frame): CellBuffer {
   drawRecords(cells, panes, frame);
   drawFields(cells, panes.fields, frame);
   drawStages(cells, panes.stages, frame);
+  drawDiagnosis(cells, panes.diagnosis, frame);
   drawHold(cells, panes.hold, frame);
   drawOverlay(cells, { ...panes.stats, height: panes.footer.y - panes.stats.y }, frame);
   drawFooter(cells, panes.footer, frame);

@@ -4,13 +4,15 @@ import { columns, FILL, inset, type Rect, rows } from '../cells/layout.ts';
 import { hasFields, type Outline } from '../frame/frame.ts';
 import { layoutOf } from '../frame/view.ts';
 import { clamp } from '../units.ts';
-import { findingAfter } from './stages.ts';
+import { diagnosisLines } from './diagnosis.ts';
+import { stagesHeight } from './stages.ts';
 
 /** Below this width, things that stand side by side are stacked. */
 const NARROW = 64;
 const FIELDS_BESIDE = 76;
 
-type PaneName = 'title' | 'hold' | 'stats' | 'details' | 'gauge' | 'stages' | 'throughput' | 'lengths';
+type PaneName =
+  'title' | 'hold' | 'stats' | 'details' | 'gauge' | 'stages' | 'diagnosis' | 'throughput' | 'lengths';
 
 export interface Panes extends Record<PaneName | 'fields' | 'footer', Rect> {
   /** The border around the records, and the rows themselves. */
@@ -28,10 +30,12 @@ function isHeld({ status, stages }: Outline): boolean {
   return status.flow.held !== null || stages.some((stage) => stage.status.flow.held);
 }
 
-/** A header, the stages, and the gaps between them: all if `isRoomy`, else those with a finding. */
-function stageRows({ stages }: Outline, room: number, isRoomy: boolean): number {
-  const gaps = isRoomy ? stages.length - 1 : stages.filter((_, index) => findingAfter(stages, index)).length;
-  return rowsIf(stages.length > 0 && room >= 2, Math.min(room, 1 + stages.length + gaps));
+function stageRows(outline: Outline, room: number, isRoomy: boolean): number {
+  return rowsIf(room >= 2, Math.min(room, stagesHeight(outline, isRoomy)));
+}
+
+function diagnosisRows(outline: Outline, room: number): number {
+  return clamp(room, 0, diagnosisLines(outline).length);
 }
 
 function compactPanes(outline: Outline, area: Rect): Panes {
@@ -40,6 +44,8 @@ function compactPanes(outline: Outline, area: Rect): Panes {
   const hold = rowsIf(isHeld(outline) && height >= 4);
   const stats = rowsIf(height >= 2, width < NARROW && height >= 7 && stages.length === 0 ? 2 : 1);
   const footer = rowsIf(height >= 4 && !seat.isFinal);
+  const room = height - 2 - hold - stats - footer;
+  const diagnosis = diagnosisRows(outline, stages.length > 0 ? room - 3 : room);
   const parts = rows(area, {
     title: 1,
     hold,
@@ -50,7 +56,8 @@ function compactPanes(outline: Outline, area: Rect): Panes {
         stages.length === 0 &&
         !(seat.isFinal && status.progress.share === 1),
     ),
-    stages: stageRows(outline, height - 2 - hold - stats - footer, height > 14),
+    stages: stageRows(outline, room - diagnosis, height > 14 && !seat.isFinal),
+    diagnosis,
     recordRows: FILL,
     footer,
   });
@@ -80,8 +87,9 @@ function fullscreenPanes(outline: Outline, area: Rect): Panes {
   const { status, stages } = outline;
   const { height, width } = area;
   const isNarrow = width < NARROW;
-  const stageHeight = stageRows(outline, Math.floor(height / 3), height >= 20);
-  const room = height - stageHeight;
+  const stageHeight = stageRows(outline, Math.floor(height / 2.5), height >= 20);
+  const diagnosis = diagnosisRows(outline, Math.floor(height / 4));
+  const room = height - stageHeight - diagnosis;
   const chartHeight = isNarrow
     ? rowsIf(room >= 32, 10)
     : rowsIf(room >= 16, clamp(Math.round(room / 4.5), 4, 12));
@@ -92,6 +100,7 @@ function fullscreenPanes(outline: Outline, area: Rect): Panes {
     details: rowsIf(height >= 9, isNarrow && height >= 24 ? 2 : 1),
     gauge: rowsIf(status.progress !== null && height >= 10 && (stages.length === 0 || height >= 20)),
     stages: stageHeight,
+    diagnosis,
     charts: chartHeight,
     body: FILL,
     footer: rowsIf(height >= 4),

@@ -16,13 +16,19 @@ function lineOf(row: RecordRow, labelWidth: number): Span[] {
   const edge: Span = row.isWaiting ? ['┃', STYLE.warning] : [row.followsGap ? '┆' : ' ', STYLE.faint];
   const quiet = row.isWaiting ? STYLE.warning : row.isMalformed ? STYLE.bad : STYLE.faint;
   const label: Span = [`${row.label.padStart(labelWidth)} `, row.isSelected ? STYLE.selected : quiet];
-  return [edge, label, row.isMalformed ? ['✗', STYLE.alarm] : [' ', ''], ...row.spans];
+  return [
+    edge,
+    label,
+    row.isMalformed ? ['✗', STYLE.alarm] : row.isUnusual ? ['!', STYLE.warning] : [' ', ''],
+    ...row.spans,
+  ];
 }
 
 function emptyWords({ view, status, records, seat }: Frame): string {
   if (status.dialect?.format === 'binary' && !seat.mayControl)
     return 'binary data cannot be masked, so it is hidden';
   if (view.filter !== '') return records.isSearching ? 'searching…' : 'no record matches';
+  if (status.command && status.bytes === 0) return status.ended ? 'no output' : 'no output yet';
   if (status.ended) return status.bytes === 0 ? 'no input' : 'no records';
   return status.bytes === 0 ? 'waiting for input…' : '';
 }

@@ -1,16 +1,18 @@
-// The stages table: a row for each tap, and what is known of the commands between them.
+// The table of a pipeline: a row for each command of `--run`, or for each separate tap.
 import type { CellBuffer } from '../cells/buffer.ts';
 import { inset, isEmpty, type Rect } from '../cells/layout.ts';
-import type { Span } from '../cells/spans.ts';
+import { type Span, visible } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
 import { canBeMalformed, formatLabel } from '../formats/dialect.ts';
-import type { Outline, StageRow } from '../frame/frame.ts';
+import { complaintOf, hasFailed, outcomeOf } from '../frame/commands.ts';
+import { paceOf } from '../frame/diagnosis.ts';
+import { isBinary, type Outline, type StageRow } from '../frame/frame.ts';
 import type { Status } from '../status.ts';
 import { formatBytes, formatCount, formatShare } from '../units.ts';
 import { type Column, type TableRow, table } from '../widgets/table.ts';
 import { stateOf } from './title.ts';
 
-const COLUMNS: Column[] = [
+const TAP_COLUMNS: Column[] = [
   { title: '  stage', rank: 9, least: 8 },
   { title: 'format', rank: 2 },
   { title: 'lines', rank: 8, align: 'right' },
@@ -19,70 +21,144 @@ const COLUMNS: Column[] = [
   { title: 'kept', rank: 1, align: 'right' },
   { title: 'rate', rank: 5, align: 'right' },
   { title: 'malformed', rank: 4, align: 'right' },
+  { title: 'into', rank: 6.5, least: 8 },
   { title: 'state', rank: 7, least: 6 },
 ];
 
-/** A tap that spends more of its time than this on one side is waiting on it. */
-const WAITS = 0.5;
+const COMMAND_COLUMNS: Column[] = [
+  { title: '  command', rank: 7.5, least: 20 },
+  { title: 'format', rank: 1.5 },
+  { title: 'lines out', rank: 7, align: 'right' },
+  { title: 'kept', rank: 6, align: 'right' },
+  { title: 'bytes out', rank: 3, align: 'right' },
+  { title: 'kept', rank: 1, align: 'right' },
+  { title: 'rate', rank: 2, align: 'right' },
+  { title: 'malformed', rank: 2.5, align: 'right' },
+  { title: 'cpu', rank: 5, align: 'right' },
+  { title: 'state', rank: 9 },
+];
 
-/** What the two taps around a command show of it, where that is worth a row. */
-export function findingAfter(stages: StageRow[], index: number): Span | null {
-  const [before, after] = [stages[index], stages[index + 1]?.status];
-  if (!before || !after || after.ended || after.flow.held || after.waiting.producer <= WAITS) return null;
-  const { status, feeds } = before;
-  const command = feeds ?? 'the command here';
-  const isSlow = !status.ended && status.waiting.consumer > WAITS;
-  const isFed = (status.lineRate > 0 && !status.ended) || (status.lines > 0 && after.lines === 0);
-  const isSilent = isFed && after.waiting.stall !== null;
-  if (isSilent)
-    return [
-      `▼ ${isSlow ? 'slow; ' : ''}lines go in, none come out: ${command} buffers or filters`,
-      STYLE.warning,
-    ];
-  return isSlow ? [`▼ slow: ${command} keeps both sides waiting`, STYLE.alarm] : null;
-}
+/** How many of a command's error lines stand under its row, where there is room for more than one. */
+const ERROR_LINES = 3;
 
-function malformedCell({ dialect, checks }: Status): Span[] {
-  if (!dialect || !canBeMalformed(dialect)) return [];
+type Row = TableRow & { id?: string };
+
+function malformedCell({ dialect, checks, command }: Status): Span[] {
+  if (!dialect || !canBeMalformed(dialect) || (command && checks.malformed === 0)) return [];
   const count: Span =
     checks.malformed > 0 ? [`✗ ${formatCount(checks.malformed)}`, STYLE.alarm] : ['0', STYLE.faint];
   return checks.share < 1 ? [count, [` in ${formatShare(checks.share)}`, STYLE.faint]] : [count];
 }
 
-function cellsOf({ label, isChosen, status }: StageRow, previous: Status | undefined): Span[][] {
+function stateCell(status: Status): Span[] {
+  const { command, ended, flow, isSilent, consumer } = status;
+  if (!command || flow.held || isSilent)
+    return ended || flow.held || isSilent || consumer ? stateOf(status).slice(-1) : [];
+  if (hasFailed(command) && ended !== 'signal') return [[`✗ ${outcomeOf(command)}`, STYLE.alarm]];
+  return [[outcomeOf(command), command.exit?.status === 0 ? STYLE.good : STYLE.faint]];
+}
+
+/** `extra` is the cell that differs between the two tables. */
+function cellsOf(
+  { label, isChosen, status }: StageRow,
+  previous: Status | undefined,
+  extra: string,
+): Span[][] {
   const kept = (key: 'lines' | 'bytes'): Span[] =>
-    previous?.[key] ? [[formatShare(status[key] / previous[key]), STYLE.accent]] : [];
-  return [
-    [[`${isChosen ? '▸' : ' '} ${label}`, isChosen ? STYLE.brand : '']],
-    status.dialect ? [[formatLabel(status.dialect), '']] : [],
-    [[formatCount(status.lines), STYLE.strong]],
+    previous?.[key] && !(key === 'lines' && (isBinary(status) || isBinary(previous)))
+      ? [[formatShare(status[key] / previous[key]), STYLE.accent]]
+      : [];
+  const figures: Span[][] = [
+    status.dialect && status.bytes > 0 ? [[formatLabel(status.dialect), '']] : [],
+    isBinary(status) ? [] : [[formatCount(status.lines), STYLE.strong]],
     kept('lines'),
     [[formatBytes(status.bytes), '']],
     kept('bytes'),
-    [[`${formatBytes(status.byteRate)}/s`, '']],
+    status.command?.exit ? [] : [[`${formatBytes(status.byteRate)}/s`, '']],
     malformedCell(status),
-    status.ended || status.flow.held || status.isSilent ? stateOf(status).slice(-1) : [],
+  ];
+  const text = status.command?.text.replace(/\s+/g, ' ') ?? label;
+  return [
+    [[`${isChosen ? '▸' : ' '} ${text}`, isChosen ? STYLE.brand : '']],
+    ...figures.map((cell) => (status.command?.redirects && status.bytes === 0 ? [] : cell)),
+    extra === '' ? [] : [[extra, status.command ? '' : STYLE.faint]],
+    stateCell(status),
   ];
 }
 
-/** The rows that are on screen. With too many stages, those around the chosen one. */
-function rowsOf(area: Rect, { stages }: Outline): (TableRow & { id?: string })[] {
-  const room = area.height - 1;
-  const namesEveryGap = room >= stages.length * 2 - 1;
-  const rows = stages.flatMap((stage, index) => {
-    const isLast = index === stages.length - 1;
-    const note =
-      findingAfter(stages, index) ??
-      (namesEveryGap && !isLast ? ([`│ ${stage.feeds ?? ''}`, STYLE.faint] as Span) : null);
-    const row = { id: stage.id, cells: cellsOf(stage, stages[index - 1]?.status) };
-    return note ? [row, { id: undefined, note: [['  ', ''], note] as Span[] }] : [row];
+function noteRow([text, style]: Span): Row {
+  return {
+    note: visible([
+      ['  ', ''],
+      [text, style],
+    ]),
+  };
+}
+
+function hasCommands(stages: StageRow[]): boolean {
+  return stages.some(({ status }) => status.command);
+}
+
+function commandRows(stages: StageRow[], isRoomy: boolean): Row[] {
+  return stages.flatMap((stage, index) => {
+    const { command } = stage.status;
+    const cpu = command?.cpuSeconds == null ? '' : `${command.cpuSeconds.toFixed(1)}s`;
+    const isFailed = hasFailed(command);
+    const errors = command
+      ? complaintOf(command, isRoomy && (isFailed || stage.isChosen) ? ERROR_LINES : 1)
+      : [];
+    return [
+      { id: stage.id, cells: cellsOf(stage, stages[index - 1]?.status, cpu) },
+      ...errors.map((line) => noteRow([`  ${line}`, isFailed ? STYLE.bad : STYLE.faint])),
+    ];
   });
+}
+
+/** With room, each gap has a row that names its command. Without, a column does. */
+function tapRows(stages: StageRow[], isRoomy: boolean): Row[] {
+  return stages.flatMap((stage, index) => {
+    const pace = paceOf(stages, index + 1);
+    const row = {
+      id: stage.id,
+      cells: cellsOf(stage, stages[index - 1]?.status, isRoomy ? '' : (stage.feeds ?? '')),
+    };
+    if (pace) return [row, noteRow([`▼ ${pace.text}`, pace.isSlow ? STYLE.alarm : STYLE.warning])];
+    return isRoomy && index < stages.length - 1
+      ? [row, noteRow([`│ ${stage.feeds ?? ''}`, STYLE.faint])]
+      : [row];
+  });
+}
+
+function allRows(stages: StageRow[], isRoomy: boolean): Row[] {
+  return (hasCommands(stages) ? commandRows : tapRows)(stages, isRoomy);
+}
+
+/** With its header. */
+export function stagesHeight({ stages }: Outline, isRoomy: boolean): number {
+  return stages.length === 0 ? 0 : 1 + allRows(stages, isRoomy).length;
+}
+
+/** The rows that are on screen. With too many, those around the chosen one, and one that counts the rest. */
+function rowsOf(area: Rect, { stages }: Outline): Row[] {
+  const room = area.height - 1;
+  const roomy = allRows(stages, true);
+  const rows = roomy.length <= room ? roomy : allRows(stages, false);
+  if (rows.length <= room) return rows;
   const chosen = rows.findIndex(({ id }) => id === stages.find(({ isChosen }) => isChosen)?.id);
-  return rows.slice(Math.max(0, chosen + 1 - room));
+  const count = Math.max(1, room - 1);
+  const first = Math.min(Math.max(0, chosen - ((count - 1) >> 1)), rows.length - count);
+  const hidden = (part: Row[], side: string): string[] => {
+    const stageCount = part.filter(({ id }) => id !== undefined).length;
+    return stageCount > 0 ? [`${stageCount} more ${side}`] : [];
+  };
+  const rest = [...hidden(rows.slice(0, first), 'above'), ...hidden(rows.slice(first + count), 'below')];
+  if (rest.length === 0) return rows.slice(first, first + room);
+  return [...rows.slice(first, first + count), noteRow([`… ${rest.join(', ')}`, STYLE.faint])];
 }
 
 export function drawStages(cells: CellBuffer, area: Rect, outline: Outline): void {
-  if (!isEmpty(area)) table(cells, inset(area, 1, 0), COLUMNS, rowsOf(area, outline));
+  const columns = hasCommands(outline.stages) ? COMMAND_COLUMNS : TAP_COLUMNS;
+  if (!isEmpty(area)) table(cells, inset(area, 1, 0), columns, rowsOf(area, outline));
 }
 
 export function stageAt(area: Rect, outline: Outline, y: number): string | undefined {

@@ -4,7 +4,7 @@ import { inset, type Rect } from '../cells/layout.ts';
 import { joinSpans, type Span } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
 import { formatLabel } from '../formats/dialect.ts';
-import type { Frame } from '../frame/frame.ts';
+import { type Frame, hasEnded } from '../frame/frame.ts';
 import { layoutOf } from '../frame/view.ts';
 import type { Status } from '../status.ts';
 import { formatClock, formatCount, formatShare } from '../units.ts';
@@ -21,10 +21,11 @@ const ENDINGS: Record<NonNullable<Status['ended']>, Span> = {
 };
 
 /** What the tap is doing, in its longest wording first. */
-export function stateOf({ ended, flow, waiting, isSilent }: Status): Span[] {
+export function stateOf({ ended, flow, waiting, isSilent, consumer }: Status): Span[] {
   if (ended) return [ENDINGS[ended]];
   if (isSilent) return ['stopped, or not answering', 'stopped?'].map((words) => [words, STYLE.warning]);
   if (flow.held) return [[' HELD ', STYLE.held]];
+  if (consumer) return [ENDINGS['consumer-closed']];
   if (waiting.stall) {
     const { side, seconds } = waiting.stall;
     const time = seconds < 100 ? `${Math.floor(seconds)}s` : formatClock(seconds);
@@ -41,10 +42,14 @@ export function stateOf({ ended, flow, waiting, isSilent }: Status): Span[] {
 }
 
 /** Says that the records on screen are not all that there were. */
-export function selectionPhrases({ status, view, records }: Frame): Phrase[] {
+export function selectionPhrases({ status, view, records, seat }: Frame): Phrase[] {
   if (view.filter === '') {
     const rate = `1 in ${formatCount(status.sampling)}`;
-    return status.sampling > 1
+    // A consumer's last records are all there.
+    const isWhole =
+      status.consumer?.unusual != null &&
+      (seat.isFinal || !records.rows.some(({ followsGap }) => followsGap));
+    return status.sampling > 1 && !isWhole
       ? [phrase(6, [[`sampled ${rate}`, STYLE.warning]], [[rate, STYLE.warning]])]
       : [];
   }
@@ -67,28 +72,36 @@ function streamPhrases(frame: Frame, saysSelection: boolean): Phrase[] {
   return saysSelection ? [...phrases, ...selectionPhrases(frame)] : phrases;
 }
 
-function statePhrases(status: Status): Phrase[] {
+/** With `--run`, a failure or the end of the whole pipeline says more than the state of one tap. */
+function titleState(frame: Frame): Span[] {
+  const { status, diagnosis, stages } = frame;
+  if (diagnosis?.title && !status.flow.held) return [[diagnosis.title, STYLE.alarm]];
+  if (!status.ended || !stages.some((stage) => stage.status.command)) return stateOf(status);
+  return hasEnded(frame) ? stateOf(stages.at(-1)?.status ?? status) : [['running', '']];
+}
+
+function statePhrases(frame: Frame): Phrase[] {
+  const { status, stages } = frame;
+  const seconds = Math.max(
+    status.seconds,
+    ...stages.flatMap((stage) => (stage.status.command ? stage.status.seconds : [])),
+  );
   const full = formatShare(status.bufferShare);
   const buffer = phrase(2.5, [[`buffer ${full}`, '']], [[`buf ${full}`, '']]);
-  const state = phrase(status.flow.held ? 9 : 5.5, ...stateOf(status).map((span) => [span]));
+  const state = phrase(status.flow.held ? 9 : 5.5, ...titleState(frame).map((span) => [span]));
   const { pattern, onMalformed } = status.flow;
   const stops = [pattern, onMalformed && 'malformed'].filter(Boolean).join(' or ');
   const breakpoint = stops
     ? [phrase(5.8, [[`break at ${stops}`, STYLE.warning]], [['break set', STYLE.warning]])]
     : [];
-  return [
-    ...breakpoint,
-    phrase(1.5, [[formatClock(status.seconds), '']]),
-    state,
-    ...(status.ended ? [] : [buffer]),
-  ];
+  return [...breakpoint, phrase(1.5, [[formatClock(seconds), '']]), state, ...(status.ended ? [] : [buffer])];
 }
 
 /** `saysSelection` is for layouts whose records have no border to say it in. */
 export function drawTitle(cells: CellBuffer, area: Rect, frame: Frame, saysSelection: boolean): void {
   const isRule = layoutOf(frame.view) === 'compact';
   const stream = streamPhrases(frame, saysSelection);
-  const chosen = choose([...stream, ...statePhrases(frame.status)], area.width - (isRule ? 4 : 2), DOT);
+  const chosen = choose([...stream, ...statePhrases(frame)], area.width - (isRule ? 4 : 2), DOT);
   const left = joinSpans(chosen.slice(0, stream.length), DOT);
   const right = joinSpans(chosen.slice(stream.length), DOT);
   if (isRule) {

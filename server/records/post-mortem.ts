@@ -1,0 +1,65 @@
+// The last records that a consumer took before it went, read again from the window, none left out.
+import type { Dialect } from '../../shared/formats/dialect.ts';
+import type { Sample } from '../../shared/status.ts';
+import { Verdict } from '../kernel/layout.ts';
+import { HEAD_SIZE, type StreamWindow } from '../pipe/stream-window.ts';
+import { endedLinesAt } from './line-numbers.ts';
+import { RecordReader, type RecordSpan } from './record-reader.ts';
+import { isPreamble, MAX_SAMPLE, sampleOf } from './sample.ts';
+import { findUnusual } from './unusual.ts';
+
+/** Twice what a consumer usually reads at once, so the record that it was on is among these bytes. */
+const LAST_BYTES = 131072;
+/** Starting this much earlier lets a wrong guess at where a record starts right itself. */
+const RUN_UP = 131072;
+
+function readLast(window: StreamWindow, dialect: Dialect, consumed: number): Sample[] {
+  const reader = new RecordReader(dialect, window);
+  const samples: Sample[] = [];
+  const visit = (span: RecordSpan): boolean => {
+    const isRecord =
+      !isPreamble(span, dialect) && (span.verdict !== Verdict.Blank || dialect.format === 'text');
+    if (isRecord && span.start < consumed && span.end >= consumed - LAST_BYTES)
+      samples.push(
+        sampleOf(span, reader.bytesOf(span, MAX_SAMPLE), dialect, 'last', samples.at(-1)?.offset ?? null),
+      );
+    return span.start < consumed;
+  };
+  // The record that was only begun is read to its end, so that it does not look cut.
+  const to = Math.min(window.read, consumed + MAX_SAMPLE);
+  if (to > HEAD_SIZE) {
+    const ended = endedLinesAt(window, to, dialect);
+    const jump = (from: number): boolean => ended !== null && reader.jump(from, to, ended + 1);
+    const near = Math.max(window.oldest, consumed - LAST_BYTES - RUN_UP);
+    if (!(jump(near) && reader.pending().length > to - consumed + LAST_BYTES) && !jump(window.oldest))
+      return [];
+  }
+  while (reader.walk(visit) && reader.offset < to - 1 && reader.load(to));
+  if (reader.offset < to && reader.load(to)) reader.walk(visit);
+  const open = reader.open();
+  if (open && open.start > (samples.at(-1)?.offset ?? -1) && visit(open)) {
+    const last = samples.at(-1);
+    // Nothing says whether it would have gone on, unless it is the last of what was read.
+    if (last?.offset === open.start && to < window.read) last.size = null;
+  }
+  return samples;
+}
+
+/** With `isExact`, the last record is the one to look at, whatever the others are like. */
+export function lastRecords(
+  window: StreamWindow,
+  dialect: Dialect,
+  consumed: number,
+  isExact: boolean,
+): Sample[] {
+  const samples = dialect.format === 'binary' ? [] : readLast(window, dialect, consumed);
+  const reasons = findUnusual(samples, dialect);
+  return samples.map((sample, index) => {
+    const reason = reasons[index] ?? (sample.fault && { field: null, words: sample.fault.reason });
+    const isLast = index === samples.length - 1;
+    const unusual = isExact
+      ? isLast && (reason ?? { field: null, words: 'the last record that was read' })
+      : reason;
+    return unusual ? { ...sample, unusual, keptAs: 'pinned' } : sample;
+  });
+}

@@ -1,0 +1,79 @@
+// Finds the records that are unlike the others around them.
+
+import type { Dialect } from '../../shared/formats/dialect.ts';
+import { FieldTable } from '../../shared/formats/fields.ts';
+import type { Sample } from '../../shared/status.ts';
+import { formatBytes, formatCount } from '../../shared/units.ts';
+
+/** Among fewer records, nothing is rare. */
+const LEAST_RECORDS = 5;
+const RARE_SHARE = 0.01;
+/** An extreme length is this many times that of nearly every other record, and this many bytes from it. */
+const EXTREME = { factor: 4, bytes: 32 };
+
+type Unusual = NonNullable<Sample['unusual']>;
+type Shape = Map<string, Set<string>>;
+
+const ARTICLES: Record<string, string> = { null: '', empty: '', object: 'an ', array: 'an ' };
+
+/** The types of each record's fields. Null for a record that is malformed or cut. */
+function shapesOf(records: Sample[], dialect: Dialect): (Shape | null)[] {
+  let shape: Shape = new Map();
+  const table = new FieldTable(dialect, (name, type) =>
+    shape.set(name, (shape.get(name) ?? new Set()).add(type)),
+  );
+  return records.map(({ text, line, fault, raw, size }) => {
+    if (!table.applies || fault || size !== raw.length) return null;
+    shape = new Map();
+    table.add(text, line);
+    return shape;
+  });
+}
+
+function countEach(keys: string[]): Map<string, number> {
+  const counts = new Map<string, number>();
+  for (const key of keys) counts.set(key, (counts.get(key) ?? 0) + 1);
+  return counts;
+}
+
+/** For each record, why it stands out, or null. Being malformed is left to its `fault`. */
+export function findUnusual(records: Sample[], dialect: Dialect): (Unusual | null)[] {
+  if (records.length < LEAST_RECORDS) return records.map(() => null);
+  const shapes = shapesOf(records, dialect);
+  const known = shapes.filter((shape) => shape !== null);
+  const rare = Math.max(1, Math.floor(records.length * RARE_SHARE));
+  const present = countEach(known.flatMap((shape) => [...shape.keys()]));
+  const typed = countEach(
+    known.flatMap((shape) =>
+      [...shape].flatMap(([name, types]) => [...types].map((type) => `${type} ${name}`)),
+    ),
+  );
+  // An empty array has no elements, which is no missing field.
+  const expected = [...present].filter(
+    ([name, count]) =>
+      count < known.length && count >= known.length - rare && count > 3 * rare && !name.includes('[]'),
+  );
+  const sizes = records.map(({ size }) => size ?? 0).sort((one, other) => one - other);
+  const [short = 0, long = 0] = [sizes[rare], sizes.at(-1 - rare)];
+  const among = (count: number): string => `${formatCount(count)} of the last ${formatCount(records.length)}`;
+
+  return records.map(({ size }, index): Unusual | null => {
+    const shape = shapes[index];
+    for (const [field, types] of shape ?? []) {
+      for (const type of types) {
+        const count = typed.get(`${type} ${field}`) ?? 0;
+        if (count <= rare && (present.get(field) ?? 0) > 4 * rare)
+          return { field, words: `is ${ARTICLES[type] ?? 'a '}${type}, ${among(count)}` };
+      }
+    }
+    const [field, count = 0] = (shape && expected.find(([name]) => !shape.has(name))) || [];
+    if (field !== undefined) return { field, words: `is missing, ${among(known.length - count)}` };
+    if (size === null) return null;
+    if (size > long * EXTREME.factor && size > long + EXTREME.bytes)
+      return { field: null, words: `${formatBytes(size)} long; most are up to ${formatBytes(long)}` };
+    const isShort = size < short / EXTREME.factor && size < short - EXTREME.bytes;
+    return isShort
+      ? { field: null, words: `only ${formatBytes(size)} long; most are ${formatBytes(short)} or more` }
+      : null;
+  });
+}

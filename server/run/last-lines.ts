@@ -1,0 +1,44 @@
+// The lines that come before the summary: what `--check` found, and the record that `--lockstep` names.
+import { canBeMalformed } from '../../shared/formats/dialect.ts';
+import { formatCount, plural } from '../../shared/units.ts';
+import type { Messages } from '../cli/messages.ts';
+import type { LocalStage } from '../tap/local-stage.ts';
+
+/** The report has more. */
+const FINDINGS_PRINTED = 10;
+const MAX_RECORD_CHARACTERS = 1000;
+
+export function printFindings(stages: LocalStage[]): void {
+  const fed = stages.filter((stage) => stage.sampler?.scan && stage.status().bytes > 0);
+  const last = fed.at(-1);
+  const dialect = last?.sampler?.scan?.dialect;
+  if (last && dialect && !fed.some(({ sampler }) => sampler?.scan && canBeMalformed(sampler.scan.dialect))) {
+    const kind = dialect.format === 'binary' ? dialect.why : dialect.format;
+    last.tap.messages.printLabelled(`nothing was checked: this is ${kind}, not JSON or CSV`);
+  }
+  for (const { sampler, tap } of fed) {
+    const scan = sampler?.scan;
+    if (!scan?.malformed) continue;
+    for (const { line, fault } of scan.findings.slice(0, FINDINGS_PRINTED))
+      tap.messages.printLabelled(`line ${formatCount(line)}: ${fault?.reason}`);
+    tap.messages.printLabelled(
+      `${formatCount(scan.malformed)} of ${plural(scan.records, 'record')} malformed`,
+    );
+  }
+}
+
+/** Of several consumers that went, the last took the others down. */
+export function printLockstep(stages: LocalStage[], messages: Messages): void {
+  const gone = stages.flatMap(({ postMortem }) =>
+    postMortem?.exit.isExact && postMortem.records ? postMortem : [],
+  );
+  const { exit, records } = gone.at(-1) ?? {};
+  if (!exit) return;
+  const record = records?.at(-1);
+  const text = record?.text.replace(/\s*[\r\n]\s*/g, ' ') ?? '';
+  const shown = text.length > MAX_RECORD_CHARACTERS ? `${text.slice(0, MAX_RECORD_CHARACTERS)}…` : text;
+  const place = record
+    ? `after reading line ${formatCount(record.line)}: ${shown}`
+    : `after reading line ${formatCount(exit.lines)}`;
+  messages.print(`the consumer ended ${exit.bytes === 0 ? 'before reading anything' : place}`);
+}

@@ -1,0 +1,33 @@
+// What a run copies: standard input to standard output, or every gap of a pipeline.
+import type { Context } from '../cli/context.ts';
+import { PumpThread } from '../pipe/pump-thread.ts';
+import type { Interruption } from '../system/signals.ts';
+import { loadGate } from './load-gate.ts';
+import { Tap, type TapEnd } from './tap.ts';
+
+export interface Job {
+  /** In pipeline order. */
+  readonly taps: [Tap, ...Tap[]];
+  /** The one that the summary describes. */
+  readonly final: Tap;
+  /** Whether a signal is another process's to act on, as Ctrl-C is a pager's. */
+  passesOn(signal: NodeJS.Signals): boolean;
+  /** Settles once every tap has finished. */
+  run(interruption: Interruption): Promise<TapEnd>;
+  /** The exit status of the last command that failed. */
+  readonly failure: number | undefined;
+  printCommands(): void;
+}
+
+export function loneTap({ settings, messages }: Context): Job {
+  const thread = new PumpThread(settings.isWatched, loadGate);
+  const tap = new Tap(String(process.pid), { input: 0, output: 1 }, settings, thread, messages);
+  return {
+    taps: [tap],
+    final: tap,
+    passesOn: () => false,
+    run: async (interruption) => tap.finish(await tap.copy(interruption)),
+    failure: undefined,
+    printCommands() {},
+  };
+}

@@ -1,0 +1,27 @@
+// How a command of `--run` came out, in words.
+import type { CommandState } from '../status.ts';
+
+/** Runtimes end their complaint with a stack or their version, so the last line is not always the one. */
+const COMPLAINT = /^(?!\s+at ).*(error|exception|fatal|panic)/i;
+
+/** A shell reports a signal to one of its own commands as 128 and the signal's number. */
+export function wasStoppedBySigpipe({ exit }: CommandState): boolean {
+  return exit?.wasCutOff === true && (exit.signal === 'SIGPIPE' || exit.status === 141);
+}
+
+export function hasFailed(command: CommandState | undefined): boolean {
+  return Boolean(command?.exit && command.exit.status !== 0 && !wasStoppedBySigpipe(command));
+}
+
+export function outcomeOf(command: CommandState): string {
+  const { exit } = command;
+  if (!exit) return 'running';
+  if (wasStoppedBySigpipe(command)) return 'stopped by SIGPIPE';
+  return exit.signal ? `killed by ${exit.signal}` : exit.status === 0 ? 'ok' : `exit ${exit.status}`;
+}
+
+/** Up to `most` of its last error lines, which end in the one that says the most. */
+export function complaintOf({ errors }: CommandState, most: number): string[] {
+  const end = errors.findLastIndex((line) => COMPLAINT.test(line)) + 1 || errors.length;
+  return errors.slice(Math.max(0, end - most), end);
+}

@@ -1,0 +1,174 @@
+// One sentence on what is wrong with a pipeline. It says nothing that the figures do not prove.
+import type { ConsumerExit, Status } from '../status.ts';
+import { formatBytes, formatCount, plural } from '../units.ts';
+import { hasFailed, outcomeOf } from './commands.ts';
+import { type Diagnosis, isBinary, type StageRow } from './frame.ts';
+
+/** A tap that spends more of its time than this on one side is waiting on it. */
+const WAITS = 0.5;
+/** A command has to have been at work for this long before it is called slow. Rates come twice a second. */
+const SETTLED = { seconds: 2, buckets: 4 };
+/** So many records have to be null before that is said of a stream that still flows. */
+const ENOUGH_NULLS = 10;
+/** Once this much has passed, a slower command further on would have filled its pipe. */
+const PIPE_BYTES = 262144;
+
+/** The command whose output is the stage at `index`. */
+function writerOf(stages: StageRow[], index: number): string {
+  return stages[index]?.status.command?.name ?? stages[index - 1]?.feeds ?? 'the command here';
+}
+
+function amountOf(status: Status): string {
+  return isBinary(status) ? formatBytes(status.bytes) : plural(status.lines, 'line');
+}
+
+/** Whether bytes moved that long ago. The first few may only have filled a pipe that nobody reads yet. */
+function hasSettled({ rates }: Status, skipped: number): boolean {
+  return rates.slice(0, -SETTLED.buckets).filter((rate) => rate > 0).length > skipped;
+}
+
+/** What the taps before and after a command show of its pace. `index` is that of the one after. */
+export function paceOf(stages: StageRow[], index: number): { text: string; isSlow: boolean } | null {
+  const [before, after] = [stages[index - 1]?.status, stages[index]?.status];
+  if (!before || !after || after.flow.held || after.waiting.producer <= WAITS) return null;
+  const name = writerOf(stages, index);
+  const isBlocked = before.waiting.consumer > WAITS;
+  if (after.ended) {
+    const overrun = after.seconds - before.seconds;
+    if (overrun > Math.max(SETTLED.seconds, before.seconds))
+      return { text: `slow: ${name} ran ${overrun.toFixed(1)}s past the end of its input`, isSlow: true };
+    const wasSlow = isBlocked && before.seconds > SETTLED.seconds;
+    return wasSlow ? { text: `slow: ${name} kept both sides waiting`, isSlow: true } : null;
+  }
+  const isAtWork = hasSettled(after, 0) || hasSettled(before, 2);
+  const isSlow = isBlocked && !before.ended && isAtWork;
+  const isFed = (before.lineRate > 0 && !before.ended) || (before.lines > 0 && after.lines === 0);
+  // The last command of a pipeline often has no output, and one that is still starting has read nothing.
+  const mayBeSilent = !after.command || (index < stages.length - 1 && !after.command.redirects);
+  if (isFed && after.waiting.stall && mayBeSilent && (isAtWork || !isBlocked))
+    return {
+      text: `${isSlow ? 'slow; ' : ''}lines go in, none come out: ${name} buffers or filters`,
+      isSlow: false,
+    };
+  return isSlow ? { text: `slow: ${name} keeps both sides waiting`, isSlow } : null;
+}
+
+/** How far a consumer had read, and what it found there. */
+function lastRead(status: Status, { bytes, lines, unusual, isExact }: ConsumerExit): string {
+  if (bytes === 0) return 'had read nothing.';
+  if (isBinary(status)) return `had read ${formatBytes(bytes)}.`;
+  if (isExact) return `ended after reading line ${formatCount(lines)}.`;
+  const read = `had read through line ${formatCount(lines)}.`;
+  if (unusual === null) return read;
+  const found =
+    unusual === 1 ? 'one record is' : `${unusual === 0 ? 'no record is' : `${unusual} records are`}`;
+  const advice = status.isLockstep ? '' : ' --lockstep names the exact one.';
+  return `${read} Just before that, ${found} unusual.${advice}`;
+}
+
+function failure(stages: StageRow[]): Diagnosis | null {
+  const failed = stages.flatMap(({ status: { command } }, index) =>
+    command?.exit && hasFailed(command) ? { command, index, ...command.exit } : [],
+  );
+  // A command whose output was closed first only followed the one that closed it.
+  const [first] = failed.sort(
+    (one, other) => Number(one.wasCutOff) - Number(other.wasCutOff) || one.order - other.order,
+  );
+  if (!first) return null;
+  const { command, index, signal, status } = first;
+  const [before, own] = [stages[index - 1], stages[index] as StageRow];
+  const title = `${command.name} failed`;
+  // That is how grep and its like say that nothing matched.
+  if (
+    status === 1 &&
+    command.errors.length === 0 &&
+    before?.status.ended === 'eof' &&
+    own.status.bytes === 0 &&
+    /grep$|^rg$/.test(command.name)
+  )
+    return {
+      text: `${command.name} matched none of ${amountOf(before.status)} (exit 1).`,
+      title,
+      tone: 'alarm',
+      stage: before.id,
+    };
+  const how = `${command.name} ${signal ? 'was' : 'failed with'} ${outcomeOf(command)}`;
+  if (first.wasCutOff) {
+    const reader = stages[index + 1]?.status.command?.name ?? 'the consumer';
+    return { text: `${how}, once ${reader} had stopped reading.`, title, tone: 'warning', stage: own.id };
+  }
+  const consumer = before?.status.consumer;
+  return before && consumer?.bytes
+    ? { text: `${how}. It ${lastRead(before.status, consumer)}`, title, tone: 'alarm', stage: before.id }
+    : { text: `${how}.`, title, tone: 'alarm', stage: own.id };
+}
+
+/** Of the consumers that have gone, the last took the others down. Its exit status is not ours to know. */
+function earlyExit(stages: StageRow[]): Diagnosis | null {
+  const stage = stages.findLast(({ status }) => status.consumer);
+  const consumer = stage?.status.consumer;
+  if (!stage || !consumer || (stage.status.command && stage !== stages.at(-1))) return null;
+  const name = stage.feeds ?? 'The consumer';
+  const words = lastRead(stage.status, consumer);
+  const isCalm = consumer.unusual === null;
+  const text = isCalm || consumer.isExact ? `${name} ${words}` : `${name} stopped early. It ${words}`;
+  return { text, tone: isCalm ? 'calm' : 'warning', stage: isCalm ? undefined : stage.id };
+}
+
+/** What is wrong with a command's output, given its input. The worst kind comes first. */
+const OUTPUT_FAULTS: ((name: string, output: Status, input: Status | undefined) => string | false)[] = [
+  (name, { ended, bytes, command }, input) =>
+    ended === 'eof' &&
+    bytes === 0 &&
+    !command?.redirects &&
+    input?.bytes !== 0 &&
+    `${name} ${input ? `took ${amountOf(input)} and ` : ''}put out nothing.`,
+  (name, { onlyNull, ended, lines }, input) =>
+    onlyNull !== undefined &&
+    !input?.onlyNull &&
+    (ended !== null || lines >= ENOUGH_NULLS) &&
+    `${name} puts out only null${onlyNull === 'sampled' ? ', in the sampled records' : ''}.`,
+  (name, { checks: { malformed, share } }, input) =>
+    malformed > 0 &&
+    !input?.checks.malformed &&
+    `The output of ${name} has ${share < 1 ? 'at least ' : ''}${plural(malformed, 'malformed record')}.`,
+];
+
+function badOutput(stages: StageRow[]): Diagnosis | null {
+  for (const faultOf of OUTPUT_FAULTS) {
+    for (const [index, { id, status }] of stages.entries()) {
+      const before = stages[index - 1];
+      const text = (before || status.command) && faultOf(writerOf(stages, index), status, before?.status);
+      // With no output to look at, the input tells more.
+      if (text) return { text, tone: 'warning', stage: status.bytes === 0 ? before?.id : id };
+    }
+  }
+  return null;
+}
+
+/** Between separate taps, the table marks the gap instead. */
+function slowCommand(stages: StageRow[]): Diagnosis | null {
+  const paces = stages.flatMap(({ status }, index) => (status.command && paceOf(stages, index)) || []);
+  const pace = paces.find(({ isSlow }) => isSlow) ?? paces[0];
+  if (pace) return { text: `${pace.text}.`, tone: 'warning' };
+  const first = stages[0]?.status;
+  const setsPace =
+    first?.command &&
+    stages.length > 1 &&
+    first.bytes > PIPE_BYTES &&
+    (first.ended ? first.seconds > SETTLED.seconds : hasSettled(first, 0)) &&
+    stages.every(({ status }) => status.waiting.producer > 0.9);
+  return setsPace ? { text: `slow: the other commands wait on ${first.command?.name}.`, tone: 'calm' } : null;
+}
+
+export function diagnosisOf(stages: StageRow[]): Diagnosis | null {
+  if (stages.some(({ status }) => status.ended === 'signal')) return null;
+  const exit = earlyExit(stages);
+  return (
+    failure(stages) ??
+    (exit?.tone === 'calm' ? null : exit) ??
+    badOutput(stages) ??
+    slowCommand(stages) ??
+    exit
+  );
+}
