@@ -10,7 +10,17 @@ const TONES = { alarm: STYLE.alarm, warning: STYLE.warning, calm: STYLE.faint };
 
 export function diagnosisLines({ diagnosis, size }: Outline): Span[][] {
   if (!diagnosis) return [];
-  return wrapWords(diagnosis.text, size.width - 2).map((line) => visible([[line, TONES[diagnosis.tone]]]));
+  const { text, tone } = diagnosis;
+  // The verdict has the colour, and what follows it is plain.
+  let left = text.search(/\.( |$)/) + 1;
+  return wrapWords(text, size.width - 2).map((line) => {
+    const length = Math.max(0, left);
+    left -= line.length + 1;
+    return visible([
+      [line.slice(0, length), TONES[tone]],
+      [line.slice(length), ''],
+    ]);
+  });
 }
 
 export function drawDiagnosis(cells: CellBuffer, area: Rect, outline: Outline): void {

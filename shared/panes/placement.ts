@@ -74,6 +74,9 @@ function compactPanes(outline: Outline, area: Rect): Panes {
 function splitBody({ status, view }: Outline, body: Rect): { records: Rect; fields: Rect } {
   if (!hasFields(status) || body.height < 5) return { records: body, fields: NOWHERE };
   const hasFocus = view.focus === 'fields';
+  // After a crash the records need the width, for the reasons beside them.
+  if (status.consumer?.unusual && !hasFocus && body.width < 2 * FIELDS_BESIDE)
+    return { records: body, fields: NOWHERE };
   if (body.width >= FIELDS_BESIDE) {
     const width = hasFocus ? clamp(body.width * 0.5, 56, 96) : clamp(body.width * 0.34, 30, 64);
     return columns(body, { records: FILL, fields: Math.round(width) });
