@@ -62,6 +62,29 @@ describe.runIf(process.platform === 'linux')('after a crash', () => {
     expect(stdout.split('\0')).toEqual([...records, '']);
   });
 
+  test.for([
+    ['JSON', '{"a":1}\n{"a":2}\n\n{"a":4}\n'],
+    ['CSV', 'id,note\n1,a\n\n2,b\n3,c\n'],
+  ])('--lockstep names a blank line of %s, and not the record before it', async ([, input], { box }) => {
+    box.write('in', input);
+    const { stderr } = await box.run(`pipespy -q --lockstep in | perl -ne 'exit 1 if /^$/'`);
+    expect(stderr).toContain('the consumer ended after reading line 3: (blank)\n');
+  });
+
+  test('--lockstep blames no record for a failure after the end of input', async ({ box }) => {
+    const { stderr } = await box.run(`pipespy --lockstep --run 'seq 3 | { wc -l; false; }'`);
+    expect(stderr).toContain('the consumer ended after its input had, with line 3: 3\n');
+  });
+
+  test('a last record that was cut short is malformed, and an empty stream has none', async ({ box }) => {
+    box.write('in', PAYMENTS.slice(0, 1000));
+    const shell = await Shell.open(box, { cols: 120, rows: 40 });
+    await shell.run(`pipespy --run 'cat in | { wc -l; false; }'`);
+    expect(shell.text).toMatch(/ \d+ ✗\{"id":.* never closed\npipespy: /);
+    await shell.run(`clear; pipespy --run 'false | cat'`);
+    expect(shell.text).not.toMatch(/^ +1 *$/m);
+  });
+
   test('--lockstep changes no byte', async ({ box }) => {
     for (const input of [
       EVENTS.repeat(40),

@@ -306,3 +306,14 @@ describe('on a terminal', () => {
     },
   );
 });
+
+test.runIf(process.platform === 'linux')(
+  'a producer’s next write fails once its reader has gone, as in the shell',
+  async ({ box }) => {
+    // It writes again only once its output has no reader.
+    const awaitsClose = `perl -MIO::Poll -e '$p = IO::Poll->new; $p->mask(STDOUT, POLLERR); $p->poll(60)'`;
+    const { stdout, stderr, status } = await run(box, `(echo a; ${awaitsClose}; echo b; exit 3) | head -1`);
+    expect([stdout, status]).toEqual(['a\n', 0]);
+    expect(stderr).toContain('pipespy[1 group]: 1 lines | 2B | stopped by SIGPIPE');
+  },
+);

@@ -35,6 +35,10 @@ export interface CommandState {
   name: string;
   /** It sends its output elsewhere than to its tap. */
   redirects: boolean;
+  /** A person sets its pace. */
+  isPager: boolean;
+  /** Its reader left some of its output, which is then not in the counts. */
+  isReadInPart: boolean;
   cpuSeconds: number | null;
   /** `order` grows with time. `wasCutOff` says that its output had been closed under it. */
   exit: { status: number | null; signal: string | null; order: number; wasCutOff: boolean } | null;
@@ -46,8 +50,8 @@ export interface CommandState {
 export interface ConsumerExit {
   bytes: number;
   lines: number;
-  /** Under `--lockstep` it had no later record, and had finished with the earlier ones. */
-  isExact: boolean;
+  /** Under `--lockstep`: where the record that it was on starts. It had finished with the earlier ones. */
+  recordLine: number | null;
   /** How many of its last records stand out. Null if it was meant to stop early, and they were not examined. */
   unusual: number | null;
 }

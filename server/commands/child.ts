@@ -6,6 +6,7 @@ import { now } from '../system/clock.ts';
 import { causeOf } from '../system/errors.ts';
 import { IGNORED_SIGNALS } from '../system/signals.ts';
 import { pipeOn } from '../system/stdio.ts';
+import type { Tap } from '../tap/tap.ts';
 import type { CpuTimes } from './cpu-times.ts';
 import { CommandErrors } from './error-output.ts';
 import { realPipe } from './real-pipes.ts';
@@ -27,6 +28,7 @@ export class Child {
     private readonly cpuTimes: CpuTimes,
     /** A pager gets our own output and standard error, since it needs them to be the terminal. */
     readonly isPager: boolean,
+    private readonly tap: Pick<Tap, 'wasCutOff' | 'hasUnsent'>,
   ) {}
 
   state(): CommandState {
@@ -37,14 +39,16 @@ export class Child {
       text,
       name,
       redirects: redirects || this.isPager,
+      isPager: this.isPager,
+      isReadInPart: this.tap.hasUnsent,
       cpuSeconds,
       exit: this.exit,
       errors: [...errors, ...this.startError],
     };
   }
 
-  /** Starts it at once, and settles when it has exited. `isCutOff` says whether its output has been closed. */
-  async run(input: number, output: number, env: NodeJS.ProcessEnv, isCutOff: () => boolean): Promise<void> {
+  /** Starts it at once, and settles when it has exited. */
+  async run(input: number, output: number, env: NodeJS.ProcessEnv): Promise<void> {
     const errors = this.isPager ? null : realPipe();
     // Node gives a child the default action for every signal.
     const traps = IGNORED_SIGNALS.length > 0 ? `trap '' ${IGNORED_SIGNALS.join(' ')}; ` : '';
@@ -61,7 +65,7 @@ export class Child {
     }
     const exit = await new Promise<CommandState['exit']>((resolve) => {
       const end = (status: number | null, signal: string | null): void =>
-        resolve({ status, signal, order: now(), wasCutOff: isCutOff() });
+        resolve({ status, signal, order: now(), wasCutOff: this.tap.wasCutOff });
       child.on('exit', end).on('error', (error) => {
         this.startError = [`cannot start bash: ${causeOf(error)}`];
         end(CANNOT_RUN, null);

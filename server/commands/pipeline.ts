@@ -72,7 +72,6 @@ export class CommandPipeline implements Job {
     }
     this.steps = commands.map((command, index) => {
       const isLast = index === commands.length - 1;
-      const child = new Child(command, this.cpuTimes, isLast && hasPager);
       const [from, to] = [realPipe(), isLast ? null : realPipe()];
       const label = `${index + 1} ${command.name}`;
       const own = {
@@ -80,8 +79,9 @@ export class CommandPipeline implements Job {
         name: label,
         total: isLast && settings.files.length === 0 ? settings.total : null,
       };
-      const ends = { input: from.read, output: to?.write ?? 1 };
+      const ends = { input: from.read, output: to?.write ?? 1, endsWithConsumer: !isLast };
       const tap = new Tap(`${process.pid}.${index + 1}`, ends, own, thread, new Messages(label));
+      const child = new Child(command, this.cpuTimes, isLast && hasPager, tap);
       const step = { child, input, output: from.write, tap };
       const before = taps.at(-1);
       if (before) before.reader = child;
@@ -156,7 +156,7 @@ export class CommandPipeline implements Job {
   }
 
   private start({ child, input, output, tap }: Step): Promise<void> {
-    const exited = child.run(input, output, this.env, () => tap.wasCutOff);
+    const exited = child.run(input, output, this.env);
     // Only the command may keep its pipes open, or their other ends would never see them close.
     attempt(() => release(input));
     // The run's output stays open for as long as its last command runs, as a shell's does.

@@ -34,7 +34,18 @@ function hereDocuments(node: SyntaxNode, end: number): string {
   return bodies;
 }
 
+function countCommands(node: SyntaxNode): number {
+  if (node.type === 'Command') return 1;
+  let count = 0;
+  forEachChild(node, (child) => {
+    count += countCommands(child);
+  });
+  return count;
+}
+
 function nameOf(node: CommandNode | undefined, text: string): string {
+  // The name of its first command would put the others' faults on that one.
+  if ((node?.type === 'Subshell' || node?.type === 'BraceGroup') && countCommands(node) > 1) return 'group';
   const word = node?.type === 'Command' ? node.name?.value : undefined;
   const name = basename(word ?? /[\w./][^\s;|&()]*/.exec(text)?.[0] ?? '').slice(0, 40) || 'bash';
   return name.replace(/^(while|until|for)$/, '$1-loop');

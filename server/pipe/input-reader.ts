@@ -7,13 +7,12 @@ import { WOULD_BLOCK } from '../system/libc.ts';
 import { inPool, openInPool } from '../system/thread-pool.ts';
 import type { IoChoice } from './io-choice.ts';
 import type { Post, PumpPlan } from './pump-messages.ts';
-import type { Ring } from './ring.ts';
+import { type Ring, Word } from './ring.ts';
 import type { WaitSet } from './scheduler.ts';
 import { SplicedPipe } from './spliced-pipe.ts';
 
 export class InputReader {
   /** Every input has been read to its end. */
-  hasEnded = false;
   /** Set while a call is in the pool. */
   isBusy = false;
   private index = -1;
@@ -28,6 +27,10 @@ export class InputReader {
     private readonly post: Post,
     private readonly wake: () => void,
   ) {}
+
+  get hasEnded(): boolean {
+    return this.ring.get(Word.InputEnded) === 1;
+  }
 
   /** The open source as a Linux pipe, if it is one. */
   get pipe(): SplicedPipe | null {
@@ -91,7 +94,7 @@ export class InputReader {
 
   private openNext(): true {
     const path = this.plan.files[++this.index];
-    if (path === undefined) this.hasEnded = true;
+    if (path === undefined) this.ring.set(Word.InputEnded, 1);
     // Opening a FIFO waits for its writer.
     else this.awaitCall(path === '-' ? Promise.resolve(this.plan.input) : openInPool(path, 'r'), this.adopt);
     return true;

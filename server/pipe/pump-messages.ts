@@ -19,9 +19,13 @@ export interface PumpPlan {
   needsLibc: boolean;
   /** Each write waits until the consumer has read the one before. */
   isLockstep: boolean;
+  /** The input is closed as soon as the consumer goes, so the producer's next write fails as in a shell. */
+  endsWithConsumer?: boolean;
 }
 
-export type Outcome = { ended: 'eof' | 'consumer-closed' } | { ended: 'error'; cause: string };
+/** `wasIdle` says that the consumer had been given all that there was so far. */
+export type Outcome =
+  { ended: 'eof' } | { ended: 'consumer-closed'; wasIdle?: true } | { ended: 'error'; cause: string };
 
 export type PumpEvent<GateState = object> =
   | { type: 'moved' }

@@ -80,7 +80,7 @@ export class Pump implements Task {
   step(waiting: WaitSet): boolean {
     const { ring } = this;
     const hasMoved = this.move(waiting);
-    if (!hasMoved && this.plan.isWatched) this.watchConsumer(waiting);
+    if (!hasMoved && (this.plan.isWatched || this.plan.endsWithConsumer)) this.watchConsumer(waiting);
     const progress = ring.read + ring.written;
     if (progress !== this.progress && Atomics.exchange(ring.words, Word.AnnounceMove, 0))
       this.post({ type: 'moved' });
@@ -99,6 +99,8 @@ export class Pump implements Task {
       if (ring.buffered > 0) return [this.send(waiting), this.readAhead(waiting)].includes(true);
       if (input.hasEnded) return this.finish(waiting);
       if (this.refill(waiting)) return true;
+      if (this.isConsumerGone && this.plan.endsWithConsumer)
+        return this.end({ ended: 'consumer-closed', wasIdle: true });
       return this.endsWhenIdle && ring.words[Word.Phase] === Phase.OnProducer && this.end({ ended: 'eof' });
     } catch (error) {
       return this.fail(error);
@@ -124,8 +126,9 @@ export class Pump implements Task {
     const { pipe } = this.output;
     if (!pipe || this.isConsumerGone) return;
     this.isConsumerGone = this.output.isGone();
-    if (this.isConsumerGone) this.post({ type: 'consumer-gone' });
-    else waiting.descriptors.push([pipe.fd, 0]);
+    if (!this.isConsumerGone) return void waiting.descriptors.push([pipe.fd, 0]);
+    this.post({ type: 'consumer-gone' });
+    waiting.atMost(0);
   }
 
   private loadLibcIfLong(waiting: WaitSet): void {

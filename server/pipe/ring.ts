@@ -32,6 +32,8 @@ export enum Word {
   Commands,
   /** Set on a signal, so that the last counts are the final ones. */
   Stopped,
+  /** Set once the input has been read to its end. */
+  InputEnded,
   /** A `Phase`. */
   Phase,
   /** Set while bytes are counted but not written. */

@@ -47,6 +47,10 @@ export class StreamWindow {
     return this.ring.total(Total.Drained);
   }
 
+  get hasInputEnded(): boolean {
+    return this.ring.get(Word.InputEnded) === 1;
+  }
+
   waits(): Waits {
     return readWaits(this.ring);
   }

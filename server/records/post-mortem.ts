@@ -1,7 +1,6 @@
 // The last records that a consumer took before it went, read again from the window, none left out.
 import type { Dialect } from '../../shared/formats/dialect.ts';
 import type { Sample } from '../../shared/status.ts';
-import { Verdict } from '../kernel/layout.ts';
 import { HEAD_SIZE, type StreamWindow } from '../pipe/stream-window.ts';
 import { endedLinesAt } from './line-numbers.ts';
 import { RecordReader, type RecordSpan } from './record-reader.ts';
@@ -13,13 +12,12 @@ const LAST_BYTES = 131072;
 /** Starting this much earlier lets a wrong guess at where a record starts right itself. */
 const RUN_UP = 131072;
 
-function readLast(window: StreamWindow, dialect: Dialect, consumed: number): Sample[] {
+function readLast(window: StreamWindow, dialect: Dialect, consumed: number, isWhole: boolean): Sample[] {
   const reader = new RecordReader(dialect, window);
   const samples: Sample[] = [];
   const visit = (span: RecordSpan): boolean => {
-    const isRecord =
-      !isPreamble(span, dialect) && (span.verdict !== Verdict.Blank || dialect.format === 'text');
-    if (isRecord && span.start < consumed && span.end >= consumed - LAST_BYTES)
+    // A blank line is no record of JSON or CSV, but can end a consumer all the same.
+    if (!isPreamble(span, dialect) && span.start < consumed && span.end >= consumed - LAST_BYTES)
       samples.push(
         sampleOf(span, reader.bytesOf(span, MAX_SAMPLE), dialect, 'last', samples.at(-1)?.offset ?? null),
       );
@@ -36,23 +34,27 @@ function readLast(window: StreamWindow, dialect: Dialect, consumed: number): Sam
   }
   while (reader.walk(visit) && reader.offset < to - 1 && reader.load(to));
   if (reader.offset < to && reader.load(to)) reader.walk(visit);
+  if (isWhole && to === window.read) {
+    reader.finish(visit);
+    return samples;
+  }
   const open = reader.open();
   if (open && open.start > (samples.at(-1)?.offset ?? -1) && visit(open)) {
     const last = samples.at(-1);
-    // Nothing says whether it would have gone on, unless it is the last of what was read.
-    if (last?.offset === open.start && to < window.read) last.size = null;
+    // Nothing says how it would have gone on.
+    if (last?.offset === open.start) last.size = null;
   }
   return samples;
 }
 
-/** With `isExact`, the last record is the one to look at, whatever the others are like. */
+/** With `isExact`, the last record is the one to look at. `isWhole` says that the input has ended. */
 export function lastRecords(
   window: StreamWindow,
   dialect: Dialect,
   consumed: number,
-  isExact: boolean,
+  { isExact, isWhole }: { isExact: boolean; isWhole: boolean },
 ): Sample[] {
-  const samples = dialect.format === 'binary' ? [] : readLast(window, dialect, consumed);
+  const samples = dialect.format === 'binary' ? [] : readLast(window, dialect, consumed, isWhole);
   const reasons = findUnusual(samples, dialect);
   return samples.map((sample, index) => {
     const reason = reasons[index] ?? (sample.fault && { field: null, words: sample.fault.reason });

@@ -150,9 +150,8 @@ export class RecordReader {
     if (!this.walk(visit)) return false;
     if (this.streamEnd > this.loaded) {
       this.streamEnd = this.loaded;
-      const endsInLineEnd =
-        this.loaded > this.base && this.memory[this.address(this.loaded - 1)] === this.lineEnd;
-      if (!endsInLineEnd) this.memory[this.address(this.loaded++)] = this.lineEnd;
+      if (this.loaded > this.base && this.memory[this.address(this.loaded - 1)] !== this.lineEnd)
+        this.memory[this.address(this.loaded++)] = this.lineEnd;
     }
     while (this.walk(visit)) {
       this.collect(this.walker.finish(this.address(this.loaded)));

@@ -16,14 +16,18 @@ type Shape = Map<string, Set<string>>;
 
 const ARTICLES: Record<string, string> = { null: '', empty: '', object: 'an ', array: 'an ' };
 
-/** The types of each record's fields. Null for a record that is malformed or cut. */
+function isBlank(text: string): boolean {
+  return text.trim() === '';
+}
+
+/** The types of each record's fields. Null for a record that is blank, malformed or cut. */
 function shapesOf(records: Sample[], dialect: Dialect): (Shape | null)[] {
   let shape: Shape = new Map();
   const table = new FieldTable(dialect, (name, type) =>
     shape.set(name, (shape.get(name) ?? new Set()).add(type)),
   );
   return records.map(({ text, line, fault, raw, size }) => {
-    if (!table.applies || fault || size !== raw.length) return null;
+    if (!table.applies || fault || size !== raw.length || isBlank(text)) return null;
     shape = new Map();
     table.add(text, line);
     return shape;
@@ -57,7 +61,11 @@ export function findUnusual(records: Sample[], dialect: Dialect): (Unusual | nul
   const [short = 0, long = 0] = [sizes[rare], sizes.at(-1 - rare)];
   const among = (count: number): string => `${formatCount(count)} of the last ${formatCount(records.length)}`;
 
-  return records.map(({ size }, index): Unusual | null => {
+  const blanks = records.filter(({ text }) => isBlank(text)).length;
+
+  return records.map(({ size, text }, index): Unusual | null => {
+    if (isBlank(text))
+      return blanks <= rare ? { field: null, words: `a blank line, ${among(blanks)}` } : null;
     const shape = shapes[index];
     for (const [field, types] of shape ?? []) {
       for (const type of types) {

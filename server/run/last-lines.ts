@@ -29,16 +29,18 @@ export function printFindings(stages: LocalStage[]): void {
 
 /** Of several consumers that went, the last took the others down. */
 export function printLockstep(stages: LocalStage[], messages: Messages): void {
-  const gone = stages.flatMap(({ postMortem }) =>
-    postMortem?.exit.isExact && postMortem.records ? postMortem : [],
+  const gone = stages.flatMap(({ tap, postMortem }) =>
+    tap.isLockstep && postMortem?.records ? postMortem : [],
   );
   const { exit, records } = gone.at(-1) ?? {};
   if (!exit) return;
   const record = records?.at(-1);
   const text = record?.text.replace(/\s*[\r\n]\s*/g, ' ') ?? '';
   const shown = text.length > MAX_RECORD_CHARACTERS ? `${text.slice(0, MAX_RECORD_CHARACTERS)}…` : text;
-  const place = record
-    ? `after reading line ${formatCount(record.line)}: ${shown}`
-    : `after reading line ${formatCount(exit.lines)}`;
+  const line = record
+    ? `line ${formatCount(record.line)}: ${shown || '(blank)'}`
+    : `line ${formatCount(exit.lines)}`;
+  // Once it has been given the end of input, that may be what it died of.
+  const place = exit.recordLine === null ? `after its input had, with ${line}` : `after reading ${line}`;
   messages.print(`the consumer ended ${exit.bytes === 0 ? 'before reading anything' : place}`);
 }

@@ -20,8 +20,12 @@ export function examineConsumer(tap: Tap, dialect: Dialect, stopsEarly: boolean)
   const isExact = tap.isLockstep && consumed.wasEarly;
   const isShown = settings.display !== 'none' || settings.web !== null || settings.group !== null;
   const isSuspect = reader ? hasFailed(reader.state()) : !stopsEarly;
-  const isWanted = isExact ? isSuspect || !reader : isSuspect && isShown;
-  const records = isWanted ? lastRecords(tap.pipe.window, dialect, consumed.bytes, isExact) : null;
+  const isWanted = isExact ? isSuspect || !reader : isSuspect && (isShown || tap.isLockstep);
+  const { window } = tap.pipe;
+  const records = isWanted
+    ? lastRecords(window, dialect, consumed.bytes, { isExact, isWhole: window.hasInputEnded })
+    : null;
   const unusual = records?.filter((record) => record.unusual).length ?? null;
-  return { exit: { bytes: consumed.bytes, lines, isExact, unusual }, records };
+  const recordLine = isExact ? (records?.at(-1)?.line ?? lines) : null;
+  return { exit: { bytes: consumed.bytes, lines, recordLine, unusual }, records };
 }

@@ -17,6 +17,8 @@ import { pipeOn, release } from '../system/stdio.ts';
 export interface Descriptors {
   input: number;
   output: number;
+  /** As in PumpPlan. */
+  endsWithConsumer?: boolean;
 }
 
 export interface TapEnd {
@@ -37,6 +39,8 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
   consumed: { bytes: number; wasEarly: boolean } | null = null;
   /** Set once it has closed its input before the end, because its consumer had gone. */
   wasCutOff = false;
+  /** Set if some of its input was left over then. */
+  hasUnsent = false;
   private isClosed = false;
   private hasFailed = false;
   /** Reads the output pipe once we have closed it, to see what the next command leaves there. */
@@ -109,6 +113,7 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
     if (outcome.ended === 'consumer-closed') {
       if (isIgnored('SIGPIPE') && !this.reader) this.fail('cannot write the output: broken pipe');
       this.wasCutOff = true;
+      this.hasUnsent = !outcome.wasIdle;
       this.measureConsumer();
     } else if (this.reader && this.settings.isWatched) {
       this.probe = attempt(() =>

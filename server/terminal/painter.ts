@@ -36,6 +36,8 @@ export class Painter {
     private readonly context: Context,
     private readonly keyboard: Keyboard,
     private readonly stage: LocalStage,
+    /** What the table of `--run` adds to the compact view. */
+    private readonly extraRows: number,
   ) {
     this.pixels = new PixelCharts(context.settings, keyboard);
   }
@@ -74,7 +76,9 @@ export class Painter {
       this.pending += this.clearImages() + panel.leave();
     }
     const fits = !isSettling && panelHeight(terminal, layout) >= 1;
-    this.panel = fits ? new Panel(layout, terminal, this.context.settings.colour, hasMouse) : null;
+    this.panel = fits
+      ? new Panel(layout, terminal, this.context.settings.colour, hasMouse, this.extraRows)
+      : null;
     this.pending += this.panel?.enter() ?? '';
     this.layout = layout;
     this.settleMuting();

@@ -24,9 +24,9 @@ export function freshLine(width: number): string {
 export type Layout = 'compact' | 'fullscreen';
 
 /** A scroll region has at least two rows. Fullscreen leaves a few, for what the other stages print. */
-export function panelHeight({ height }: Size, layout: Layout): number {
+export function panelHeight({ height }: Size, layout: Layout, extraRows: number = 0): number {
   if (layout === 'fullscreen') return height - clamp(Math.floor(height / 8), 2, 4);
-  return Math.min(clamp(Math.floor(height * 0.45), 3, 10), height - 2);
+  return Math.min(clamp(Math.floor(height * 0.45), 3, 10 + extraRows), height - 2);
 }
 
 /**
@@ -44,8 +44,9 @@ export class Panel {
     readonly terminal: Size,
     private readonly colour: boolean,
     readonly hasMouse: boolean,
+    extraRows: number = 0,
   ) {
-    this.size = { width: terminal.width, height: panelHeight(terminal, layout) };
+    this.size = { width: terminal.width, height: panelHeight(terminal, layout, extraRows) };
     this.top = terminal.height - this.size.height;
   }
 

@@ -62,7 +62,12 @@ export class TerminalView implements Display {
     private readonly peers: Peers | undefined,
   ) {
     this.election = peers?.election;
-    this.painter = new Painter(context, this.keyboard, hub.home);
+    this.painter = new Painter(
+      context,
+      this.keyboard,
+      hub.home,
+      hub.stages.filter((stage) => stage.status().command).length,
+    );
     const { layout } = context.settings;
     const surface: Surface = {
       leave: () => void this.close().then(() => this.announceClosed()),

@@ -17,7 +17,8 @@ export function outcomeOf(command: CommandState): string {
   const { exit } = command;
   if (!exit) return 'running';
   if (wasStoppedBySigpipe(command)) return 'stopped by SIGPIPE';
-  return exit.signal ? `killed by ${exit.signal}` : exit.status === 0 ? 'ok' : `exit ${exit.status}`;
+  if (exit.status === 0) return command.isReadInPart ? 'ok, not read to the end' : 'ok';
+  return exit.signal ? `killed by ${exit.signal}` : `exit ${exit.status}`;
 }
 
 /** Up to `most` of its last error lines, which end in the one that says the most. */

@@ -27,18 +27,28 @@ function hasSettled({ rates }: Status, skipped: number): boolean {
   return rates.slice(0, -SETTLED.buckets).filter((rate) => rate > 0).length > skipped;
 }
 
+interface Pace {
+  text: string;
+  /** How long it has held up the others. 0 for a command that is only silent. */
+  lostSeconds: number;
+}
+
 /** What the taps before and after a command show of its pace. `index` is that of the one after. */
-export function paceOf(stages: StageRow[], index: number): { text: string; isSlow: boolean } | null {
+export function paceOf(stages: StageRow[], index: number): Pace | null {
   const [before, after] = [stages[index - 1]?.status, stages[index]?.status];
-  if (!before || !after || after.flow.held || after.waiting.producer <= WAITS) return null;
+  if (!before || !after || after.flow.held || after.waiting.producer <= WAITS || after.command?.isPager)
+    return null;
   const name = writerOf(stages, index);
   const isBlocked = before.waiting.consumer > WAITS;
+  const blocked = before.waiting.consumer * before.seconds;
+  const overrun = before.ended ? after.seconds - before.seconds : 0;
+  if (overrun > Math.max(SETTLED.seconds, before.seconds)) {
+    const how = `${after.ended ? 'ran' : 'has run'} ${overrun.toFixed(after.ended ? 1 : 0)}s`;
+    return { text: `slow: ${name} ${how} past the end of its input`, lostSeconds: overrun + blocked };
+  }
   if (after.ended) {
-    const overrun = after.seconds - before.seconds;
-    if (overrun > Math.max(SETTLED.seconds, before.seconds))
-      return { text: `slow: ${name} ran ${overrun.toFixed(1)}s past the end of its input`, isSlow: true };
     const wasSlow = isBlocked && before.seconds > SETTLED.seconds;
-    return wasSlow ? { text: `slow: ${name} kept both sides waiting`, isSlow: true } : null;
+    return wasSlow ? { text: `slow: ${name} kept both sides waiting`, lostSeconds: blocked } : null;
   }
   const isAtWork = hasSettled(after, 0) || hasSettled(before, 2);
   const isSlow = isBlocked && !before.ended && isAtWork;
@@ -48,16 +58,16 @@ export function paceOf(stages: StageRow[], index: number): { text: string; isSlo
   if (isFed && after.waiting.stall && mayBeSilent && (isAtWork || !isBlocked))
     return {
       text: `${isSlow ? 'slow; ' : ''}lines go in, none come out: ${name} buffers or filters`,
-      isSlow: false,
+      lostSeconds: 0,
     };
-  return isSlow ? { text: `slow: ${name} keeps both sides waiting`, isSlow } : null;
+  return isSlow ? { text: `slow: ${name} keeps both sides waiting`, lostSeconds: blocked } : null;
 }
 
 /** How far a consumer had read, and what it found there. */
-function lastRead(status: Status, { bytes, lines, unusual, isExact }: ConsumerExit): string {
+function lastRead(status: Status, { bytes, lines, unusual, recordLine }: ConsumerExit): string {
   if (bytes === 0) return 'had read nothing.';
   if (isBinary(status)) return `had read ${formatBytes(bytes)}.`;
-  if (isExact) return `ended after reading line ${formatCount(lines)}.`;
+  if (recordLine !== null) return `ended after reading line ${formatCount(recordLine)}.`;
   const read = `had read through line ${formatCount(lines)}.`;
   if (unusual === null) return read;
   const found =
@@ -83,7 +93,6 @@ function failure(stages: StageRow[]): Diagnosis | null {
     status === 1 &&
     command.errors.length === 0 &&
     before?.status.ended === 'eof' &&
-    own.status.bytes === 0 &&
     /grep$|^rg$/.test(command.name)
   )
     return {
@@ -111,7 +120,8 @@ function earlyExit(stages: StageRow[]): Diagnosis | null {
   const name = stage.feeds ?? 'The consumer';
   const words = lastRead(stage.status, consumer);
   const isCalm = consumer.unusual === null;
-  const text = isCalm || consumer.isExact ? `${name} ${words}` : `${name} stopped early. It ${words}`;
+  const text =
+    isCalm || consumer.recordLine !== null ? `${name} ${words}` : `${name} stopped early. It ${words}`;
   return { text, tone: isCalm ? 'calm' : 'warning', stage: isCalm ? undefined : stage.id };
 }
 
@@ -148,8 +158,12 @@ function badOutput(stages: StageRow[]): Diagnosis | null {
 
 /** Between separate taps, the table marks the gap instead. */
 function slowCommand(stages: StageRow[]): Diagnosis | null {
-  const paces = stages.flatMap(({ status }, index) => (status.command && paceOf(stages, index)) || []);
-  const pace = paces.find(({ isSlow }) => isSlow) ?? paces[0];
+  // While some still run, a command that has ended holds none of them up.
+  const hasEnded = stages.every(({ status }) => status.ended);
+  const paces = stages.flatMap(
+    ({ status }, index) => (status.command && (hasEnded || !status.ended) && paceOf(stages, index)) || [],
+  );
+  const [pace] = paces.sort((one, other) => other.lostSeconds - one.lostSeconds);
   if (pace) return { text: `${pace.text}.`, tone: 'warning' };
   const first = stages[0]?.status;
   const setsPace =

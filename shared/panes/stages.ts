@@ -65,7 +65,9 @@ function cellsOf(
   extra: string,
 ): Span[][] {
   const kept = (key: 'lines' | 'bytes'): Span[] =>
-    previous?.[key] && !(key === 'lines' && (isBinary(status) || isBinary(previous)))
+    previous?.[key] &&
+    !status.command?.isReadInPart &&
+    !(key === 'lines' && (isBinary(status) || isBinary(previous)))
       ? [[formatShare(status[key] / previous[key]), STYLE.accent]]
       : [];
   const figures: Span[][] = [
@@ -122,7 +124,7 @@ function tapRows(stages: StageRow[], isRoomy: boolean): Row[] {
       id: stage.id,
       cells: cellsOf(stage, stages[index - 1]?.status, isRoomy ? '' : (stage.feeds ?? '')),
     };
-    if (pace) return [row, noteRow([`▼ ${pace.text}`, pace.isSlow ? STYLE.alarm : STYLE.warning])];
+    if (pace) return [row, noteRow([`▼ ${pace.text}`, pace.lostSeconds > 0 ? STYLE.alarm : STYLE.warning])];
     return isRoomy && index < stages.length - 1
       ? [row, noteRow([`│ ${stage.feeds ?? ''}`, STYLE.faint])]
       : [row];
