@@ -43,7 +43,11 @@ test('the report, in full', async ({ box }) => {
     header: true,
     records: 3,
     checked: 3,
-    malformed: { count: 1, first: [{ line: 3, offset: 14, reason: '1 field, expected 2' }] },
+    malformed: {
+      count: 1,
+      first: [{ line: 3, offset: 14, reason: '1 field, expected 2', at: { line: 3, column: 2, offset: 15 } }],
+    },
+    warnings: [],
     fields: [
       { name: 'id', types: { number: 2 } },
       { name: 'name', types: { string: 2 } },

@@ -96,8 +96,16 @@ export function withoutAnswer(status: Status): Status {
   return { ...status, isSilent: true, byteRate: 0, lineRate: 0, waiting, progress };
 }
 
+/** Line and column count from 1, the column in characters. */
+export interface Place {
+  line: number;
+  column: number;
+  offset: number;
+}
+
 export interface Fault {
   reason: string;
+  place?: Place;
   /** An index into the record's text, or null if the place lies past what was kept. */
   at: number | null;
 }

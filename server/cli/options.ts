@@ -34,6 +34,15 @@ export const OPTION_GROUPS = {
   'The data': [
     { name: 'json', help: 'Read it as JSON' },
     { name: 'csv', help: 'Read it as CSV, with any delimiter' },
+    { name: 'delimiter', value: 'CHAR', help: "A table's delimiter, such as ';' or tab; implies --csv" },
+    {
+      name: 'quotes',
+      value: 'KIND',
+      choices: ['double', 'backslash', 'none'],
+      help: "A table's quoting: double, backslash or none",
+    },
+    { name: 'header', help: "A table's first row names its columns" },
+    { name: 'no-header', help: "A table's first row is data" },
     { name: 'no-detect', help: 'Read it as plain text' },
     { name: 'null', short: '0', help: 'Lines end in NUL' },
     { name: 'encoding', value: 'NAME', help: 'Its encoding, for display and checks only' },

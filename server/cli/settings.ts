@@ -1,6 +1,6 @@
 // Resolves the arguments into everything that a run needs to know, before anything runs.
 import { fstatSync, statSync } from 'node:fs';
-import type { FormatChoice } from '../../shared/formats/dialect.ts';
+import type { FormatChoice, Quotes } from '../../shared/formats/dialect.ts';
 import type { Rate } from '../pipe/pump-messages.ts';
 import { attempt, UsageError } from '../system/errors.ts';
 import type { Arguments } from './arguments.ts';
@@ -56,6 +56,8 @@ const MB = 1048576;
 
 const EXCLUSIVE: OptionName[][] = [
   ['json', 'csv', 'no-detect'],
+  ['json', 'delimiter', 'no-detect'],
+  ['header', 'no-header'],
   ['redact', 'no-redact'],
 ];
 const WATCHING: OptionName[] = [
@@ -148,7 +150,7 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
   const display = displayOf(given, isTerminal);
   const forced = given.has('json')
     ? 'json'
-    : given.has('csv')
+    : given.has('csv') || given.has('delimiter')
       ? 'csv'
       : given.has('no-detect')
         ? 'text'
@@ -168,7 +170,14 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
       given.last('interval', values.secondsFrom(0.01)) ?? (display === 'plain' && !isTerminal ? 1 : 0.1),
     sampleRate: given.last('sample-rate', values.integerFrom(1, Number.MAX_SAFE_INTEGER)),
     total: given.last('size', values.parseSize) ?? sizeOfInputs(files),
-    format: { forced, encoding: given.last('encoding', values.parseEncoding), nul: given.has('null') },
+    format: {
+      forced,
+      encoding: given.last('encoding', values.parseEncoding),
+      nul: given.has('null'),
+      delimiter: given.last('delimiter', values.parseDelimiter),
+      quotes: given.last('quotes', (text) => text as Quotes),
+      header: given.has('header') || (given.has('no-header') ? false : null),
+    },
     check: given.has('check'),
     report: given.last('report', values.parseText),
     buffer: given.last('buffer', values.parseBuffer) ?? (given.has('run') ? MB : 8 * MB),

@@ -73,3 +73,17 @@ export function parseText(text: string): string {
   expect(text !== '', 'a value that is not empty');
   return text;
 }
+
+export function parseDelimiter(text: string): string {
+  const code = /^\\x([\da-f]{2})$/i.exec(text)?.[1];
+  const delimiter = code
+    ? String.fromCharCode(Number.parseInt(code, 16))
+    : /^(tab|\\t)$/.test(text)
+      ? '\t'
+      : text;
+  expect(
+    /^[\x01-\x7f]$/.test(delimiter) && !'"\r\n'.includes(delimiter),
+    'one ASCII character but a quote, tab or \\xNN',
+  );
+  return delimiter;
+}

@@ -38,9 +38,17 @@ export enum Framing {
   Csv,
 }
 
+export enum Quoting {
+  Double,
+  Backslash,
+  None,
+}
+
 /** What the walker made of a record. Everything after `Blank` is malformed. */
 export enum Verdict {
   Good,
+  /** No record: an element of the long array in one, which a view lists. */
+  Element,
   Blank,
   StringOpen,
   ValueOpen,
@@ -60,4 +68,5 @@ export enum Verdict {
   FieldCount,
   QuoteOpen,
   TextAfterQuote,
+  NotTable,
 }

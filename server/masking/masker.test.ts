@@ -4,7 +4,13 @@ import { Masker } from './masker.ts';
 
 const CSV = {
   format: 'csv',
-  csv: { delimiter: ',', hasQuotes: true, columns: 4, names: ['id', 'API Key', 'city', 'note'] },
+  csv: {
+    delimiter: ',',
+    quotes: 'double',
+    alternatives: [],
+    columns: 4,
+    names: ['id', 'API Key', 'city', 'note'],
+  },
 };
 
 function masked(lines, dialect = null, patterns = []) {

@@ -79,7 +79,7 @@ export class Masker {
       flow: { ...flow, pattern: flow.pattern && MASK },
       dialect: dialect && {
         ...dialect,
-        json: dialect.json && { ...dialect.json, landmark: null },
+        json: dialect.json && { ...dialect.json, landmark: null, inner: undefined },
         csv: dialect.csv && { ...dialect.csv, names },
       },
     };
@@ -131,6 +131,7 @@ export class Masker {
       const text = hide(plain, ranges);
       const raw = Buffer.from(text).toString('latin1');
       const fault = sample.fault && {
+        ...sample.fault,
         reason: sample.fault.reason.replace(/(?<=found |with |^)'[^\s"',:[\]{}]'/, 'a character'),
         at: sample.fault.at === null ? null : hide(plain, ranges, sample.fault.at).length,
       };

@@ -12,7 +12,8 @@ import type { WaitSet } from './scheduler.ts';
 import { SplicedPipe } from './spliced-pipe.ts';
 
 export class InputReader {
-  /** Every input has been read to its end. */
+  /** With several files: those whose first byte has not been written yet. */
+  readonly fileStarts: { name: string; offset: number }[] = [];
   /** Set while a call is in the pool. */
   isBusy = false;
   private index = -1;
@@ -28,6 +29,7 @@ export class InputReader {
     private readonly wake: () => void,
   ) {}
 
+  /** Every input has been read to its end. */
   get hasEnded(): boolean {
     return this.ring.get(Word.InputEnded) === 1;
   }
@@ -94,6 +96,8 @@ export class InputReader {
 
   private openNext(): true {
     const path = this.plan.files[++this.index];
+    if (path !== undefined && this.plan.files.length > 1)
+      this.fileStarts.push({ name: path, offset: this.ring.read });
     if (path === undefined) this.ring.set(Word.InputEnded, 1);
     // Opening a FIFO waits for its writer.
     else this.awaitCall(path === '-' ? Promise.resolve(this.plan.input) : openInPool(path, 'r'), this.adopt);

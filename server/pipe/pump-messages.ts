@@ -27,10 +27,18 @@ export interface PumpPlan {
 export type Outcome =
   { ended: 'eof' } | { ended: 'consumer-closed'; wasIdle?: true } | { ended: 'error'; cause: string };
 
+/** Where one of several files starts: after so many bytes, and so many line ends. */
+export interface FileStart {
+  name: string;
+  offset: number;
+  lines: number;
+}
+
 export type PumpEvent<GateState = object> =
   | { type: 'moved' }
   /** As for `cat`, that only ends the copying at the next write. */
   | { type: 'consumer-gone' }
+  | ({ type: 'file' } & FileStart)
   | { type: 'input-failed'; cause: string }
   | { type: 'libc-failed'; cause: string }
   | { type: 'warning'; text: string }

@@ -251,6 +251,15 @@ export class Pump implements Task {
   private count(length: number): void {
     const { ring } = this;
     const offset = ring.written;
+    const [file] = this.input.fileStarts;
+    if (file && file.offset < offset + length) {
+      const before = file.offset - offset;
+      this.input.fileStarts.shift();
+      if (before > 0) this.count(before);
+      this.post({ type: 'file', ...file, lines: this.counter.endedLines });
+      this.count(length - before);
+      return;
+    }
     const address = ring.addressOf(offset);
     enterPhase(ring, Phase.Working);
     this.counter.add(offset, address, length);

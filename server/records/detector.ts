@@ -1,12 +1,12 @@
 // Repeats detection as the head of the stream grows.
-import { DETECTION_SIZE, detect } from '../../shared/formats/detect.ts';
+import { detect, detectionSize } from '../../shared/formats/detect.ts';
 import type { Dialect, FormatChoice } from '../../shared/formats/dialect.ts';
 
 /** Up to this size every arrival gets a fresh verdict; past it, each growth by a quarter. */
 const EAGER_SIZE = 4096;
 
-function readingOf({ format, encoding, bom, lineEnd, json, csv }: Dialect): string {
-  return JSON.stringify([format, encoding, bom, lineEnd, json, csv]);
+function readingOf({ format, encoding, bom, lineEnd, json, csv, embedded }: Dialect): string {
+  return JSON.stringify([format, encoding, bom, lineEnd, json, csv, embedded]);
 }
 
 export class Detector {
@@ -21,14 +21,16 @@ export class Detector {
 
   /** True if the stream has to be read again from its start. */
   update(available: number, hasEnded: boolean): boolean {
-    const isFinal = hasEnded || available >= DETECTION_SIZE;
+    if (this.isFinal) return false;
+    const size = detectionSize(this.head.subarray(0, available));
+    const isFinal = hasEnded || available >= size;
     const hasGrown = available > (this.judged < EAGER_SIZE ? this.judged : this.judged * 1.25);
-    if (this.isFinal || !(isFinal || hasGrown)) return false;
+    if (!(isFinal || hasGrown)) return false;
     this.isFinal = isFinal;
     this.judged = available;
     const before = this.dialect;
     // Decoders refuse shared memory.
-    const bytes = Buffer.from(this.head.subarray(0, Math.min(available, DETECTION_SIZE)));
+    const bytes = Buffer.from(this.head.subarray(0, Math.min(available, size)));
     this.dialect = detect(bytes, hasEnded, this.choice);
     return before === null || readingOf(before) !== readingOf(this.dialect);
   }

@@ -3,7 +3,8 @@ import { HEX_ROW } from '../../shared/formats/hex.ts';
 import { Verdict } from '../kernel/layout.ts';
 import { type ByteSource, type RecordReader, type RecordSpan, SLICE, type Visit } from './record-reader.ts';
 
-export type Reader = Omit<RecordReader, 'dialect'>;
+/** The rest of a `RecordReader` is about records and their faults. */
+export type Reader = Omit<RecordReader, 'dialect' | 'openFault' | 'siteOf' | 'endOf' | 'endsIn' | 'fresh'>;
 
 export class HexRowReader implements Reader {
   offset = 0;

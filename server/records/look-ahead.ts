@@ -1,5 +1,5 @@
 // Reads the records that lie ahead of the writer, from wherever in the stream it is first needed.
-import type { Dialect, FormatChoice } from '../../shared/formats/dialect.ts';
+import { type Dialect, type FormatChoice, withoutElements } from '../../shared/formats/dialect.ts';
 import { REACH } from '../kernel/layout.ts';
 import { HEAD_SIZE, type StreamWindow } from '../pipe/stream-window.ts';
 import { Detector } from './detector.ts';
@@ -49,7 +49,7 @@ export class LookAhead {
     if (this.detector.update(this.window.read, hasEnded)) this.goBack();
     if (this.hasPlace || !this.dialect) return;
     this.onRestart();
-    this.reader ??= new RecordReader(this.dialect, this.window);
+    this.reader ??= new RecordReader(withoutElements(this.dialect), this.window);
     const written = this.window.written;
     const from = Math.max(written - RUN_UP, this.window.oldest);
     this.searched = Math.min(this.window.read, written + REACH);

@@ -1,5 +1,5 @@
 // The last records that a consumer took before it went, read again from the window, none left out.
-import type { Dialect } from '../../shared/formats/dialect.ts';
+import { type Dialect, withoutElements } from '../../shared/formats/dialect.ts';
 import type { Sample } from '../../shared/status.ts';
 import { HEAD_SIZE, type StreamWindow } from '../pipe/stream-window.ts';
 import { endedLinesAt } from './line-numbers.ts';
@@ -13,7 +13,7 @@ const LAST_BYTES = 131072;
 const RUN_UP = 131072;
 
 function readLast(window: StreamWindow, dialect: Dialect, consumed: number, isWhole: boolean): Sample[] {
-  const reader = new RecordReader(dialect, window);
+  const reader = new RecordReader(withoutElements(dialect), window);
   const samples: Sample[] = [];
   const visit = (span: RecordSpan): boolean => {
     // A blank line is no record of JSON or CSV, but can end a consumer all the same.

@@ -1,5 +1,7 @@
 // A verdict of the walker in plain words.
-import type { Dialect } from '../../shared/formats/dialect.ts';
+import { binaryKind } from '../../shared/formats/byte-layout.ts';
+import { fitsColumns, splitRow } from '../../shared/formats/csv-cells.ts';
+import { type CsvShape, DELIMITERS, type Dialect, delimiterOption } from '../../shared/formats/dialect.ts';
 import { plural } from '../../shared/units.ts';
 import { MAX_DEPTH, Verdict } from '../kernel/layout.ts';
 import type { RecordSpan } from './record-reader.ts';
@@ -13,10 +15,11 @@ function nameOf(byte: number): string {
     : `'${String.fromCharCode(byte)}'`;
 }
 
-export function reasonOf({ verdict, detail, faultAt, start }: RecordSpan, dialect: Dialect): string {
+export function verdictInWords({ verdict, detail, faultAt, start }: RecordSpan, dialect: Dialect): string {
   const found = nameOf(detail);
   const reasons: Record<Verdict, string> = {
     [Verdict.Good]: '',
+    [Verdict.Element]: '',
     [Verdict.Blank]: '',
     [Verdict.StringOpen]: 'string never closed',
     [Verdict.ValueOpen]: `${detail === 93 ? 'array' : 'object'} never closed`,
@@ -38,6 +41,39 @@ export function reasonOf({ verdict, detail, faultAt, start }: RecordSpan, dialec
     [Verdict.FieldCount]: `${plural(detail, 'field')}, expected ${dialect.csv?.columns}`,
     [Verdict.QuoteOpen]: 'quote never closed',
     [Verdict.TextAfterQuote]: `${found} after a closing quote`,
+    [Verdict.NotTable]: `not CSV: this is ${dialect.csv?.foreign}`,
   };
   return reasons[verdict];
+}
+
+/** The option under which a row would have been well formed. */
+function betterOption(row: string, csv: CsvShape): string | undefined {
+  const fits = (change: Partial<CsvShape>): boolean =>
+    csv.columns > 1 && fitsColumns(splitRow(row, { ...csv, ...change }), csv.columns);
+  // A quote that is never closed is what a cut row has, and says nothing of the dialect.
+  const isBalanced = row.split('"').length % 2 === 1;
+  const quotes = (['backslash', 'double', 'none'] as const).find(
+    (quotes) => (isBalanced || quotes === 'backslash') && fits({ quotes }),
+  );
+  const delimiter = DELIMITERS.find((delimiter) => fits({ delimiter }));
+  return quotes ? `--quotes ${quotes}` : delimiter && delimiterOption(delimiter);
+}
+
+/** What stands at a fault says more than the grammar does. `rest` is the record from there, as bytes and as text. */
+export function reasonOf(
+  span: RecordSpan,
+  text: string,
+  rest: { bytes: Buffer; text: string },
+  dialect: Dialect,
+): string {
+  const { csv } = dialect;
+  const words = verdictInWords(span, dialect);
+  if (span.verdict === Verdict.NotTable) return words;
+  const kind = binaryKind(rest.bytes);
+  if (kind) return `not ${csv ? 'CSV' : 'JSON'}: this is ${kind} data`;
+  if (rest.text.startsWith('\ufeff')) return 'a byte-order mark in mid-stream';
+  const number = csv ? null : /^(?:NaN|Infinity|nan|inf)\b/.exec(rest.text);
+  if (number) return `${number[0]} is not a number in JSON`;
+  const option = csv && betterOption(text, csv);
+  return option ? `${words}; this row fits ${option}` : words;
 }

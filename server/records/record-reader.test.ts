@@ -2,17 +2,17 @@
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { cellValue, splitCells } from '../../shared/formats/csv-cells.ts';
+import { cellValue, splitCells, splitRow } from '../../shared/formats/csv-cells.ts';
 import { Verdict } from '../kernel/layout.ts';
-import { reasonOf } from './reasons.ts';
+import { verdictInWords } from './reasons.ts';
 import { RecordReader } from './record-reader.ts';
 
 const PLAIN = { encoding: 'utf-8', bom: 0, lineEnd: '\n', json: null, csv: null };
 const json = (layout) => ({ ...PLAIN, format: 'json', json: { layout, landmark: null } });
-const csv = (columns, delimiter = ',') => ({
+const csv = (columns, delimiter = ',', syntax = {}) => ({
   ...PLAIN,
   format: 'csv',
-  csv: { delimiter, columns, hasQuotes: true },
+  csv: { delimiter, columns, quotes: 'double', isSpaced: false, alternatives: [], dataLine: 1, ...syntax },
 });
 
 function read(text, dialect, { sizes = [1e9], kernel = 'walker' } = {}) {
@@ -22,7 +22,7 @@ function read(text, dialect, { sizes = [1e9], kernel = 'walker' } = {}) {
   const records = [];
   const visit = (span) => {
     const { start, end, line, verdict, faultAt } = span;
-    const fault = verdict > Verdict.Blank ? `${faultAt - start}: ${reasonOf(span, dialect)}` : null;
+    const fault = verdict > Verdict.Blank ? `${faultAt - start}: ${verdictInWords(span, dialect)}` : null;
     if (verdict !== Verdict.Blank) records.push({ text: bytes.toString('utf8', start, end), line, fault });
     return true;
   };
@@ -166,4 +166,22 @@ test.for([
   expect(
     read(text, kind === 'csv' ? csv(2) : json(kind)).map(({ line, fault }) => (fault ? -line : line)),
   ).toEqual(lines);
+});
+
+test('the walker and the cell splitter agree on a row in every syntax, under any chunking', () => {
+  const syntax = fc.record({
+    quotes: fc.constantFrom('double', 'backslash', 'none'),
+    isSpaced: fc.boolean(),
+  });
+  const row = fc
+    .string({ unit: fc.constantFrom(...'a,,"" \\'), maxLength: 40 })
+    .filter((text) => text.trim() !== '');
+  fc.assert(
+    fc.property(row, syntax, chunking, (text, given, options) => {
+      const { cells, quoting } = splitRow(text, { delimiter: ',', ...given });
+      const [record] = read(text, csv(cells.length, ',', given), options);
+      expect(record.fault === null).toBe(quoting === 'good');
+    }),
+    { numRuns: 500 },
+  );
 });

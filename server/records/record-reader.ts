@@ -1,8 +1,7 @@
 // Feeds a stream through the walker kernel, and reports each record's place and verdict.
-import { type Dialect, isLineFramed, unitSize } from '../../shared/formats/dialect.ts';
+import { type CsvShape, type Dialect, isLineFramed, unitSize } from '../../shared/formats/dialect.ts';
 import {
   BUFFER,
-  Framing,
   MAX_NEEDLE,
   MAX_SPANS,
   NEEDLE,
@@ -14,26 +13,16 @@ import {
 import { instantiate } from '../kernel/load.ts';
 import type { StreamWindow } from '../pipe/stream-window.ts';
 import { attempt } from '../system/errors.ts';
+import { CONTEXT, type FaultSite, siteIn } from './fault-site.ts';
+import { type Narrow, narrowingFor } from './narrowing.ts';
+import { rowVerdict } from './row-verdict.ts';
+import { configureWalker, type Walker } from './walker.ts';
 
 /** How much is read in one step: small enough to stay in the CPU's cache. */
 export const SLICE = 65536;
 /** Room for a record within the walker's reach, and to go a while before sliding it down. */
 const BUFFER_SIZE = 2 * REACH + 4 * SLICE;
-
-interface Walker {
-  memory: WebAssembly.Memory;
-  configure(framing: Framing, lineEnd: number, delimiter: number, columns: number, hasQuotes: boolean): void;
-  setOrigin(origin: number): void;
-  restart(at: number, line: number, inArray: boolean): void;
-  walk(start: number, end: number): number;
-  finish(end: number): number;
-  spanCount(): number;
-  line(): number;
-  openStart(): number;
-  openLine(): number;
-  countByte(start: number, end: number, byte: number): number;
-  findBytes(start: number, end: number, needle: number, length: number): number;
-}
+const HASH = 35;
 
 /** A record's place, in bytes from the start of the stream. The reader reuses one object for all. */
 export interface RecordSpan {
@@ -50,19 +39,16 @@ export type Visit = (span: RecordSpan) => boolean;
 
 export type ByteSource = Pick<StreamWindow, 'copy'>;
 
-function framingOf({ json, csv }: Dialect): Framing {
-  if (!json) return csv ? Framing.Csv : Framing.Lines;
-  return { lines: Framing.JsonLines, values: Framing.JsonValues, array: Framing.JsonArray }[json.layout];
-}
-
 /** The walker sees one byte to a code unit; all places below are in code units unless they say offset. */
 export class RecordReader {
   private readonly walker: Walker;
   private readonly memory: Buffer;
   private readonly spans: Float64Array;
   private readonly unit: number;
-  /** The buffer's bytes as they were sent. Only for UTF-16 is this not the walker's own buffer. */
+  /** The buffer's bytes as they were sent. Unless they have to be narrowed, this is `units`, the walker's own. */
   private readonly raw: Buffer;
+  private readonly units: Buffer;
+  private readonly narrow: Narrow | null;
   private readonly lineEnd: number;
   private readonly span: RecordSpan = {
     start: 0,
@@ -74,6 +60,10 @@ export class RecordReader {
   };
 
   private base = 0;
+  /** How many characters of its line stand before `base`. */
+  private charactersAtBase = 0;
+  /** After a jump into the array inside an object, its elements are all that can be read. */
+  private isInList = false;
   private walked = 0;
   private loaded = 0;
   private nextSpan = 0;
@@ -81,7 +71,7 @@ export class RecordReader {
   /** Where the stream ends, once `finish` has added a line end behind it. */
   private streamEnd = Number.POSITIVE_INFINITY;
   /** The first bytes of an open record that has outgrown the buffer. */
-  private oversized: { start: number; bytes: Buffer } | undefined;
+  private oversized: { start: number; bytes: Buffer; site?: FaultSite } | undefined;
 
   constructor(
     readonly dialect: Dialect,
@@ -93,10 +83,11 @@ export class RecordReader {
     this.memory = Buffer.from(buffer);
     this.spans = new Float64Array(buffer, SPANS, MAX_SPANS * SPAN_FIELDS);
     this.unit = unitSize(dialect);
-    this.raw = this.unit === 1 ? this.memory.subarray(BUFFER) : Buffer.alloc(BUFFER_SIZE * 2 + 2);
+    this.narrow = narrowingFor(dialect.encoding);
+    this.units = this.memory.subarray(BUFFER);
+    this.raw = this.narrow ? Buffer.alloc((BUFFER_SIZE + 1) * this.unit) : this.units;
     this.lineEnd = dialect.lineEnd.charCodeAt(0);
-    const { delimiter = ',', columns = 0, hasQuotes = false } = dialect.csv ?? {};
-    this.walker.configure(framingOf(dialect), this.lineEnd, delimiter.charCodeAt(0), columns, hasQuotes);
+    configureWalker(this.walker, dialect);
     this.slideTo(dialect.bom / this.unit);
     this.walker.restart(BUFFER, 1, false);
   }
@@ -124,14 +115,52 @@ export class RecordReader {
     };
   }
 
+  /** The open record, if it is JSON that nothing can mend any more. */
+  openFault(): RecordSpan | null {
+    const { walker } = this;
+    const open = this.dialect.json && walker.openVerdict() > Verdict.Blank ? this.open() : null;
+    return (
+      open && {
+        ...open,
+        verdict: walker.openVerdict(),
+        faultAt: walker.openFaultAt() * this.unit,
+        detail: walker.openDetail(),
+      }
+    );
+  }
+
+  /** Of a record that has been visited since the last `load`, or is open. */
+  siteOf({ start, end, line, faultAt }: RecordSpan): FaultSite {
+    const { oversized, unit, base } = this;
+    if (start === oversized?.start && oversized.site) return oversized.site;
+    const at = faultAt / unit;
+    const isGone = at < base && start === oversized?.start;
+    // The fault of a string or a cell that is never closed lies at its quote, which may be long past.
+    if (isGone && faultAt - start < oversized.bytes.length)
+      return siteIn(oversized.bytes, start, line, faultAt, this.dialect);
+    const place = {
+      line:
+        start >= base * unit
+          ? line + this.linesBetween(start / unit, at)
+          : this.line - this.linesBetween(Math.max(at, base), this.walked),
+      column: this.charactersBefore(at) + 1,
+      offset: faultAt,
+    };
+    const from = Math.max(start / unit, base, at - CONTEXT);
+    const to = Math.min(end / unit, this.loaded, Math.max(at, base) + CONTEXT);
+    return {
+      place,
+      from: from * unit,
+      bytes: Buffer.from(this.raw.subarray((from - base) * unit, (to - base) * unit)),
+    };
+  }
+
   /** Takes up to one slice from the source. False if the source no longer has it. */
   load(upTo: number): boolean {
     const end = Math.min(Math.floor(upTo / this.unit), this.loaded + SLICE);
     if (end <= this.loaded) return true;
     this.makeRoom();
-    const from = this.loaded - this.base;
-    if (!this.source.copy(this.loaded * this.unit, end * this.unit, this.raw, from * this.unit)) return false;
-    if (this.unit === 2) this.narrow(from, end - this.base);
+    if (!this.copy(this.loaded, end, false)) return false;
     this.loaded = end;
     return true;
   }
@@ -185,16 +214,18 @@ export class RecordReader {
     this.slideTo(Math.ceil(Math.max(from, to - 2 * REACH) / this.unit));
     const end = Math.floor(to / this.unit);
     this.walker.restart(BUFFER, lineAtEnd, false);
-    if (end <= this.base || !this.source.copy(this.base * this.unit, end * this.unit, this.raw, 0))
-      return false;
-    if (this.unit === 2) this.narrow(0, end - this.base);
-    const { text, lead } = this.dialect.json?.landmark ?? { text: this.dialect.lineEnd, lead: 1 };
+    if (end <= this.base || !this.copy(this.base, end, true)) return false;
+    const { json } = this.dialect;
+    this.isInList = json?.inner !== undefined;
+    if (this.isInList)
+      configureWalker(this.walker, { ...this.dialect, json: { layout: 'array', landmark: null } });
+    const { text, lead } = json?.inner?.landmark ?? json?.landmark ?? { text: this.dialect.lineEnd, lead: 1 };
     const found = this.find(BUFFER, this.address(end), Buffer.from(text, 'latin1'));
     if (found === this.address(end)) return false;
     // Starting at the line's first column lets the walker see how far records are indented.
     const start = found + (text.startsWith(this.dialect.lineEnd) ? 1 : lead);
     const line = lineAtEnd - this.walker.countByte(start, this.address(end), this.lineEnd);
-    this.walker.restart(start, line, this.dialect.json?.layout === 'array');
+    this.walker.restart(start, line, json?.layout === 'array' || this.isInList);
     this.walked = start - BUFFER + this.base;
     this.loaded = end;
     return true;
@@ -208,6 +239,24 @@ export class RecordReader {
     return this.raw.subarray(from, from + length);
   }
 
+  /** The last bytes of a record, as many as are sure to be at hand. */
+  endOf({ start, end }: RecordSpan): Buffer {
+    const base = this.base * this.unit;
+    return this.raw.subarray(Math.max(start, base, end - CONTEXT) - base, end - base);
+  }
+
+  /** Whether a record ends in these bytes. */
+  endsIn({ end }: RecordSpan, bytes: Buffer): boolean {
+    const from = end - bytes.length - this.base * this.unit;
+    for (let at = 0; at < bytes.length; at++) if (this.raw[from + at] !== bytes[at]) return false;
+    return true;
+  }
+
+  /** What is loaded but not yet walked. */
+  fresh(): Buffer {
+    return this.raw.subarray((this.walked - this.base) * this.unit, (this.loaded - this.base) * this.unit);
+  }
+
   /** What is loaded but not yet visited, from the start of its first record. */
   pending(): Buffer {
     const open = this.walker.openStart();
@@ -216,7 +265,7 @@ export class RecordReader {
   }
 
   pendingLines(): number {
-    return this.walker.countByte(this.address(this.walked), this.address(this.loaded), this.lineEnd);
+    return this.linesBetween(this.walked, this.loaded);
   }
 
   private address(place: number): number {
@@ -235,7 +284,8 @@ export class RecordReader {
   }
 
   private visitSpans(visit: Visit): boolean {
-    const { span, spans, unit } = this;
+    const { span, spans, unit, base, isInList } = this;
+    const { csv } = this.dialect;
     while (this.nextSpan < this.spanCount) {
       const row = this.nextSpan++ * SPAN_FIELDS;
       const start = spans[row] as number;
@@ -247,19 +297,36 @@ export class RecordReader {
       span.verdict = spans[row + 3] as number;
       span.faultAt = Math.min(spans[row + 4] as number, end) * unit;
       span.detail = spans[row + 5] as number;
+      if (csv) {
+        if (span.verdict > Verdict.Blank || this.units[start - base] === HASH || csv.foreign)
+          this.judgeRow(span, csv);
+      } else if (isInList) {
+        if (span.verdict !== Verdict.Good) return false;
+        span.verdict = Verdict.Element;
+      } else if (start < base && span.verdict === Verdict.Element) {
+        continue;
+      }
       if (!visit(span)) return false;
     }
     return true;
   }
 
+  private judgeRow(span: RecordSpan, csv: CsvShape): void {
+    const [from, to] = [span.start / this.unit - this.base, span.end / this.unit - this.base];
+    if (span.verdict === Verdict.Blank || span.line < csv.dataLine || to - from > REACH) return;
+    span.verdict = rowVerdict(this.units.toString('latin1', from, to), span.verdict, csv);
+    if (span.verdict === Verdict.NotTable) span.faultAt = span.start;
+  }
+
   private slideTo(place: number): void {
+    this.charactersAtBase = 0;
     this.base = this.walked = this.loaded = place;
     this.nextSpan = this.spanCount = 0;
     this.oversized = undefined;
     this.walker.setOrigin(place - BUFFER);
   }
 
-  /** Slides the open record, or the last byte of a oversized one, down to the start of the buffer. */
+  /** Slides the open record, or the end of an oversized one, down to the start of the buffer. */
   private makeRoom(): void {
     const open = this.walker.openStart();
     if (open * this.unit !== this.oversized?.start) this.oversized = undefined;
@@ -268,21 +335,50 @@ export class RecordReader {
       const span = this.open() as RecordSpan;
       this.oversized = { start: span.start, bytes: Buffer.from(this.bytesOf(span, REACH)) };
     }
-    const keep = open < 0 || isOversized ? this.loaded - 1 : open;
+    const fault = this.oversized && this.openFault();
+    if (this.oversized && fault) this.oversized.site = this.siteOf(fault);
+    const element = this.walker.elementStart();
+    const kept = Math.min(
+      this.loaded - CONTEXT,
+      element >= this.base && this.loaded - element <= REACH ? element : this.loaded,
+    );
+    const keep = open < 0 ? this.loaded - 1 : isOversized ? kept : open;
     // Sliding a long record down at every slice would copy it over and over.
     if (keep - this.base < Math.max(1, this.loaded - keep)) return;
+    this.charactersAtBase = this.charactersBefore(keep);
     this.memory.copyWithin(BUFFER, this.address(keep), this.address(this.loaded));
-    if (this.unit === 2) this.raw.copyWithin(0, (keep - this.base) * 2, (this.loaded - this.base) * 2);
+    if (this.narrow)
+      this.raw.copyWithin(0, (keep - this.base) * this.unit, (this.loaded - this.base) * this.unit);
     this.base = keep;
     this.walker.setOrigin(keep - BUFFER);
   }
 
-  /** Everything beyond ASCII becomes one byte with no meaning to JSON or CSV. */
-  private narrow(from: number, to: number): void {
-    const low = this.dialect.encoding === 'utf-16le' ? 0 : 1;
-    for (let place = from; place < to; place++) {
-      this.memory[BUFFER + place] =
-        this.raw[place * 2 + 1 - low] === 0 ? (this.raw[place * 2 + low] as number) : 0x80;
-    }
+  /** Takes the code units between two places from the source. */
+  private copy(from: number, to: number, isFresh: boolean): boolean {
+    const { raw, unit, base } = this;
+    if (!this.source.copy(from * unit, to * unit, raw, (from - base) * unit)) return false;
+    this.narrow?.(raw, this.units, from - base, to - base, isFresh);
+    return true;
+  }
+
+  /** Where the line of a place starts, or the start of the buffer. */
+  private lineStartOf(place: number): number {
+    return place > this.base
+      ? this.base + this.units.lastIndexOf(this.lineEnd, place - this.base - 1) + 1
+      : this.base;
+  }
+
+  /** How many characters stand before a place in its line. */
+  private charactersBefore(place: number): number {
+    const start = this.lineStartOf(place);
+    const isUtf8 = this.dialect.encoding === 'utf-8' && place > start;
+    const count = isUtf8
+      ? this.walker.countCharacters(this.address(start), this.address(place))
+      : place - start;
+    return count + (start === this.base ? this.charactersAtBase : 0);
+  }
+
+  private linesBetween(from: number, to: number): number {
+    return this.walker.countByte(this.address(from), this.address(to), this.lineEnd);
   }
 }

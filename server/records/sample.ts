@@ -26,13 +26,17 @@ export function textOf(bytes: Buffer, dialect: Dialect): string {
 }
 
 function faultOf(span: RecordSpan, bytes: Buffer, text: string, dialect: Dialect): Fault {
-  const reason = reasonOf(span, dialect);
   const { csv } = dialect;
-  if (csv && span.verdict === Verdict.FieldCount && span.detail > csv.columns) {
-    return { reason, at: splitCells(text, csv).slice(0, csv.columns).join(csv.delimiter).length };
-  }
   const before = span.faultAt - span.start;
-  return { reason, at: before > bytes.length ? null : textOf(bytes.subarray(0, before), dialect).length };
+  const isCount = span.verdict === Verdict.FieldCount;
+  const rest = bytes.subarray(isCount ? 0 : Math.max(0, before)).subarray(0, 300);
+  const reason = reasonOf(span, text, { bytes: rest, text: isCount ? '' : textOf(rest, dialect) }, dialect);
+  if (csv && isCount && span.detail > csv.columns)
+    return { reason, at: splitCells(text, csv).slice(0, csv.columns).join(csv.delimiter).length };
+  return {
+    reason,
+    at: before < 0 || before > bytes.length ? null : textOf(bytes.subarray(0, before), dialect).length,
+  };
 }
 
 export function sampleOf(

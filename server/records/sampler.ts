@@ -80,7 +80,7 @@ export class Sampler {
     return !hasCaughtUp && (isThorough || budget.isStill) ? 0 : rest;
   }
 
-  /** Reads what is left. Unless `isWhole`, the stream was cut off, and its last record is not to waitTimes for that. */
+  /** Reads what is left. Unless `isWhole`, the stream was cut off, and its last record is not at fault for that. */
   finish(isWhole: boolean): void {
     const counts = this.window.counts();
     this.budget.observe(counts.bytes);
@@ -92,6 +92,7 @@ export class Sampler {
     const lastKept = scan.history.samples.at(-1);
     if (!scan.hasPlace && lastKept?.line !== counts.lines) this.keepEnd(scan, counts);
     if (isWhole) scan.finish();
+    else scan.finishEarly();
   }
 
   /** True once it has caught up. */
@@ -153,7 +154,7 @@ export class Sampler {
   private recordsIn(bytes: number, scan: Scan, counts: Counts): number {
     if (scan.dialect.format === 'binary') return bytes / 16;
     const perByte =
-      scan.records > 100 ? scan.records / scan.checkedBytes : Math.max(counts.lines / counts.bytes, 0.01);
+      scan.listed > 100 ? scan.listed / scan.checkedBytes : Math.max(counts.lines / counts.bytes, 0.01);
     return Math.ceil(bytes * (perByte || 0));
   }
 
@@ -164,11 +165,11 @@ export class Sampler {
       scan.hasPlace ? scan.reader.offset : 0,
       this.window.oldest,
     );
-    const before = scan.records;
+    const before = scan.listed;
     scan.jump(from, counts.bytes, counts.endedLines + 1);
     // The pump has overwritten those bytes, which says nothing of how many are needed.
     if (!scan.hasPlace && this.window.oldest > from) return;
-    const found = scan.records - before;
+    const found = scan.listed - before;
     if (found === 0) scan.hasPlace = false;
     this.peekSize = clamp(
       found === 0 ? this.peekSize * 8 : found > 16 ? this.peekSize / 2 : this.peekSize,

@@ -3,21 +3,30 @@ import { isAscii } from 'node:buffer';
 import { DETECTION_SIZE } from '../../shared/formats/detect.ts';
 import { type Dialect, isLineFramed } from '../../shared/formats/dialect.ts';
 import { guessEncoding } from '../../shared/formats/encoding.ts';
-import type { KeptAs, Sample } from '../../shared/status.ts';
+import type { KeptAs, Place, Sample } from '../../shared/status.ts';
 import { REACH, Verdict } from '../kernel/layout.ts';
 import { FIRST_MEGABYTE, FieldBacklog } from './field-backlog.ts';
 import { HexRowReader, type Reader } from './hex-row-reader.ts';
 import { History } from './history.ts';
 import type { Pattern } from './pattern.ts';
 import { type ByteSource, RecordReader, type RecordSpan } from './record-reader.ts';
-import { isPreamble, MAX_SAMPLE, sampleOf, textOf } from './sample.ts';
+import { isMalformed, isPreamble, MAX_SAMPLE, sampleOf, textOf } from './sample.ts';
 import { SampleRate } from './sample-rate.ts';
+import { faultSample, textSample } from './shown-part.ts';
+import { Warnings } from './warnings.ts';
 
 export const MAX_FINDINGS = 100;
 
 /** After a gap in CSV, a row may begin inside a quoted cell. So many good rows show that it did not. */
 const ROWS_TO_TRUST = 2;
 const SAMPLING_WINDOW = 50;
+
+export interface Finding {
+  line: number;
+  offset: number;
+  reason: string;
+  at: Place;
+}
 
 /** A record that may yet be kept, if it turns out to be the last of its kind. */
 interface Candidate extends RecordSpan {
@@ -44,11 +53,15 @@ function isOnlyNull(text: string): boolean {
 
 export class Scan {
   readonly history = new History();
-  readonly findings: Sample[] = [];
+  readonly findings: Finding[] = [];
+  /** Null for binary data. */
+  readonly warnings: Warnings | null;
   readonly fields: FieldBacklog;
   readonly sampleRate: SampleRate;
   readonly reader: Reader;
   records = 0;
+  /** What a view could list: the records, or the elements inside them. */
+  listed = 0;
   malformed = 0;
   checkedBytes: number;
   hasGaps = false;
@@ -60,6 +73,8 @@ export class Scan {
   /** False from a gap until the start of a record has been found again. */
   hasPlace = true;
 
+  private readonly recordReader: RecordReader | null;
+  private lastElement = -1;
   private latest: Sample | null = null;
   private previous: number | null = -1;
   private rowsToTrust = 0;
@@ -72,15 +87,22 @@ export class Scan {
     source: ByteSource,
     fixedRate: number | null,
   ) {
-    this.reader = dialect.format === 'binary' ? new HexRowReader(source) : new RecordReader(dialect, source);
+    this.recordReader = dialect.format === 'binary' ? null : new RecordReader(dialect, source);
+    this.reader = this.recordReader ?? new HexRowReader(source);
+    this.warnings = this.recordReader && new Warnings(this.recordReader);
     this.sampleRate = new SampleRate(fixedRate);
     this.fields = new FieldBacklog(dialect, source);
     this.checkedBytes = dialect.bom;
   }
 
+  /** A value that is broken before it has ended. After a gap, the fault may only be a wrong start. */
+  get openFault(): RecordSpan | null {
+    return this.hasPlace && !this.hasJumped ? (this.recordReader?.openFault() ?? null) : null;
+  }
+
   /** What follows the history on a screen: the newest record, and one that has only begun. */
   tail(): Sample[] {
-    const open = this.hasPlace ? this.reader.open() : null;
+    const open = this.openFault ?? this.unlistedOpen();
     const newest = [this.latest, open && this.sample(open, 'sample', this.previous)];
     const keptUpTo = this.history.samples.at(-1)?.offset ?? -1;
     return newest.filter((sample): sample is Sample => sample !== null && sample.offset > keptUpTo);
@@ -88,7 +110,7 @@ export class Scan {
 
   /** Whether every record so far is in the history. */
   get keepsAll(): boolean {
-    return !this.hasGaps && this.history.samples.length >= this.records;
+    return !this.hasGaps && this.history.samples.length >= this.listed;
   }
 
   /** One in how many of the latest records was kept. */
@@ -99,7 +121,7 @@ export class Scan {
       return 1;
     if (!this.hasGaps && this.sampleRate.current > 1) return this.sampleRate.current;
     const bytesPerSample = ((recent.at(-1)?.offset ?? 0) - (recent[0]?.offset ?? 0)) / (recent.length - 1);
-    return Math.max(2, Number(((bytesPerSample * this.records) / this.checkedBytes).toPrecision(2)));
+    return Math.max(2, Number(((bytesPerSample * this.listed) / this.checkedBytes).toPrecision(2)));
   }
 
   /** Reads one slice. In a hurry it passes unchecked over lines that nobody wants. False if the window has moved on. */
@@ -114,11 +136,12 @@ export class Scan {
 
   /** Leaves a gap, and reads the records between two offsets. `line` is the line at the second. */
   jump(from: number, to: number, line: number): void {
-    const open = this.hasPlace ? this.reader.open() : null;
+    this.finishEarly();
+    const open = this.unlistedOpen();
     // Only a long record is worth keeping in part: it may be all that there is to see.
-    if (open && (this.records === 0 || open.end - open.start >= MAX_SAMPLE)) {
+    if (open && (this.listed === 0 || open.end - open.start >= MAX_SAMPLE)) {
       this.history.add({
-        ...this.sample(open, this.records === 0 ? 'pinned' : 'sample', this.previous),
+        ...this.sample(open, this.listed === 0 ? 'pinned' : 'sample', this.previous),
         size: null,
       });
     }
@@ -132,7 +155,17 @@ export class Scan {
     this.walk();
   }
 
+  /** Where the rest of the open record will not be seen. A fault that it already has still counts. */
+  finishEarly(): void {
+    const { openFault } = this;
+    if (!openFault) return;
+    this.visit(openFault);
+    this.keepCandidates();
+    this.hasPlace = false;
+  }
+
   finish(): void {
+    if (this.hasPlace) this.warnings?.finish();
     if (this.hasPlace) this.reader.finish(this.visit);
     this.keepCandidates();
     if (this.latest) this.history.add({ ...this.latest, keptAs: 'pinned' });
@@ -145,7 +178,13 @@ export class Scan {
     this.history.add({ ...sampleOf(span, bytes, this.dialect, 'pinned', null), size: null });
   }
 
+  private unlistedOpen(): RecordSpan | null {
+    const open = this.hasPlace ? this.reader.open() : null;
+    return open && open.start > this.lastElement ? open : null;
+  }
+
   private markGap(): void {
+    this.warnings?.forgetBytes();
     this.hasGaps = true;
     this.fields.isSampled = true;
     this.previous = null;
@@ -171,6 +210,7 @@ export class Scan {
     ) {
       this.dialect = { ...this.dialect, ...guessEncoding(this.reader.pending(), true) };
     }
+    this.warnings?.examineBytes(this.dialect);
     this.hasPlace = this.reader.walk(this.visit);
     this.keepCandidates();
   }
@@ -185,27 +225,39 @@ export class Scan {
       if (isBad) return true;
     }
     if (isBad && this.hasJumped && this.isBetweenElements(span)) return false;
+    if (dialect.csv && (span.line >= dialect.csv.dataLine || span.line === dialect.csv.headerLine))
+      this.warnings?.examineRow(span, dialect);
     // The header has a place of its own, pinned above the rows.
     if (span.line === dialect.csv?.headerLine) return true;
     const follows = this.previous;
     this.previous = span.start;
     if (isPreamble(span, dialect)) return this.keep(span, 'pinned', follows);
 
-    if (!isBlank) this.records++;
-    if (isBad) this.malformed++;
-    else if (!isBlank && this.fields.applies) this.fields.offer(span, this.reader);
+    if (span.verdict === Verdict.Element) this.lastElement = span.start;
+    else if (!isBlank) this.count(span, isBad);
+    // Its elements stand for it.
+    if (span.start < this.lastElement && !isBad) return true;
+    if (!isBlank) this.listed++;
     const isSampled = this.sampleRate.keepsNext();
     if (isBad && this.findings.length < MAX_FINDINGS) {
-      this.findings.push(this.sample(span, 'pinned', follows));
+      const { reason = '', place } = this.sample(span, 'pinned', follows).fault ?? {};
+      if (place) this.findings.push({ line: span.line, offset: span.start, reason, at: place });
       return this.keep(span, 'pinned', follows);
     }
-    if (this.records === 1 && !isBlank) return this.keep(span, 'pinned', follows);
+    if (this.listed === 1 && !isBlank) return this.keep(span, 'pinned', follows);
     if (this.patterns.length > 0 && this.matches(span)) return this.keep(span, 'match', follows);
     if (isSampled) return this.keep(span, isBad ? 'fault' : 'sample', follows);
     if (isBad) remember(this.lastFault, span, follows);
     remember(this.last, span, follows);
     return true;
   };
+
+  private count(span: RecordSpan, isBad: boolean): void {
+    this.records++;
+    if (isBad) this.malformed++;
+    else if (this.fields.applies) this.fields.offer(span, this.reader);
+    if (span.detail > 0 && !isBad && this.dialect.json) this.warnings?.examineValue(span);
+  }
 
   /** After a gap the walker may have taken an inner list for the top-level array, and then finds false faults there. */
   private isBetweenElements({ verdict, faultAt, start }: RecordSpan): boolean {
@@ -218,7 +270,12 @@ export class Scan {
   }
 
   private sample(span: RecordSpan, keptAs: KeptAs, follows: number | null): Sample {
-    return sampleOf(span, this.reader.bytesOf(span, MAX_SAMPLE), this.dialect, keptAs, follows);
+    const { recordReader, dialect } = this;
+    if (recordReader && isMalformed(span, dialect))
+      return faultSample(recordReader, span, dialect, keptAs, follows, this.lastElement);
+    if (recordReader && dialect.format === 'text')
+      return textSample(recordReader, span, dialect, keptAs, follows);
+    return sampleOf(span, this.reader.bytesOf(span, MAX_SAMPLE), dialect, keptAs, follows);
   }
 
   private keep(span: RecordSpan, keptAs: KeptAs, follows: number | null): true {

@@ -13,6 +13,9 @@ function reasonsFor(usual, odd, header = '') {
     forced: null,
     encoding: null,
     nul: false,
+    delimiter: null,
+    quotes: null,
+    header: null,
   });
   const samples = texts.map((text, index) => ({
     text,

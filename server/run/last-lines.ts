@@ -2,11 +2,23 @@
 import { canBeMalformed } from '../../shared/formats/dialect.ts';
 import { formatCount, plural } from '../../shared/units.ts';
 import type { Messages } from '../cli/messages.ts';
+import type { Finding } from '../records/scan.ts';
 import type { LocalStage } from '../tap/local-stage.ts';
+import type { Tap } from '../tap/tap.ts';
 
 /** The report has more. */
 const FINDINGS_PRINTED = 10;
+/** A fault within so many columns of its record's start is easily found. */
+const PLAIN_COLUMNS = 200;
 const MAX_RECORD_CHARACTERS = 1000;
+
+function findingInWords(finding: Finding, tap: Tap): string {
+  const { line, reason, at } = finding;
+  const file = tap.fileAt(at);
+  const place = `line ${formatCount((file ?? at).line)}, column ${formatCount(at.column)}`;
+  const isPlain = at.line === line && at.column <= PLAIN_COLUMNS;
+  return `line ${formatCount(line)}: ${reason}${file ? ` (${file.name}, ${place})` : isPlain ? '' : ` (at ${place})`}`;
+}
 
 export function printFindings(stages: LocalStage[]): void {
   const fed = stages.filter((stage) => stage.sampler?.scan && stage.status().bytes > 0);
@@ -16,11 +28,15 @@ export function printFindings(stages: LocalStage[]): void {
     const kind = dialect.format === 'binary' ? dialect.why : dialect.format;
     last.tap.messages.printLabelled(`nothing was checked: this is ${kind}, not JSON or CSV`);
   }
+  if (stages.every((stage) => stage.status().bytes === 0))
+    stages.at(-1)?.tap.messages.printLabelled('nothing was checked: the input is empty');
   for (const { sampler, tap } of fed) {
     const scan = sampler?.scan;
+    for (const { line, reason } of scan?.warnings?.all.slice(0, FINDINGS_PRINTED) ?? [])
+      tap.messages.printLabelled(`warning: line ${formatCount(line)}: ${reason}`);
     if (!scan?.malformed) continue;
-    for (const { line, fault } of scan.findings.slice(0, FINDINGS_PRINTED))
-      tap.messages.printLabelled(`line ${formatCount(line)}: ${fault?.reason}`);
+    for (const finding of scan.findings.slice(0, FINDINGS_PRINTED))
+      tap.messages.printLabelled(findingInWords(finding, tap));
     tap.messages.printLabelled(
       `${formatCount(scan.malformed)} of ${plural(scan.records, 'record')} malformed`,
     );

@@ -39,6 +39,7 @@ function reportOf(stage: LocalStage, ended: Ending | 'lost' | null): object {
     lineBytes,
     waited: { producer: rounded(producer / 1000), consumer: rounded(consumer / 1000) },
     format: dialect?.format ?? 'text',
+    ...(dialect?.embedded && { embedded: dialect.embedded }),
     encoding: dialect?.encoding ?? 'utf-8',
     delimiter: dialect?.csv?.delimiter ?? null,
     header: dialect?.csv ? dialect.csv.names !== null : null,
@@ -46,8 +47,9 @@ function reportOf(stage: LocalStage, ended: Ending | 'lost' | null): object {
     checked: scan?.records ?? 0,
     malformed: {
       count: scan?.malformed ?? 0,
-      first: scan?.findings.map(({ line, offset, fault }) => ({ line, offset, reason: fault?.reason })) ?? [],
+      first: scan?.findings.map((finding) => ({ ...finding, file: stage.tap.fileAt(finding) })) ?? [],
     },
+    warnings: scan?.warnings?.all ?? [],
     fields: fields?.fields.map(({ name, types }) => ({ name, types })) ?? [],
     ...(fields?.isSampled && scan?.fields.applies && { fieldsSampled: true }),
     ...(fields?.isFull && { fieldsTruncated: true }),

@@ -243,7 +243,7 @@ export class LocalStage
       bufferShare: Math.min(1, (pipe.window.read - pipe.window.written) / settings.buffer),
       dialect: (this.isHeld ? this.heldDialect : null) ?? scan?.dialect ?? this.heldDialect,
       checks: {
-        malformed: scan?.malformed ?? 0,
+        malformed: (scan?.malformed ?? 0) + (scan?.openFault ? 1 : 0),
         share: isComplete ? 1 : Math.min(0.999, (scan?.checkedBytes ?? 0) / counts.bytes || 0),
       },
       sampling: scan?.sampling() ?? 1,
@@ -252,7 +252,7 @@ export class LocalStage
       command: this.tap.writer?.state(),
       consumer: this.postMortem?.exit,
       isLockstep: this.tap.isLockstep,
-      onlyNull: scan?.hasOnlyNull && scan.records > 0 ? (scan.keepsAll ? 'all' : 'sampled') : undefined,
+      onlyNull: scan?.hasOnlyNull && scan.listed > 0 ? (scan.keepsAll ? 'all' : 'sampled') : undefined,
     };
   }
 }

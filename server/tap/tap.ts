@@ -5,7 +5,7 @@ import type { Command, CommandState, Ending } from '../../shared/status.ts';
 import { type Messages, summaryOf } from '../cli/messages.ts';
 import type { Settings } from '../cli/settings.ts';
 import { Pipe } from '../pipe/pipe.ts';
-import type { Outcome } from '../pipe/pump-messages.ts';
+import type { FileStart, Outcome } from '../pipe/pump-messages.ts';
 import type { PumpThread } from '../pipe/pump-thread.ts';
 import type { GateState } from '../records/record-gate.ts';
 import { now } from '../system/clock.ts';
@@ -41,6 +41,7 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
   wasCutOff = false;
   /** Set if some of its input was left over then. */
   hasUnsent = false;
+  private readonly fileStarts: FileStart[] = [];
   private isClosed = false;
   private hasFailed = false;
   /** Reads the output pipe once we have closed it, to see what the next command leaves there. */
@@ -68,6 +69,7 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
     this.pipe.on('warning', ({ text }) => messages.print(text));
     this.pipe.on('libc-failed', ({ cause }) => messages.printLibcFailure(cause));
     this.pipe.on('input-failed', ({ cause }) => this.fail(cause));
+    this.pipe.on('file', (start) => this.fileStarts.push(start));
     this.pipe.on('consumer-gone', () => this.measureConsumer());
     // Any command makes the pump take its gate, which finds the records' ends.
     if (isLockstep) this.pipe.command({ type: 'let-go' });
@@ -100,6 +102,12 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
     if (unread !== undefined)
       this.consumed ??= { bytes: Math.max(0, this.pipe.window.written - unread), wasEarly: !this.isClosed };
     this.emit('changed');
+  }
+
+  /** With several FILEs: the one that has this place, and the line in it. */
+  fileAt({ line, offset }: { line: number; offset: number }): { name: string; line: number } | undefined {
+    const file = this.fileStarts.findLast((start) => start.offset <= offset);
+    return file && { name: file.name, line: line - file.lines };
   }
 
   summary({ time }: TapEnd): string {

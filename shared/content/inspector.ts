@@ -4,6 +4,7 @@ import { STYLE } from '../cells/style.ts';
 import { hasColourCodes } from '../formats/ansi.ts';
 import { columnName, splitCells } from '../formats/csv-cells.ts';
 import type { Dialect } from '../formats/dialect.ts';
+import { embeddedJson } from '../formats/embedded-json.ts';
 import { HEX_ROW, hexOffset, hexRow } from '../formats/hex.ts';
 import { eachJsonToken } from '../formats/json-tokens.ts';
 import { pairsOf, pairValue } from '../formats/logfmt.ts';
@@ -97,8 +98,9 @@ function hexLines({ raw, offset }: Sample, width: number): Span[][] {
   ]);
 }
 
-function tabsFor({ text, isPreamble }: Sample, { format }: Dialect): Tab[] {
+function tabsFor({ text, isPreamble }: Sample, { format, embedded }: Dialect): Tab[] {
   if (format === 'binary') return ['hex'];
+  if (embedded && embeddedJson(text)) return ['indented', 'text', 'hex'];
   const isPlain =
     format === 'text' || isPreamble || hasColourCodes(text) || (format === 'logfmt' && !text.includes('='));
   return isPlain ? ['text', 'hex'] : [format === 'json' ? 'indented' : 'fields', 'text', 'hex'];
@@ -113,6 +115,19 @@ function linesOf(
 ): Span[][] {
   if (tab === 'hex') return hexLines(sample, width);
   const { text } = sample;
+  const carried = tab === 'indented' && dialect.embedded ? embeddedJson(text) : null;
+  if (carried) {
+    const { prefix, json, rest } = carried;
+    const spans = markedSpans(
+      { ...sample, text: json },
+      { ...dialect, format: 'json', embedded: undefined },
+      json.length,
+      listing.matchesIn,
+    );
+    const around = (part: string): Span[][] =>
+      part.trim() === '' ? [] : wrap(visible([[part, STYLE.faint]]), width);
+    return [...around(prefix), ...indentedJson(json, spans, width), ...around(rest)];
+  }
   const spans = markedSpans(sample, dialect, text.length, listing.matchesIn);
   if (tab === 'indented') return indentedJson(text, spans, width);
   if (tab === 'fields') return fieldLines(text, spans, dialect, width);
@@ -133,7 +148,17 @@ function factsOf(sample: Sample, width: number): Span[][] {
     DOT,
   );
   const reason: Span[][] = fault
-    ? [[[`✗ ${fault.reason}`, STYLE.alarm]]]
+    ? [
+        [
+          [`✗ ${fault.reason}`, STYLE.alarm],
+          [
+            fault.place
+              ? `  line ${formatCount(fault.place.line)}, column ${formatCount(fault.place.column)}`
+              : '',
+            '',
+          ],
+        ],
+      ]
     : unusual
       ? [visible([[`! ${unusualNote(unusual)}`, STYLE.warning]])]
       : [];

@@ -2,6 +2,7 @@
 import type { Size } from '../cells/layout.ts';
 import { columnsOf, pad, type Span, spansWidth, truncate, visible } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
+import { withoutColourCodes } from '../formats/ansi.ts';
 import { splitCells } from '../formats/csv-cells.ts';
 import type { CsvShape, Dialect } from '../formats/dialect.ts';
 import { HEX_ROW, hexOffset, hexRow } from '../formats/hex.ts';
@@ -9,11 +10,12 @@ import { columnStyle, highlight, mark, type Ranges, spansBetween } from '../form
 import { GUTTER_MARKS, type RecordRow, type Records } from '../frame/frame.ts';
 import type { View } from '../frame/view.ts';
 import type { Sample } from '../status.ts';
-import { clamp, formatBytes } from '../units.ts';
+import { clamp, formatBytes, formatCount } from '../units.ts';
 
 const MAX_CELL_WIDTH = 40;
-/** A match or a fault further into a record than this is only marked in the inspector. */
+/** A match further into a record than this is only marked in the inspector. */
 const MAX_MARK_PLACE = 4096;
+const FAULT_LEAD = 200;
 /** Characters to colour for each cell on screen: hidden colour codes and indentation take none. */
 const TEXT_PER_CELL = 8;
 
@@ -101,6 +103,20 @@ function alignCells(table: Span[][][], csv: CsvShape, widths: number[]): Span[][
   );
 }
 
+/** A row shows the last state of a line that was redrawn, and the surroundings of a fault that is far in. */
+function rowPart(sample: Sample, { format, csv }: Dialect): Sample {
+  const { text, fault } = sample;
+  if (format === 'text' && text.includes('\r'))
+    return {
+      ...sample,
+      text: text.split('\r').findLast((state) => withoutColourCodes(state).trim() !== '') ?? '',
+    };
+  if (csv || fault?.at == null || fault.at < MAX_MARK_PLACE) return sample;
+  const from = text.indexOf(',', fault.at - FAULT_LEAD) + 1;
+  const start = from > 0 && from <= fault.at ? from : fault.at - FAULT_LEAD;
+  return { ...sample, text: `…${text.slice(start)}`, fault: { ...fault, at: fault.at - start + 1 } };
+}
+
 /** The header's line comes first, where there is one. */
 function linesOf(samples: Sample[], dialect: Dialect, listing: Listing, cells: number): Span[][] {
   const { csv, json, format } = dialect;
@@ -110,7 +126,9 @@ function linesOf(samples: Sample[], dialect: Dialect, listing: Listing, cells: n
     const at = csv ? 0 : (fault?.at ?? listing.matchesIn(text.slice(0, MAX_MARK_PLACE))[0]?.[0] ?? 0);
     return at < MAX_MARK_PLACE ? Math.max(length, at + cells) : length;
   };
-  const marked = samples.map((sample) => markedSpans(sample, dialect, reach(sample), listing.matchesIn));
+  const marked = samples
+    .map((sample) => rowPart(sample, dialect))
+    .map((sample) => markedSpans(sample, dialect, reach(sample), listing.matchesIn));
   if (!csv) {
     const unfold = ([text, style]: Span): Span => [text.replace(/[\r\n]\s*/g, ' '), style];
     return marked.map((spans) => visible(json && json.layout !== 'lines' ? spans.map(unfold) : spans));
@@ -157,8 +175,10 @@ export function unusualNote({ field, words }: NonNullable<Sample['unusual']>): s
 function noteOn(sample: Sample): Span | null {
   const cut = cutNote(sample);
   if (sample.unusual && !sample.fault) return [unusualNote(sample.unusual), STYLE.warning];
-  if (sample.fault) return [cut ? `${sample.fault.reason} (${cut})` : sample.fault.reason, STYLE.bad];
-  return cut ? [cut, STYLE.warning] : null;
+  if (!sample.fault) return cut ? [cut, STYLE.warning] : null;
+  const { reason, place } = sample.fault;
+  const where = place && place.line !== sample.line ? `line ${formatCount(place.line)}: ` : '';
+  return [`${where}${reason}${cut ? ` (${cut})` : ''}`, STYLE.bad];
 }
 
 function firstShown({ samples, waiting }: Listing, view: View, rows: number): number {

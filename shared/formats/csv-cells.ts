@@ -1,34 +1,89 @@
 // Splits a CSV row without losing any of its characters, which a view needs and parsers do not give.
-import type { CsvShape } from './dialect.ts';
+import { blankColourCodes } from './ansi.ts';
+import type { CsvShape, CsvSyntax } from './dialect.ts';
 
-export type CsvSyntax = Pick<CsvShape, 'delimiter' | 'hasQuotes'>;
+export interface SplitRow {
+  /** As they were sent, quotes included: joined by the delimiter, they are the row again. */
+  cells: string[];
+  /** `open` ends inside a quote, and `stray` has text after a closing one. */
+  quoting: 'good' | 'open' | 'stray';
+}
 
 /** Just past the quote that closes the one at `start`, or -1. */
-export function endOfQuoted(text: string, start: number): number {
-  let at = text.indexOf('"', start + 1);
-  while (at >= 0 && text[at + 1] === '"') at = text.indexOf('"', at + 2);
+function endOfQuoted(row: string, start: number, { quotes }: CsvSyntax): number {
+  if (quotes === 'backslash') {
+    for (let at = start + 1; at < row.length; at++) {
+      if (row[at] === '\\' || (row[at] === '"' && row[at + 1] === '"')) at++;
+      else if (row[at] === '"') return at + 1;
+    }
+    return -1;
+  }
+  let at = row.indexOf('"', start + 1);
+  while (at >= 0 && row[at + 1] === '"') at = row.indexOf('"', at + 2);
   return at < 0 ? -1 : at + 1;
 }
 
-/** The cells as they were sent, quotes included: joined by the delimiter, they are the row again. */
-export function splitCells(row: string, { delimiter, hasQuotes }: CsvSyntax): string[] {
-  if (!hasQuotes || !row.includes('"')) return row.split(delimiter);
-  const cells: string[] = [];
-  for (let start = 0; start <= row.length; ) {
-    const unquoted = row[start] === '"' ? endOfQuoted(row, start) : start;
-    const found = unquoted < 0 ? -1 : row.indexOf(delimiter, unquoted);
-    const end = found < 0 ? row.length : found;
-    cells.push(row.slice(start, end));
-    start = end + 1;
+function nextDelimiter(row: string, from: number, { delimiter, quotes }: CsvSyntax): number {
+  if (quotes !== 'backslash') {
+    const found = row.indexOf(delimiter, from);
+    return found < 0 ? row.length : found;
   }
-  return cells;
+  let at = from;
+  while (at < row.length && row[at] !== delimiter) at += row[at] === '\\' ? 2 : 1;
+  return Math.min(at, row.length);
 }
 
-export function cellValue(cell: string, { hasQuotes }: CsvSyntax): string {
-  const isQuoted = hasQuotes && cell.length >= 2 && cell.startsWith('"') && cell.endsWith('"');
-  return isQuoted ? cell.slice(1, -1).replaceAll('""', '"') : cell;
+export function splitRow(sent: string, syntax: CsvSyntax): SplitRow {
+  const { delimiter, quotes, isSpaced } = syntax;
+  // The semicolons of a colour code are no delimiters.
+  const row = sent.includes('\x1b') ? blankColourCodes(sent) : sent;
+  const isPlain = quotes === 'none' || (quotes === 'double' && !row.includes('"'));
+  if (isPlain && row === sent) return { cells: row.split(delimiter), quoting: 'good' };
+  const split: SplitRow = { cells: [], quoting: 'good' };
+  for (let start = 0; start <= row.length; ) {
+    let first = start;
+    while (isSpaced && row[first] === ' ') first++;
+    const closed = row[first] === '"' && quotes !== 'none' ? endOfQuoted(row, first, syntax) : start;
+    const end = closed < 0 ? row.length : nextDelimiter(row, closed, syntax);
+    if (closed < 0) split.quoting = split.quoting === 'good' ? 'open' : 'stray';
+    else if (closed > start && closed < end && !(isSpaced && row.slice(closed, end).trim() === ''))
+      split.quoting = 'stray';
+    split.cells.push(sent.slice(start, end));
+    start = end + 1;
+  }
+  return split;
+}
+
+export function fitsColumns({ cells, quoting }: SplitRow, columns: number): boolean {
+  return quoting === 'good' && cells.length === columns;
+}
+
+/** In the table's own syntax, or in another that it allows, if only that makes the row fit. */
+export function splitCells(row: string, csv: CsvShape): string[] {
+  const own = splitRow(row, csv);
+  if (fitsColumns(own, csv.columns)) return own.cells;
+  return (
+    csv.alternatives.map((other) => splitRow(row, other)).find((split) => fitsColumns(split, csv.columns)) ??
+    own
+  ).cells;
+}
+
+export function isQuoted(cell: string, { quotes, isSpaced }: CsvSyntax): boolean {
+  const text = isSpaced ? cell.trim() : cell;
+  return quotes !== 'none' && text.length >= 2 && text.startsWith('"') && text.endsWith('"');
+}
+
+export function cellValue(cell: string, syntax: CsvSyntax): string {
+  const inner = isQuoted(cell, syntax) ? cell.trim().slice(1, -1) : null;
+  if (syntax.quotes === 'backslash') return (inner ?? cell).replace(/\\([^a-zA-Z\d])|"(")/g, '$1$2');
+  return inner === null ? cell : inner.replaceAll('""', '"');
 }
 
 export function columnName({ names }: CsvShape, column: number): string {
   return names?.[column] || `column ${column + 1}`;
+}
+
+/** A line that starts with `#` is a comment if it says so with a space or another `#`, or is no row. */
+export function isComment(line: string, fits: boolean): boolean {
+  return line.startsWith('#') && (!fits || /^#([ #]|$)/.test(line));
 }

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { detect } from './detect.ts';
 import { highlight } from './highlight.ts';
 
-const AUTOMATIC = { forced: null, encoding: null, nul: false };
+const AUTOMATIC = { forced: null, encoding: null, nul: false, delimiter: null, quotes: null, header: null };
 const dialectOf = (text, choice = {}) => detect(Buffer.from(text), true, { ...AUTOMATIC, ...choice });
 const OBJECTS = '{"a":1}\n{"a":2}\n{"a":3}\n';
 
@@ -65,4 +65,18 @@ test("highlighting keeps a record's own characters", () => {
       ).toBe(text);
     }),
   );
+});
+
+const repeated = (line) => Array.from({ length: 40 }, (_, index) => `${line(index)}\n`).join('');
+
+test.for([
+  ['a service before a pipe', repeated((n) => `${n % 2 ? 'web-1' : 'db-1 '} | request ${n} done`)],
+  ['a log with pipes', repeated((n) => `2026-03-01 12:00:01.123 | INFO | app:run:${n} - started`)],
+  ['colour codes', repeated((n) => `\x1b[1;32mok\x1b[0;37m step ${n}`)],
+  ['Python dictionaries', repeated((n) => `{'id': ${n}, 'name': 'a'}`)],
+  ['a table in a program', `import os\n\nWIDTHS = [\n${repeated((n) => `${n}, 600, 600, 250,`)}]\n`],
+  ['C with an empty body', 'void run(void)\n{\n}\n'],
+  ['an SVG in one line', '<svg width="16"><path d="M1,2,3,4,5,6"/></svg>\n'],
+])('text: %s', ([, text]) => {
+  expect(dialectOf(text).format).toBe('text');
 });

@@ -2,23 +2,48 @@
 
 export type Format = 'json' | 'csv' | 'logfmt' | 'text' | 'binary';
 
+export type Quotes = 'double' | 'backslash' | 'none';
+
 /** What the command line has fixed. */
 export interface FormatChoice {
   forced: 'json' | 'csv' | 'text' | null;
   /** A WHATWG encoding name. */
   encoding: string | null;
   nul: boolean;
+  delimiter: string | null;
+  quotes: Quotes | null;
+  header: boolean | null;
+}
+
+/** Text that stands where a record starts, `lead` characters before it. Finds a record after a gap. */
+interface Landmark {
+  text: string;
+  lead: number;
 }
 
 export interface JsonShape {
   layout: 'lines' | 'values' | 'array';
-  /** Text that stands where a record starts, `lead` characters before it. Finds a record after a gap. */
-  landmark: { text: string; lead: number } | null;
+  landmark: Landmark | null;
+  /** Each value follows a record separator, as in RFC 7464. */
+  hasSeparators?: boolean;
+  /** The stream is one object around a long array, at this depth. Views list its elements. */
+  inner?: { depth: number; landmark: Landmark };
 }
 
-export interface CsvShape {
+export interface CsvSyntax {
   delimiter: string;
-  hasQuotes: boolean;
+  quotes: Quotes;
+  /** Spaces may stand around a quoted cell. */
+  isSpaced: boolean;
+}
+
+export interface CsvShape extends CsvSyntax {
+  /** A row that only fits in one of these is well formed too. */
+  alternatives: CsvSyntax[];
+  /** Lines that start with `#` can be comments. */
+  hasComments: boolean;
+  /** What `--csv` was given in place of a table, such as an HTML page. No line of that is a row. */
+  foreign?: string;
   columns: number;
   /** The header's cells, or null without one. */
   names: string[] | null;
@@ -40,6 +65,8 @@ export interface Dialect {
   lineEnd: '\n' | '\r' | '\0';
   json: JsonShape | null;
   csv: CsvShape | null;
+  /** Set for text whose lines carry JSON. */
+  embedded?: 'json';
 }
 
 export function unitSize({ encoding }: Pick<Dialect, 'encoding'>): 1 | 2 {
@@ -55,7 +82,13 @@ export function isLineFramed({ json, csv }: Dialect): boolean {
   return csv === null && (json === null || json.layout === 'lines');
 }
 
-export function formatLabel({ format, csv }: Dialect): string {
+/** For a reader that wants records, and not the elements that a view lists. */
+export function withoutElements(dialect: Dialect): Dialect {
+  return dialect.json?.inner ? { ...dialect, json: { ...dialect.json, inner: undefined } } : dialect;
+}
+
+export function formatLabel({ format, csv, embedded }: Dialect): string {
+  if (embedded) return 'text+JSON';
   if (format === 'csv') return csv?.delimiter === '\t' ? 'TSV' : 'CSV';
   return format === 'json' ? 'JSON' : format;
 }
@@ -66,4 +99,31 @@ export interface Opening {
   lineEnd: string;
   /** Whether the last of the lines may still be growing. */
   isCut: boolean;
+  /** Whether the stream goes on past them. */
+  hasMore: boolean;
+}
+
+export function formatHasFields({ format, embedded }: Dialect): boolean {
+  return embedded !== undefined || (format !== 'text' && format !== 'binary');
+}
+
+const DELIMITER_NAMES: Record<string, string> = {
+  '\t': 'tab',
+  ';': 'semicolon',
+  '|': 'pipe',
+  ',': 'comma',
+  ' ': 'space',
+};
+
+export function delimiterName(delimiter: string): string {
+  const code = `\\x${delimiter.charCodeAt(0).toString(16).padStart(2, '0')}`;
+  return DELIMITER_NAMES[delimiter] ?? (delimiter < ' ' ? code : delimiter);
+}
+
+/** Those that detection tries. */
+export const DELIMITERS = ['\t', ',', ';', '|', '\x01', '\x1f'];
+
+/** As it would be typed in a shell. */
+export function delimiterOption(delimiter: string): string {
+  return `--delimiter ${delimiter === '\t' ? 'tab' : `'${delimiter < ' ' ? delimiterName(delimiter) : delimiter}'`}`;
 }

@@ -1,6 +1,7 @@
 // A frame is everything that one viewer has on screen, as plain data. It crosses the socket as JSON.
 import type { Size } from '../cells/layout.ts';
 import type { Span } from '../cells/spans.ts';
+import { formatHasFields } from '../formats/dialect.ts';
 import type { Fields } from '../formats/fields.ts';
 import type { Histogram } from '../histogram.ts';
 import type { Status } from '../status.ts';
@@ -64,7 +65,7 @@ export function isBinary({ dialect }: Status): boolean {
 }
 
 export function hasFields({ dialect }: Status): boolean {
-  return dialect !== null && dialect.format !== 'text' && dialect.format !== 'binary';
+  return dialect !== null && formatHasFields(dialect);
 }
 
 /** The cells beside a row's label: the gap mark, and the malformed mark with a space before it. */

@@ -49,6 +49,9 @@ function sceneOf(lineOf, size, view, held = null) {
       forced: null,
       encoding: null,
       nul: false,
+      delimiter: null,
+      quotes: null,
+      header: null,
     }),
     flow: { ...FREE_FLOW, held },
   };

@@ -1,7 +1,7 @@
 // Where everything goes. A pane that has no room gets an empty rectangle.
 
 import { columns, FILL, inset, type Rect, rows } from '../cells/layout.ts';
-import { hasFields, type Outline } from '../frame/frame.ts';
+import { hasFields, isBinary, type Outline } from '../frame/frame.ts';
 import { layoutOf } from '../frame/view.ts';
 import { clamp } from '../units.ts';
 import { diagnosisLines } from './diagnosis.ts';
@@ -112,7 +112,9 @@ function fullscreenPanes(outline: Outline, area: Rect): Panes {
   const hasBorder = records.height >= 5;
   return {
     ...parts,
-    ...(isNarrow ? rows : columns)(charts, { throughput: FILL, lengths: FILL }),
+    ...(isBinary(status)
+      ? { throughput: charts, lengths: NOWHERE }
+      : (isNarrow ? rows : columns)(charts, { throughput: FILL, lengths: FILL })),
     fields,
     recordsBorder: hasBorder ? records : NOWHERE,
     recordRows: hasBorder ? inset(records, 1, 1) : records,

@@ -4,6 +4,7 @@ import { columns, FILL, inset, isEmpty, type Rect, rowOf } from '../cells/layout
 import { joinSpans, type Span, spansWidth } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
 import { canBeMalformed, formatLabel } from '../formats/dialect.ts';
+import { isBinary } from '../frame/frame.ts';
 import type { Status } from '../status.ts';
 import { formatBytes, formatClock, formatCount, formatShare, formatShort } from '../units.ts';
 import { gauge } from '../widgets/gauge.ts';
@@ -20,12 +21,13 @@ function figure(value: string, unit: string): Span[] {
   ];
 }
 
-function ratePhrases({ lineRate, byteRate }: Status): Phrase[] {
-  const lines = formatShort(lineRate);
-  return [phrase(2, figure(lines, ' lines/s')), phrase(4, figure(formatBytes(byteRate), '/s'))];
+function ratePhrases(status: Status): Phrase[] {
+  const bytes = phrase(4, figure(formatBytes(status.byteRate), '/s'));
+  return isBinary(status) ? [bytes] : [phrase(2, figure(formatShort(status.lineRate), ' lines/s')), bytes];
 }
 
 function totalPhrases({ lines, bytes, checks, dialect }: Status): Phrase[] {
+  if (dialect?.format === 'binary') return [phrase(5, figure(formatBytes(bytes), ''))];
   const totals = [
     phrase(5, figure(formatCount(lines), lines === 1 ? ' line' : ' lines')),
     phrase(3, figure(formatBytes(bytes), '')),
@@ -83,9 +85,9 @@ export function drawDetails(cells: CellBuffer, area: Rect, status: Status): void
     [`${name} `, STYLE.faint],
     [formatBytes(bytes), ''],
   ]);
-  const lengths = phrase(3, joinSpans(parts, SPACE), joinSpans(parts, [' ', '']));
+  const lengths = isBinary(status) ? [] : [phrase(3, joinSpans(parts, SPACE), joinSpans(parts, [' ', '']))];
   const format = formatPhrases(status);
-  text(cells, inner, fit([lengths, ...(area.height > 1 ? [] : format)], inner.width, ['   ', '']));
+  text(cells, inner, fit([...lengths, ...(area.height > 1 ? [] : format)], inner.width, ['   ', '']));
   text(cells, rowOf(inner, 1), fit(format, inner.width, SPACE));
 }
 

@@ -4,7 +4,7 @@ import { inset, type Rect } from '../cells/layout.ts';
 import { joinSpans, type Span } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
 import { formatLabel } from '../formats/dialect.ts';
-import { type Frame, hasEnded } from '../frame/frame.ts';
+import { type Frame, hasEnded, isBinary } from '../frame/frame.ts';
 import { layoutOf } from '../frame/view.ts';
 import type { Status } from '../status.ts';
 import { formatClock, formatCount, formatShare } from '../units.ts';
@@ -49,7 +49,7 @@ export function selectionPhrases({ status, view, records, seat }: Frame): Phrase
     const isWhole =
       status.consumer?.unusual != null &&
       (seat.isFinal || !records.rows.some(({ followsGap }) => followsGap));
-    return status.sampling > 1 && !isWhole
+    return status.sampling > 1 && !isWhole && !isBinary(status)
       ? [phrase(6, [[`sampled ${rate}`, STYLE.warning]], [[rate, STYLE.warning]])]
       : [];
   }

@@ -1,5 +1,5 @@
 // CSV rows: counts the fields, and follows quotes across lines. A quote only opens a field at its start.
-import { REACH, Verdict } from '../layout';
+import { BUFFER, Quoting, REACH, Verdict } from '../layout';
 import { matches16 } from './search';
 import { addressOf, beginRecord, endLine, fault, hasRoom, isSpace, offsetOf, Walk } from './walker-state';
 
@@ -7,15 +7,27 @@ enum Phase {
   Bare,
   Quoted,
   AfterQuote,
+  AfterSpaces,
+  Escaped,
 }
 
 const QUOTE = 34;
+const BACKSLASH = 92;
+const SPACE = 32;
+const HASH = 35;
 
 let delimiter = 44;
 let columns = 0;
 let quote = QUOTE;
+let hasEscapes = false;
+let isSpaced = false;
+let hasComments = false;
+let mayBeUnquoted = false;
 
 let phase = Phase.Bare;
+let phaseBeforeEscape = Phase.Bare;
+let escapedAt: i64 = -1;
+let mayBeComment = false;
 let delimiters = 0;
 let quoteAt: i64 = 0;
 /** The first line end inside the open quote, or -1: where the row ends if that quote turns out to be stray. */
@@ -23,13 +35,24 @@ let firstBreak: i64 = -1;
 let firstBreakLine: i64 = 0;
 let delimitersBeforeQuote = 0;
 
-export function configureCsv(fieldDelimiter: i32, fieldCount: i32, hasQuotes: bool): void {
+export function configureCsv(
+  fieldDelimiter: i32,
+  fieldCount: i32,
+  quoting: i32,
+  spaced: bool,
+  comments: bool,
+  unquoted: bool,
+): void {
   delimiter = fieldDelimiter;
   columns = fieldCount;
-  quote = hasQuotes ? QUOTE : Walk.lineEnd;
+  quote = quoting === Quoting.None ? Walk.lineEnd : QUOTE;
+  hasEscapes = quoting === Quoting.Backslash;
+  isSpaced = spaced;
+  hasComments = comments;
+  mayBeUnquoted = unquoted;
 }
 
-/** Counts delimiters up to the first quote or line end, and returns its address or `end`. */
+/** Counts delimiters up to the first quote, escape or line end, and returns its address or `end`. */
 function skipFields(start: usize, end: usize): usize {
   let at = start;
   let count = 0;
@@ -38,7 +61,8 @@ function skipFields(start: usize, end: usize): usize {
     const lineEnds = i8x16.splat(i8(Walk.lineEnd));
     const separators = i8x16.splat(i8(delimiter));
     for (; at + 16 <= end; at += 16) {
-      const stops = inline.always(matches16(at, quotes)) | inline.always(matches16(at, lineEnds));
+      let stops = inline.always(matches16(at, quotes)) | inline.always(matches16(at, lineEnds));
+      if (hasEscapes) stops |= inline.always(matches16(at, i8x16.splat(i8(BACKSLASH))));
       const found = inline.always(matches16(at, separators));
       if (stops) {
         delimiters += count + popcnt(found & ((stops & -stops) - 1));
@@ -49,7 +73,7 @@ function skipFields(start: usize, end: usize): usize {
   }
   for (; at < end; at++) {
     const byte = i32(load<u8>(at));
-    if (byte === quote || byte === Walk.lineEnd) break;
+    if (byte === quote || byte === Walk.lineEnd || (hasEscapes && byte === BACKSLASH)) break;
     count += i32(byte === delimiter);
   }
   delimiters += count;
@@ -84,11 +108,30 @@ function swallowedRows(): bool {
   return i64(delimiters - delimitersBeforeQuote) * 10 >= expected * 9;
 }
 
+function startsField(quoteAddress: usize): bool {
+  let at = quoteAddress;
+  while (isSpaced && offsetOf(at) > Walk.start && at > usize(BUFFER) && load<u8>(at - 1) === SPACE) at--;
+  return offsetOf(at) === Walk.start || (load<u8>(at - 1) === delimiter && offsetOf(at) - 1 !== escapedAt);
+}
+
+function beginEscape(at: usize): usize {
+  phaseBeforeEscape = phase;
+  phase = Phase.Escaped;
+  return at + 1;
+}
+
+function escaped(at: usize): usize {
+  phase = phaseBeforeEscape;
+  escapedAt = offsetOf(at);
+  return load<u8>(at) === Walk.lineEnd ? at : at + 1;
+}
+
 function bare(start: usize, end: usize): usize {
   const at = inline.always(skipFields(start, end));
   if (at === end) return at;
   if (load<u8>(at) === Walk.lineEnd) return endRow(at);
-  if (offsetOf(at) === Walk.start || load<u8>(at - 1) === delimiter) {
+  if (load<u8>(at) === BACKSLASH) return beginEscape(at);
+  if (startsField(at)) {
     phase = Phase.Quoted;
     quoteAt = offsetOf(at);
     firstBreak = -1;
@@ -104,8 +147,12 @@ function quoted(start: usize, end: usize): usize {
   const stop = offsetOf(start) < lastChance && lastChance < offsetOf(end) ? addressOf(lastChance) : end;
   const at = skipFields(start, stop);
   if (at === stop) return at;
+  if (load<u8>(at) === BACKSLASH) return beginEscape(at);
   if (load<u8>(at) === QUOTE) {
     phase = Phase.AfterQuote;
+  } else if (mayBeComment) {
+    fault(Verdict.QuoteOpen, quoteAt, 0);
+    return endLine(at);
   } else {
     if (firstBreak < 0) {
       firstBreak = offsetOf(at);
@@ -118,11 +165,17 @@ function quoted(start: usize, end: usize): usize {
 
 function afterQuote(at: usize): usize {
   const byte = i32(load<u8>(at));
-  if (byte === QUOTE) {
+  if (byte === QUOTE && phase === Phase.AfterQuote) {
     phase = Phase.Quoted;
     return at + 1;
   }
-  if (byte !== delimiter && byte !== Walk.lineEnd && byte !== 13) {
+  if (byte === SPACE && isSpaced && delimiter !== SPACE) {
+    phase = Phase.AfterSpaces;
+    return at + 1;
+  }
+  // Without quoting, two stray quotes would otherwise make one cell of the rows between them.
+  if (mayBeUnquoted && canRewind(at) && swallowedRows()) return rewind();
+  if (byte !== delimiter && byte !== Walk.lineEnd && byte !== 13 && byte !== 10) {
     if (canRewind(at)) return rewind();
     fault(Verdict.TextAfterQuote, offsetOf(at), byte);
   }
@@ -138,8 +191,11 @@ export function walkCsv(start: usize, end: usize): usize {
       beginRecord(at);
       phase = Phase.Bare;
       delimiters = 0;
+      escapedAt = -1;
+      mayBeComment = hasComments && load<u8>(at) === HASH;
     }
     if (phase === Phase.Bare) at = inline.always(bare(at, end));
+    else if (phase === Phase.Escaped) at = escaped(at);
     else at = phase === Phase.Quoted ? quoted(at, end) : afterQuote(at);
   }
   return at;

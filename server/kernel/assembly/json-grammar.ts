@@ -1,6 +1,6 @@
 // RFC 8259 as a state machine that can stop after any byte. It knows one value; framings find the values.
 import { MAX_DEPTH, STACK, Verdict } from '../layout';
-import { fault, isSpace, offsetOf, Walk } from './walker-state';
+import { addSpan, fault, hasRoom, isSpace, offsetOf, Walk } from './walker-state';
 
 export enum Stop {
   NeedsMore,
@@ -48,11 +48,19 @@ export class Json {
   /** The letters that a word still needs, lowest byte first, or the count of hex digits to come. */
   static pending: i32 = 0;
   static tokenStart: i64 = 0;
+  /** The code unit of a `\u` escape, and where the last one of a high surrogate ended. */
+  static codeUnit: i32 = 0;
+  static highEnd: i64 = -1;
+  /** The objects and arrays in an array at this depth are listed. -1 for none. */
+  static listDepth: i32 = -1;
+  static elementStart: i64 = -1;
+  static elementLine: i64 = 0;
 }
 
 export function beginValue(): void {
   Json.state = State.Value;
   Json.depth = 0;
+  Json.elementStart = -1;
 }
 
 export function expectsValue(): bool {
@@ -101,6 +109,17 @@ function skipPlainText(start: usize, end: usize): usize {
   }
 }
 
+/** A high surrogate counts as lone until its low one follows. `end` is the offset after the escape. */
+function noteSurrogate(end: i64): void {
+  const isLow = (Json.codeUnit & 0x400) !== 0;
+  if (isLow && end - 6 === Json.highEnd) {
+    Walk.detail = 0;
+  } else if (Walk.detail === 0) {
+    Walk.detail = i32(Walk.line - Walk.startLine) + 1;
+    Json.highEnd = isLow ? -1 : end;
+  }
+}
+
 function pause(stop: i32, at: usize, state: i32, depth: i32): usize {
   Json.stop = stop;
   Json.state = state;
@@ -141,6 +160,10 @@ export function scanValue(start: usize, end: usize): usize {
           state = byte === 48 ? State.Zero : State.Integer;
         } else if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) {
           if (depth === MAX_DEPTH - 1) return fail(Verdict.TooDeep, at, state, depth);
+          if (depth === Json.listDepth && load<u8>(STACK + depth) === CLOSE_ARRAY) {
+            Json.elementStart = offsetOf(at);
+            Json.elementLine = Walk.line;
+          }
           store<u8>(STACK + ++depth, byte + 2);
           state = byte === OPEN_OBJECT ? State.FirstKey : State.FirstElement;
         } else if (byte === 45) {
@@ -217,8 +240,11 @@ export function scanValue(start: usize, end: usize): usize {
 
       case State.Hex:
         if (!isHex(byte)) return fail(Verdict.BadEscape, at, state, depth);
-        if (--Json.pending === 0) state = State.InString;
+        Json.codeUnit = (Json.codeUnit << 4) | ((byte & 15) + (byte >> 6) * 9);
         at++;
+        if (--Json.pending > 0) continue;
+        if ((Json.codeUnit & 0xf800) === 0xd800) noteSurrogate(offsetOf(at));
+        state = State.InString;
         continue;
 
       case State.Word:
@@ -260,6 +286,11 @@ export function scanValue(start: usize, end: usize): usize {
     }
     state = State.AfterValue;
     if (depth === 0) return pause(Stop.Done, at, state, depth);
+    if (depth === Json.listDepth && Json.elementStart >= 0) {
+      addSpan(Json.elementStart, offsetOf(at), Json.elementLine, Verdict.Element);
+      Json.elementStart = -1;
+      if (!hasRoom()) break;
+    }
   }
   return pause(Stop.NeedsMore, at, state, depth);
 }

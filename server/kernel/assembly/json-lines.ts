@@ -16,6 +16,10 @@ export function walkJsonLines(start: usize, end: usize): usize {
   let at = start;
   while (at < end && hasRoom()) {
     if (Walk.start < 0) {
+      if (i32(load<u8>(at)) === Walk.separator) {
+        at++;
+        continue;
+      }
       beginRecord(at);
       beginValue();
       phase = Phase.InValue;

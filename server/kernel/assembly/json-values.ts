@@ -171,6 +171,14 @@ function skipElement(at: usize, byte: i32): usize {
   return at + 1;
 }
 
+/** No record goes on past a record separator. */
+function separator(at: usize): usize {
+  if (phase === Phase.ValueIndent) return cut(at);
+  if (phase !== Phase.Between) close(textEnd, Slot.Any);
+  lineStart = offsetOf(at) + 1;
+  return at + 1;
+}
+
 export function walkJsonValues(start: usize, end: usize): usize {
   let at = start;
   while (at < end && hasRoom()) {
@@ -185,6 +193,8 @@ export function walkJsonValues(start: usize, end: usize): usize {
       at = nextLine(at);
     } else if (isSpace(byte)) {
       at++;
+    } else if (byte === Walk.separator) {
+      at = separator(at);
     } else if (phase === Phase.Between) {
       at = between(at, byte);
     } else if (phase === Phase.ValueIndent) {

@@ -37,6 +37,18 @@ export function countByte(start: usize, end: usize, byte: i32): i32 {
   return total;
 }
 
+/** Of UTF-8: the bytes that do not continue a character. */
+export function countCharacters(start: usize, end: usize): i32 {
+  let total = 0;
+  let at = start;
+  if (ASC_FEATURE_SIMD) {
+    for (; at + 16 <= end; at += 16)
+      total += popcnt(i8x16.bitmask(i8x16.ge_s(v128.load(at), i8x16.splat(-64))));
+  }
+  for (; at < end; at++) total += i32((load<u8>(at) & 0xc0) !== 0x80);
+  return total;
+}
+
 /** The address of the first copy of the needle, or `end`. */
 export function findBytes(start: usize, end: usize, needle: usize, length: usize): usize {
   let at = start;

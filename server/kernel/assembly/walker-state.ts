@@ -5,6 +5,8 @@ export class Walk {
   /** The stream offset of address 0. The caller moves it when it slides the buffer. */
   static origin: i64 = 0;
   static lineEnd: i32 = 10;
+  /** The byte that may stand before a JSON value, or -1. */
+  static separator: i32 = -1;
   static line: i64 = 1;
   static spans: i32 = 0;
 
@@ -13,6 +15,7 @@ export class Walk {
   static startLine: i64 = 0;
   static verdict: i32 = 0;
   static faultAt: i64 = 0;
+  /** In a good record: which of its lines has a lone surrogate, from 1. */
   static detail: i32 = 0;
 }
 
@@ -36,6 +39,7 @@ export function beginRecord(at: usize): void {
   Walk.start = offsetOf(at);
   Walk.startLine = Walk.line;
   Walk.verdict = Verdict.Good;
+  Walk.detail = 0;
 }
 
 /** The first fault of a record is the one that is reported. */
@@ -46,15 +50,19 @@ export function fault(verdict: i32, offset: i64, detail: i32): void {
   Walk.detail = detail;
 }
 
-export function endRecord(end: i64): void {
+export function addSpan(start: i64, end: i64, line: i64, verdict: i32): void {
   const span = usize(SPANS + Walk.spans * SPAN_FIELDS * 8);
-  store<f64>(span, f64(Walk.start), 0);
+  store<f64>(span, f64(start), 0);
   store<f64>(span, f64(end), 8);
-  store<f64>(span, f64(Walk.startLine), 16);
-  store<f64>(span, f64(Walk.verdict), 24);
+  store<f64>(span, f64(line), 16);
+  store<f64>(span, f64(verdict), 24);
   store<f64>(span, f64(Walk.faultAt), 32);
   store<f64>(span, f64(Walk.detail), 40);
   Walk.spans++;
+}
+
+export function endRecord(end: i64): void {
+  inline.always(addSpan(Walk.start, end, Walk.startLine, Walk.verdict));
   Walk.start = -1;
 }
 

@@ -1,19 +1,22 @@
 // The record walker's exports: it frames and checks records, and lists them in the span table.
 import { Framing } from '../layout';
-import { configureCsv, finishCsv, walkCsv } from './csv';
+import { finishCsv, walkCsv } from './csv';
+import { Json } from './json-grammar';
 import { walkJsonLines } from './json-lines';
 import { finishJsonValues, resetJsonValues, walkJsonValues } from './json-values';
 import { walkLines } from './lines';
 import { Walk } from './walker-state';
 
-export { countByte, findBytes } from './search';
+export { configureCsv } from './csv';
+export { countByte, countCharacters, findBytes } from './search';
 
 let framing = 0;
 
-export function configure(kind: i32, lineEnd: i32, delimiter: i32, columns: i32, hasQuotes: bool): void {
+export function configure(kind: i32, lineEnd: i32, separator: i32, listDepth: i32): void {
   framing = kind;
   Walk.lineEnd = lineEnd;
-  configureCsv(delimiter, columns, hasQuotes);
+  Walk.separator = separator;
+  Json.listDepth = listDepth;
 }
 
 export function setOrigin(origin: f64): void {
@@ -24,6 +27,7 @@ export function setOrigin(origin: f64): void {
 export function restart(at: usize, line: f64, inArray: bool): void {
   Walk.line = i64(line);
   Walk.start = -1;
+  Json.elementStart = -1;
   resetJsonValues(at, framing === Framing.JsonArray, inArray);
 }
 
@@ -55,4 +59,20 @@ export function openStart(): f64 {
 
 export function openLine(): f64 {
   return f64(Walk.startLine);
+}
+
+export function openVerdict(): i32 {
+  return Walk.verdict;
+}
+
+export function openFaultAt(): f64 {
+  return f64(Walk.faultAt);
+}
+
+export function openDetail(): i32 {
+  return Walk.detail;
+}
+
+export function elementStart(): f64 {
+  return f64(Json.elementStart);
 }

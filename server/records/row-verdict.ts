@@ -1,0 +1,17 @@
+// The walker reads a table in one syntax. The few rows that it cannot judge alone are judged again here.
+import { fitsColumns, isComment, splitRow } from '../../shared/formats/csv-cells.ts';
+import type { CsvShape } from '../../shared/formats/dialect.ts';
+import { Verdict } from '../kernel/layout.ts';
+
+/** `row` has one character for each code unit. */
+export function rowVerdict(row: string, verdict: Verdict, csv: CsvShape): Verdict {
+  if (csv.foreign) return Verdict.NotTable;
+  const fits =
+    verdict === Verdict.Good ||
+    ((row.includes('"') || row.includes('\\') || row.includes('\x1b')) &&
+      [...(row.includes('\x1b') ? [csv] : []), ...csv.alternatives].some((syntax) =>
+        fitsColumns(splitRow(row, syntax), csv.columns),
+      ));
+  if (csv.hasComments && isComment(row, fits)) return Verdict.Blank;
+  return fits ? Verdict.Good : verdict;
+}

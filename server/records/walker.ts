@@ -1,0 +1,59 @@
+// The walker kernel's exports, and setting it up for a dialect.
+import type { Dialect } from '../../shared/formats/dialect.ts';
+import { Framing, Quoting, type Verdict } from '../kernel/layout.ts';
+
+const RECORD_SEPARATOR = 0x1e;
+const QUOTING = { double: Quoting.Double, backslash: Quoting.Backslash, none: Quoting.None };
+
+export interface Walker {
+  memory: WebAssembly.Memory;
+  configure(framing: Framing, lineEnd: number, separator: number, listDepth: number): void;
+  configureCsv(
+    delimiter: number,
+    columns: number,
+    quoting: Quoting,
+    isSpaced: boolean,
+    hasComments: boolean,
+    mayBeUnquoted: boolean,
+  ): void;
+  setOrigin(origin: number): void;
+  restart(at: number, line: number, inArray: boolean): void;
+  walk(start: number, end: number): number;
+  finish(end: number): number;
+  spanCount(): number;
+  line(): number;
+  openStart(): number;
+  openLine(): number;
+  openVerdict(): Verdict;
+  openFaultAt(): number;
+  openDetail(): number;
+  elementStart(): number;
+  countByte(start: number, end: number, byte: number): number;
+  countCharacters(start: number, end: number): number;
+  findBytes(start: number, end: number, needle: number, length: number): number;
+}
+
+function framingOf({ json, csv }: Dialect): Framing {
+  if (!json) return csv ? Framing.Csv : Framing.Lines;
+  return { lines: Framing.JsonLines, values: Framing.JsonValues, array: Framing.JsonArray }[json.layout];
+}
+
+export function configureWalker(walker: Walker, dialect: Dialect): void {
+  const { json, csv, lineEnd } = dialect;
+  walker.configure(
+    framingOf(dialect),
+    lineEnd.charCodeAt(0),
+    json?.hasSeparators ? RECORD_SEPARATOR : -1,
+    json?.inner?.depth ?? -1,
+  );
+  if (!csv) return;
+  const mayBeUnquoted = csv.alternatives.some(({ quotes }) => quotes === 'none');
+  walker.configureCsv(
+    csv.delimiter.charCodeAt(0),
+    csv.columns,
+    QUOTING[csv.quotes],
+    csv.isSpaced,
+    csv.hasComments,
+    mayBeUnquoted,
+  );
+}

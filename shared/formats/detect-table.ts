@@ -1,0 +1,302 @@
+// Reads the opening under every likely dialect, and scores each by how regular its rows and how plausible its
+// cells come out. Plain text has a fixed score, which a table has to beat.
+import { type CellKind, commonest, isTyped } from './cell-kinds.ts';
+import { isComment } from './csv-cells.ts';
+import {
+  type CsvShape,
+  type CsvSyntax,
+  DELIMITERS,
+  delimiterName,
+  type FormatChoice,
+  type Opening,
+  type Quotes,
+} from './dialect.ts';
+import { headerScore } from './table-header.ts';
+import { type Cell, type Row, rowsOf } from './table-rows.ts';
+
+const TEXT_SCORE = 0.5;
+const MAX_TITLE_ROWS = 12;
+/** Every row counts for regularity, and about so many cells for the rest. */
+const JUDGED = { cells: 120, leastRows: 12 };
+
+const WORTH: Record<CellKind, number> = {
+  empty: 0,
+  number: 1,
+  time: 1,
+  boolean: 1,
+  address: 1,
+  word: 0.85,
+  phrase: 0.75,
+  prose: 0.6,
+  code: 0,
+};
+const LOG_LEVEL = /^\W*(?:TRACE|DEBUG|INFO|WARN|WARNING|ERROR|FATAL)\W*$/i;
+/** Many logs write their milliseconds after a comma. */
+const CUT_TIME = /\d\d:\d\d:\d\d,\d{3}(?:\d{3})?[ \]]/;
+
+interface Table {
+  syntax: CsvSyntax;
+  columns: number;
+  header: Row | undefined;
+  hasComments: boolean;
+  /** The rows below the header, less the comments, and the share of them that fit. */
+  body: Row[];
+  regularity: number;
+  score: number;
+}
+
+function mean(values: number[]): number {
+  return values.reduce((sum, value) => sum + value, 0) / (values.length || 1);
+}
+
+function spread(rows: Row[], columns: number): Row[] {
+  const step = Math.ceil(rows.length / Math.max(JUDGED.leastRows, JUDGED.cells / columns));
+  return rows.filter((_, index) => index % step === 0);
+}
+
+/** A sentence may have as many commas as the table has. */
+function namesColumns({ text, values }: Row): boolean {
+  return (
+    values.length > 3 ||
+    !text.startsWith('# ') ||
+    values.every((name) => !name.replace(/^# /, '').includes(' '))
+  );
+}
+
+function findHeader(rows: Row[], data: Row[], width: number): { row: Row; score: number } | undefined {
+  const scored = (row: Row | undefined): { row: Row; score: number }[] => {
+    const below = row ? data.filter(({ line }) => line > row.line) : [];
+    return row?.isWellQuoted ? [{ row, score: headerScore(row, spread(below, width)) }] : [];
+  };
+  const isFull = ({ values }: Row): boolean =>
+    values.filter(Boolean).length >= Math.min(2, width) || (width === 2 && values[1] !== '');
+  const top = data.slice(0, MAX_TITLE_ROWS + 1);
+  const first = top.find((row) => row.width === width && isFull(row));
+  // A row with gaps, above a whole row of names, names groups of columns.
+  const second = first?.values.slice(1).includes('') ? data[data.indexOf(first) + 1] : undefined;
+  // The last comment may be the header, as in VCF.
+  const comment = rows[rows.indexOf(data[0] as Row) - 1];
+  // A header that disagrees with its rows is still the header, and the rows are what is wrong.
+  const odd = top.find(isFull);
+  return [
+    ...scored(second?.width === width && !second.values.includes('') ? second : undefined).filter(
+      ({ score }) => score >= 1,
+    ),
+    ...scored(first),
+    ...scored(comment?.width === width && namesColumns(comment) ? comment : undefined),
+    ...scored(odd !== first && odd && odd.width <= 2 * width ? odd : undefined).filter(
+      ({ score }) => score >= 0.8,
+    ),
+  ].find(({ score }) => score > 0);
+}
+
+/** How much a cell looks like a table's, from 0 to 1. */
+function worthOf(
+  { kind, raw, isQuoted, value }: Cell,
+  column: number,
+  delimiter: string,
+  hasHeader: boolean,
+): number {
+  if (isQuoted) return column === 0 && raw.startsWith(' ') ? 0 : 1;
+  if (isTyped(kind)) return column === 0 && /^(\t|\s+\D)/.test(raw) ? 0.3 : 1;
+  // Indentation is code's, a space after a comma is prose's, and a tab or a semicolon in a cell is a better delimiter.
+  if (column === 0 && /^\s/.test(raw)) return 0;
+  if (delimiter !== '\t' && (value.includes('\t') || /\S[;|]\S|;$/.test(value))) return 0.25;
+  if (delimiter === '|') return WORTH[kind] * (/^ | $/.test(raw) && !hasHeader ? 0.6 : 1);
+  return WORTH[kind] * (raw.startsWith(' ') ? (kind === 'word' ? 0.8 : 0.4) : 1);
+}
+
+/** The mean over the columns of what their cells are worth, and how alike those are. */
+function plausibility(rows: Row[], { delimiter }: CsvSyntax, hasHeader: boolean): number {
+  const width = Math.max(...rows.map(({ cells }) => cells.length));
+  const columns = Array.from({ length: width }, (_, column) =>
+    rows.flatMap(({ cells }) => (cells[column]?.value ? cells[column] : [])),
+  );
+  const worths = columns.flatMap((cells, column) => {
+    const known = cells.filter(({ kind }) => kind !== 'empty');
+    const alike = commonest(known.map(({ kind }) => (isTyped(kind) ? kind : 'text'))).share;
+    return known.length === 0
+      ? []
+      : mean(known.map((cell) => worthOf(cell, column, delimiter, hasHeader))) * (0.7 + 0.3 * alike);
+  });
+  if (hasHeader) return worths.length === 0 ? 0.7 : mean(worths);
+  // A mark that only starts or ends lines divides nothing.
+  const filled = rows.map(({ cells }) => cells.filter(({ value }) => value !== '').length);
+  const isLog =
+    rows.every(({ text }) => CUT_TIME.test(text)) ||
+    (delimiter !== ',' &&
+      delimiter !== ';' &&
+      columns.some((cells) => cells.length > 0 && cells.every(({ value }) => LOG_LEVEL.test(value))));
+  const isIndented = (columns[0]?.length ?? 0) === 0;
+  return isLog || isIndented
+    ? 0
+    : mean(worths) * Math.min(1, Math.min(...worths) + 0.6) * mean(filled.map((count) => Number(count > 1)));
+}
+
+/** A program may hold a table, below its first lines of code. A table itself has a title above its header, or one cut row. */
+function leadFactor(data: Row[], first: Row | undefined, isHeader: boolean): number {
+  const lead = data.slice(0, Math.min(MAX_TITLE_ROWS, data.indexOf(first as Row)));
+  const code = lead.filter(
+    ({ cells }) => cells[0]?.kind === 'code' && !/^[\w ]+:/.test(cells[0].value),
+  ).length;
+  const unexplained = isHeader ? 0 : Math.max(0, lead.length - 1);
+  return 0.5 ** (code + unexplained / 2 + Number(/^\s*<[a-z?!]/i.test(data[0]?.text ?? '')));
+}
+
+function tableOf(rows: Row[], syntax: CsvSyntax, wantsHeader: boolean | null): Table {
+  const widths = rows.filter((row) => row.width > 1 && !isComment(row.text, true));
+  // Where the cells of the first column start with `#`, it marks no comment.
+  const hasComments = widths.filter(({ text }) => text.startsWith('#')).length * 2 <= widths.length;
+  const width = commonest(widths.map((row) => row.width)).value ?? 1;
+  const isData = (row: Row, index: number): boolean =>
+    !hasComments || !isComment(row.text, row.width === width) || (index === 0 && /^#[^\w\s#]/.test(row.text));
+  const data = rows.filter(isData);
+  const found = wantsHeader === false ? undefined : findHeader(rows, data, width);
+  const header =
+    found?.row ?? (wantsHeader ? (data.find((row) => row.width === width) ?? data[0]) : undefined);
+  const columns = header?.width ?? width;
+  const body = data.filter(({ line }) => line > (header?.line ?? 0));
+  const fitting = body.filter((row) => row.width === columns && row.isWellQuoted);
+  const regularity = body.length === 0 ? 1 : fitting.length / body.length;
+  const table = { syntax, columns, header, hasComments, body, regularity, score: 0 };
+  if (columns < 2 || (body.length === 0 && data.length > 1)) return table;
+
+  const names = found
+    ? mean(
+        found.row.cells.flatMap((cell, column) =>
+          cell.value ? worthOf(cell, column, syntax.delimiter, true) : [],
+        ),
+      )
+    : 0;
+  const title = data.length - body.length - (header ? 1 : 0);
+  // A plain header is evidence by itself, and keeps a table whose rows are ragged a table.
+  const strength = found ? Math.min(1, found.score) * Math.min(1, names / 0.75) ** 2 : 0;
+  const divided = body.filter((row) => row.width > 1);
+  const floor = strength > 0.75 && title <= 0 && body.length > 0 ? 0.75 * (divided.length / body.length) : 0;
+  const regular = Math.max(floor, regularity ** (4 - 3 * strength));
+  // A row or two of a few cells could be anything.
+  const cells = (divided.length + Number(found !== undefined)) * (columns - 1);
+  const evidence =
+    1 - 1 / (1 + cells + 4 * strength) - (Math.max(0, title) / data.length) * (1 - strength / 2);
+  const shape = regular * evidence * leadFactor(data, strength > 0.5 ? header : fitting[0], strength > 0.5);
+  if (shape < TEXT_SCORE) return { ...table, score: shape * 0.5 };
+  const plausible = plausibility(
+    spread(divided.length > 0 || !header ? divided : [header], columns),
+    syntax,
+    strength > 0.5,
+  );
+  return { ...table, score: shape * (plausible + (1 - plausible) * 0.4 * strength) };
+}
+
+/** The syntaxes that could read these lines differently, the usual one first. */
+function syntaxesOf(delimiter: string, text: string, quotes: FormatChoice['quotes']): CsvSyntax[] {
+  const kinds: Quotes[] = quotes
+    ? [quotes]
+    : [
+        'double',
+        ...(text.includes('\\"') || text.includes(`\\${delimiter}`) ? ['backslash' as const] : []),
+        ...(text.includes('"') ? ['none' as const] : []),
+      ];
+  const spacings = text.includes(`${delimiter} "`) ? [false, true] : [false];
+  return kinds.flatMap((kind) => spacings.map((isSpaced) => ({ delimiter, quotes: kind, isSpaced })));
+}
+
+/** Tables that are divided by anything but commas or semicolons mostly have no quoting. */
+function mayBeUnquoted(delimiter: string): boolean {
+  return delimiter !== ',' && delimiter !== ';';
+}
+
+function bestFor(
+  delimiter: string,
+  lines: string[],
+  from: number,
+  opening: Opening,
+  choice: FormatChoice,
+): Table {
+  const [usual, ...others] = syntaxesOf(delimiter, lines.join('\n'), choice.quotes) as [
+    CsvSyntax,
+    ...CsvSyntax[],
+  ];
+  const read = (syntax: CsvSyntax): Table =>
+    tableOf(rowsOf(lines, from, syntax, opening.hasMore), syntax, choice.header);
+  let best = read(usual);
+  for (const syntax of others) {
+    if (best.regularity === 1 && !syntax.isSpaced) continue;
+    const other = read(syntax);
+    // A few stray quotes are faults. It takes many to show that a table has no quoting.
+    const margin = syntax.quotes === 'none' && !mayBeUnquoted(delimiter);
+    const gain = other.regularity - best.regularity;
+    const isBetter = margin
+      ? gain >= 0.2 && gain * other.body.length > 2.5
+      : gain > 0 || (gain === 0 && other.score > best.score && syntax.isSpaced);
+    if (isBetter) best = other;
+  }
+  return best;
+}
+
+/**
+ * The other syntaxes in which a row may be written, for as long as the opening has nothing against them.
+ * They would have won with that row in the opening, and its verdict must not depend on where it stands.
+ */
+function alternativesTo({ syntax, body }: Table, choice: FormatChoice): CsvSyntax[] {
+  const spaced = syntax.isSpaced ? [] : [{ ...syntax, isSpaced: true }];
+  if (choice.quotes) return spaced;
+  const doubles = body.some(({ raw }) => raw.some((cell) => /^".*[^\\]""./s.test(cell)));
+  const kinds = [
+    ...(syntax.quotes === 'double' && doubles ? [] : ['backslash' as const]),
+    ...(mayBeUnquoted(syntax.delimiter) ? ['none' as const] : []),
+    'double' as const,
+  ];
+  return [
+    ...spaced,
+    ...kinds.filter((quotes) => quotes !== syntax.quotes).map((quotes) => ({ ...syntax, quotes })),
+  ];
+}
+
+export function detectTable(opening: Opening, choice: FormatChoice): { shape: CsvShape; why: string } | null {
+  const lines = opening.isCut && opening.lines.length > 1 ? opening.lines.slice(0, -1) : opening.lines;
+  const hinted = /^"?sep=([\t -~])"?$/i.exec(lines[0] ?? '')?.[1];
+  const given = choice.delimiter ?? hinted;
+  const from = hinted ? 1 : 0;
+  const isForced = choice.forced === 'csv' || given !== undefined;
+  const data = lines.filter((line) => line !== '' && !line.startsWith('#'));
+  const isLikely = (delimiter: string): boolean =>
+    data.filter((line) => line.includes(delimiter)).length * 8 > data.length;
+  const tables = (given ? [given] : DELIMITERS.filter(isLikely)).map((delimiter) =>
+    bestFor(delimiter, lines, from, opening, choice),
+  );
+  const best = tables.reduce<Table | undefined>(
+    (one, other) => (one && one.score >= other.score ? one : other),
+    undefined,
+  );
+  const isExpected = choice.quotes !== null || choice.header !== null;
+  if (!isForced && (best?.score ?? 0) <= (isExpected ? 0 : TEXT_SCORE)) return null;
+
+  const isOneColumn =
+    !given &&
+    (!best ||
+      (best.score <= TEXT_SCORE && best.body.filter(({ width }) => width > 1).length * 2 < best.body.length));
+  const table = isOneColumn || !best ? oneColumn(lines, opening, choice) : best;
+  const { syntax, columns, header, hasComments } = table;
+  const shape: CsvShape = {
+    ...syntax,
+    alternatives: alternativesTo(table, choice),
+    hasComments,
+    columns,
+    names:
+      header?.values.map((name, column) =>
+        column === 0 && hasComments ? name.replace(/^# ?(?=\w)/, '') : name,
+      ) ?? null,
+    headerLine: header?.line ?? 0,
+    dataLine: header?.nextLine ?? from + 1,
+  };
+  const why = hinted ? 'a sep= line' : `${columns} ${delimiterName(syntax.delimiter)}-separated columns`;
+  return { shape, why: `${why}, ${header ? 'with a' : 'no'} header` };
+}
+
+/** What `--csv` makes of lines that nothing divides. */
+function oneColumn(lines: string[], { hasMore }: Opening, choice: FormatChoice): Table {
+  const syntax: CsvSyntax = { delimiter: ',', quotes: choice.quotes ?? 'double', isSpaced: false };
+  const rows = rowsOf(lines, 0, syntax, hasMore).filter(({ width }) => width === 1);
+  return tableOf(rows, syntax, choice.header);
+}
