@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium } from '@playwright/test';
+import xterm from '@xterm/headless';
 import { LAUNCH_OPTIONS } from '../../e2e/support/chromium.js';
 import { until } from '../../e2e/support/program.js';
 import { connect, watch } from '../../e2e/support/socket.js';
@@ -107,16 +108,19 @@ export async function crowd() {
 
 export async function keys() {
   let onData = () => {};
-  const job = startOnTerminal(tapped(endless(), '-f'), () => onData());
+  const job = startOnTerminal(tapped(endless(), '-f'));
+  // Only changed cells are sent, so a word can be on the screen without ever having come in one piece.
+  const screen = new xterm.Terminal({ cols: 120, rows: 40, allowProposedApi: true });
+  const footer = () => screen.buffer.active.getLine(screen.buffer.active.baseY + 39).translateToString();
+  job.terminal.onData((data) => screen.write(data, () => onData()));
   await until(() => job.screen.includes('detach'));
   const delays = [];
   for (let count = 0; count < 100; count++) {
     await sleep(137);
     const started = performance.now();
-    job.screen = '';
     job.terminal.write(count % 2 ? '\x7f' : '/');
     await new Promise((resolve) => {
-      onData = () => job.screen.includes(count % 2 ? 'detach' : 'expression') && resolve();
+      onData = () => footer().includes(count % 2 ? 'detach' : 'expression') && resolve();
     });
     delays.push(performance.now() - started);
   }

@@ -43,6 +43,7 @@ export interface Settings {
   buffer: number;
   /** How many bytes stay at hand behind the writer. */
   lookBehind: number;
+  memoryShare: number;
   rateLimit: Rate | null;
   hold: boolean;
   breakPattern: string | null;
@@ -182,6 +183,7 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
     report: given.last('report', values.parseText),
     buffer: given.last('buffer', values.parseBuffer) ?? (given.has('run') ? MB : 8 * MB),
     lookBehind: 8 * MB,
+    memoryShare: 1,
     rateLimit: given.last('rate-limit', values.parseRate),
     hold: given.has('hold'),
     breakPattern: given.last('break', values.parseText),
@@ -193,5 +195,11 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
 
 /** For a tap of `--run`. They share the memory that one tap has to look back in, but each needs a deep pipe's worth. */
 export function gapSettings(settings: Settings, taps: number): Settings {
-  return { ...settings, files: ['-'], total: null, lookBehind: Math.max(2 * MB, settings.lookBehind / taps) };
+  return {
+    ...settings,
+    files: ['-'],
+    total: null,
+    lookBehind: Math.max(2 * MB, settings.lookBehind / taps),
+    memoryShare: Math.min(1, 2 / taps),
+  };
 }

@@ -17,7 +17,8 @@ const LARGE_WRITE = 131072;
 const SLOW_WRITE_MILLISECONDS = 50;
 /** No event says that a deep pipe has drained to its old size. */
 const DRAIN_MILLISECONDS = 20;
-const LOCKSTEP_TRIES = 40;
+/** About a tenth of a millisecond. */
+const LOCKSTEP_TRIES = 200;
 
 /** A Linux pipe, opened a second time so that it can be non-blocking for us alone. */
 export interface OutputPipe {

@@ -12,25 +12,27 @@ export const FIRST_MEGABYTE = 1048576;
 /** Past the first megabyte, so many bytes are taken each millisecond, and so many may wait. */
 const LATER = { bytesPerMillisecond: 1000, most: 1048576, perRecord: 32 };
 
-interface Queued {
-  start: number;
-  end: number;
-  line: number;
-  /** Null while the bytes are in the head of the stream, which is kept anyway. */
-  bytes: Buffer | null;
-}
+/** Three numbers stand for a record in the queue: objects would take several times the memory. */
+const QUEUED_SIZE = 3;
 
 export class FieldBacklog {
   isSampled = false;
   private readonly table: FieldTable;
-  private queue: Queued[] = [];
-  private allowance = LATER.most / 8;
+  /** Each record's start, end and line. */
+  private queue: number[] = [];
+  /** By their start. Records in the head of the stream need no copy, since that is kept anyway. */
+  private readonly copies = new Map<number, Buffer>();
+  private allowance: number;
+  private readonly most: number;
   private copied = 0;
 
   constructor(
     dialect: Dialect,
     private readonly source: ByteSource,
+    memoryShare: number,
   ) {
+    this.most = LATER.most * memoryShare;
+    this.allowance = this.most / 8;
     this.table = new FieldTable(dialect);
   }
 
@@ -40,7 +42,7 @@ export class FieldBacklog {
 
   earn(milliseconds: number): void {
     this.allowance = Math.min(
-      LATER.most - this.copied,
+      this.most - this.copied,
       this.allowance + milliseconds * LATER.bytesPerMillisecond,
     );
   }
@@ -51,20 +53,22 @@ export class FieldBacklog {
     if (!isTaken || end - start > REACH) this.isSampled = true;
     if (!isTaken) return;
     const bytes = end <= HEAD_SIZE ? null : Buffer.from(reader.bytesOf(span, REACH));
-    this.queue.push({ start, end, line, bytes });
+    this.queue.push(start, end, line);
+    if (bytes) this.copies.set(start, bytes);
     this.copied += cost(bytes);
     this.allowance -= cost(bytes);
   }
 
   catchUp(dialect: Dialect, hasTime: () => boolean): void {
     let done = 0;
-    for (const { start, end, line, bytes } of this.queue) {
-      if (done % 16 === 0 && !hasTime()) break;
+    for (; done < this.queue.length && (done % 16 > 0 || hasTime()); done += QUEUED_SIZE) {
+      const [start = 0, end = 0, line = 0] = this.queue.slice(done, done + QUEUED_SIZE);
+      const bytes = this.copies.get(start) ?? null;
+      this.copies.delete(start);
       const record = bytes ?? Buffer.allocUnsafe(end - start);
       if (!bytes) this.source.copy(start, end, record, 0);
       this.table.add(textOf(record, dialect), line);
       this.copied -= cost(bytes);
-      done++;
     }
     if (done > 0) this.queue = this.queue.slice(done);
   }

@@ -27,6 +27,9 @@ export class History {
   samples: Sample[] = [];
   private usage = noUsage();
 
+  /** `share` is its part of the quotas. */
+  constructor(private readonly share: number = 1) {}
+
   add(sample: Sample): void {
     if (sample.offset <= (this.samples.at(-1)?.offset ?? -1)) return;
     this.samples.push(sample);
@@ -38,7 +41,10 @@ export class History {
     const used = this.usage[keptAs];
     used.records++;
     used.bytes += raw.length;
-    return used.records <= QUOTAS[keptAs].records * slack && used.bytes <= QUOTAS[keptAs].bytes * slack;
+    return (
+      used.records <= QUOTAS[keptAs].records * slack * this.share &&
+      used.bytes <= QUOTAS[keptAs].bytes * slack * this.share
+    );
   }
 
   private trim(): void {

@@ -6,11 +6,16 @@ const BURST = 5000;
 
 export class SampleRate {
   current: number;
-  private allowance = BURST;
+  private allowance: number;
   private lastTime: number | undefined;
   private countdown = 0;
 
-  constructor(readonly fixed: number | null) {
+  /** `share` is this tap's part of the usual allowance for a burst. */
+  constructor(
+    readonly fixed: number | null,
+    private readonly share: number,
+  ) {
+    this.allowance = BURST * share;
     this.current = fixed ?? 1;
   }
 
@@ -19,7 +24,7 @@ export class SampleRate {
     const earned = ((time - (this.lastTime ?? time)) / 1000) * RECORDS_PER_SECOND;
     this.lastTime = time;
     if (this.fixed !== null) return;
-    this.allowance = Math.min(BURST, Math.max(0, this.allowance) + earned);
+    this.allowance = Math.min(BURST * this.share, Math.max(0, this.allowance) + earned);
     this.current = records <= this.allowance ? 1 : Math.ceil(records / Math.max(1, this.allowance / 2));
     this.countdown = Math.min(this.countdown, this.current - 1);
   }

@@ -10,7 +10,7 @@ import { Detector } from './detector.ts';
 import type { Pattern } from './pattern.ts';
 import { MAX_SAMPLE } from './sample.ts';
 import { SamplerBudget } from './sampler-budget.ts';
-import { Scan } from './scan.ts';
+import { type KeepOptions, Scan } from './scan.ts';
 
 /** Further behind than this, the records on screen would be stale. */
 const MAX_LAG = 16 * 1048576;
@@ -19,9 +19,8 @@ const HURRY_LAG = 2 * 1048576;
 /** How many of the newest bytes are read after a gap. */
 const PEEK_SIZE = { least: 16384, most: 2 * REACH };
 
-export interface SamplerOptions {
+export interface SamplerOptions extends KeepOptions {
   format: FormatChoice;
-  sampleRate: number | null;
   check: boolean;
 }
 
@@ -147,7 +146,7 @@ export class Sampler {
       dialect = { ...dialect, lineEnd: '\n' };
       restarts = true;
     }
-    if (restarts) this.scan = new Scan(dialect, this.window, this.options.sampleRate);
+    if (restarts) this.scan = new Scan(dialect, this.window, this.options);
     return this.scan;
   }
 

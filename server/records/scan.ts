@@ -21,6 +21,12 @@ export const MAX_FINDINGS = 100;
 const ROWS_TO_TRUST = 2;
 const SAMPLING_WINDOW = 50;
 
+export interface KeepOptions {
+  sampleRate: number | null;
+  /** The taps of a long pipeline each keep this part of what a single one does. */
+  memoryShare: number;
+}
+
 export interface Finding {
   line: number;
   offset: number;
@@ -52,7 +58,7 @@ function isOnlyNull(text: string): boolean {
 }
 
 export class Scan {
-  readonly history = new History();
+  readonly history: History;
   readonly findings: Finding[] = [];
   /** Null for binary data. */
   readonly warnings: Warnings | null;
@@ -85,13 +91,14 @@ export class Scan {
   constructor(
     public dialect: Dialect,
     source: ByteSource,
-    fixedRate: number | null,
+    { sampleRate, memoryShare }: KeepOptions,
   ) {
     this.recordReader = dialect.format === 'binary' ? null : new RecordReader(dialect, source);
     this.reader = this.recordReader ?? new HexRowReader(source);
     this.warnings = this.recordReader && new Warnings(this.recordReader);
-    this.sampleRate = new SampleRate(fixedRate);
-    this.fields = new FieldBacklog(dialect, source);
+    this.sampleRate = new SampleRate(sampleRate, memoryShare);
+    this.history = new History(memoryShare);
+    this.fields = new FieldBacklog(dialect, source, memoryShare);
     this.checkedBytes = dialect.bom;
   }
 
