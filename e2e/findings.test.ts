@@ -128,6 +128,23 @@ test.for([
   }
 });
 
+test.for([
+  ['one bracket too many', 'json', '{\n  "a": 1},\n  "b": 2\n}\n'],
+  ['no first colon', 'json', '{"a" 1, "b": 2}\n'],
+  ['NaN first', 'json', '[NaN, 1.0]\n'],
+  ['a stray quote in the header', 'csv', `"id,name,age\n${lines(200, (id) => `${id},Bo,21`)}`],
+  ['rows that are quoted whole', 'csv', `id,name,age\n${lines(9, (id) => `"${id},Al,30"`)}`],
+  [
+    'a traceback',
+    'csv',
+    `id,name\n${lines(10, (id) => `${id},Al`)}Traceback:\n  File "a.py", line 1\n    run()\nKeyError\n`,
+  ],
+  ['a broken row that starts with #', 'csv', 'order,name\n1001,Ann\n#1002,Lee,Bob\n1003,Cy\n'],
+  ['one short row of four', 'csv', '1,Al,30\n2,Bo,31\n3,Cy\n4,Di,33\n'],
+])('a fault does not hide the format: %s', async ([, format, input], { box }) => {
+  expect(await check(box, input)).toMatchObject({ format, status: 3 });
+});
+
 test('options override what was detected of a table', async ({ box }) => {
   expect(await check(box, '1:2\n3:4\n', '--delimiter : --header')).toMatchObject({
     delimiter: ':',

@@ -52,8 +52,10 @@ function betterOption(row: string, csv: CsvShape): string | undefined {
     csv.columns > 1 && fitsColumns(splitRow(row, { ...csv, ...change }), csv.columns);
   // A quote that is never closed is what a cut row has, and says nothing of the dialect.
   const isBalanced = row.split('"').length % 2 === 1;
+  const isStray = splitRow(row, csv).quoting === 'stray';
   const quotes = (['backslash', 'double', 'none'] as const).find(
-    (quotes) => (isBalanced || quotes === 'backslash') && fits({ quotes }),
+    (quotes) =>
+      (quotes === 'backslash' || (isBalanced && (quotes === 'double' || isStray))) && fits({ quotes }),
   );
   const delimiter = DELIMITERS.find((delimiter) => fits({ delimiter }));
   return quotes ? `--quotes ${quotes}` : delimiter && delimiterOption(delimiter);

@@ -83,7 +83,7 @@ export function columnName({ names }: CsvShape, column: number): string {
   return names?.[column] || `column ${column + 1}`;
 }
 
-/** A line that starts with `#` is a comment if it says so with a space or another `#`, or is no row. */
+/** A line that starts with `#` is a comment if it says so with a space or another `#`, or is no row and no number. */
 export function isComment(line: string, fits: boolean): boolean {
-  return line.startsWith('#') && (!fits || /^#([ #]|$)/.test(line));
+  return /^#([ #]|$)/.test(line) || (!fits && /^#(?!\d|N\/A)/.test(line));
 }

@@ -17,10 +17,10 @@ interface Piece {
 const RECORD_SEPARATOR = '\x1e';
 /** A key, or an element that is not a bare word, as in `[section]`. */
 const STARTS_LIKE_JSON =
-  /\s*(?:\[\s*)*\{(?:\s*"[^"\n]*"| *'[^'\n]*')\s*:|\s*(?:\[\s*)+(?:"[^"\n]*"|-?[\d.]+)\s*,/y;
+  /\s*(?:\[\s*)*\{(?:\s*"[^"\n]*"\s*[^\s,}]| *'[^'\n]*'\s*:)|\s*(?:\[\s*)+(?:"[^"\n]*"|-?[\d.]+|-?Infinity|NaN|null)\s*,/y;
 const PLAIN_VALUE = /^[[{]\s*[^\s\]}]/;
-/** Blank lines, the indented lines of a stack trace and Markdown's fences are no evidence either way. */
-const NEUTRAL = /^(?:\s|$|```|~~~)/;
+/** Blank lines, the indented lines of a stack trace, stray brackets and Markdown's fences are no evidence either way. */
+const NEUTRAL = /^(?:\s|[\]},]*$|```|~~~)/;
 /** An array is worth listing by its elements from this length, if it is most of its object. */
 const LONG_LIST = 2048;
 

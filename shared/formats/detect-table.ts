@@ -55,12 +55,10 @@ function spread(rows: Row[], columns: number): Row[] {
 }
 
 /** A sentence may have as many commas as the table has. */
-function namesColumns({ text, values }: Row): boolean {
-  return (
-    values.length > 3 ||
-    !text.startsWith('# ') ||
-    values.every((name) => !name.replace(/^# /, '').includes(' '))
-  );
+function namesColumns({ raw, values }: Row): boolean {
+  const isSentence =
+    raw.some((cell) => cell.startsWith(' ')) && values.some((name) => name.replace(/^# /, '').includes(' '));
+  return values.length > 3 || !isSentence;
 }
 
 function findHeader(rows: Row[], data: Row[], width: number): { row: Row; score: number } | undefined {
@@ -102,6 +100,8 @@ function worthOf(
   // Indentation is code's, a space after a comma is prose's, and a tab or a semicolon in a cell is a better delimiter.
   if (column === 0 && /^\s/.test(raw)) return 0;
   if (delimiter !== '\t' && (value.includes('\t') || /\S[;|]\S|;$/.test(value))) return 0.25;
+  // Runs of spaces are columns of their own.
+  if (!hasHeader && value.includes('  ') && value.split('  ').length > 2) return 0.25;
   if (delimiter === '|') return WORTH[kind] * (/^ | $/.test(raw) && !hasHeader ? 0.6 : 1);
   return WORTH[kind] * (raw.startsWith(' ') ? (kind === 'word' ? 0.8 : 0.4) : 1);
 }
@@ -136,11 +136,22 @@ function plausibility(rows: Row[], { delimiter }: CsvSyntax, hasHeader: boolean)
 /** A program may hold a table, below its first lines of code. A table itself has a title above its header, or one cut row. */
 function leadFactor(data: Row[], first: Row | undefined, isHeader: boolean): number {
   const lead = data.slice(0, Math.min(MAX_TITLE_ROWS, data.indexOf(first as Row)));
-  const code = lead.filter(
-    ({ cells }) => cells[0]?.kind === 'code' && !/^[\w ]+:/.test(cells[0].value),
-  ).length;
+  const isCutRow = lead.length === 1 && !lead[0]?.isWellQuoted;
+  const code = isCutRow
+    ? 0
+    : lead.filter(({ cells }) => cells[0]?.kind === 'code' && !/^[\w ]+:|^```/.test(cells[0].value)).length;
   const unexplained = isHeader ? 0 : Math.max(0, lead.length - 1);
   return 0.5 ** (code + unexplained / 2 + Number(/^\s*<[a-z?!]/i.test(data[0]?.text ?? '')));
+}
+
+/** Tabs that only line text up come in runs, and rows differ in nothing but the length of those. */
+function isAligned(rows: Row[], columns: number): boolean {
+  const runs = (row: Row): number => row.text.split(/\t+/).length;
+  const usual = commonest(rows.map(runs)).value ?? 0;
+  const uneven = rows.filter(
+    (row) => row.width !== columns && runs(row) === usual && !row.text.endsWith('\t'),
+  );
+  return usual < columns && uneven.length > 1;
 }
 
 function tableOf(rows: Row[], syntax: CsvSyntax, wantsHeader: boolean | null): Table {
@@ -169,11 +180,18 @@ function tableOf(rows: Row[], syntax: CsvSyntax, wantsHeader: boolean | null): T
       )
     : 0;
   const title = data.length - body.length - (header ? 1 : 0);
+  if (!header && syntax.delimiter === '\t' && isAligned(body, columns)) return table;
   // A plain header is evidence by itself, and keeps a table whose rows are ragged a table.
   const strength = found ? Math.min(1, found.score) * Math.min(1, names / 0.75) ** 2 : 0;
-  const divided = body.filter((row) => row.width > 1);
-  const floor = strength > 0.75 && title <= 0 && body.length > 0 ? 0.75 * (divided.length / body.length) : 0;
-  const regular = Math.max(floor, regularity ** (4 - 3 * strength));
+  // A row that is quoted whole is a broken row of this table too.
+  const divided = body.filter(({ text }) => text.includes(syntax.delimiter));
+  const floor =
+    strength > 0.75 && title <= 0 && body.length > 0
+      ? 0.85 * Math.min(1, (1.25 * divided.length) / body.length)
+      : 0;
+  // One broken row is what a check is for, however few the others are.
+  const forgiven = fitting.length >= 3 ? Math.min(1, regularity + 0.7 / body.length) : regularity;
+  const regular = Math.max(floor, forgiven ** (4 - 3 * strength));
   // A row or two of a few cells could be anything.
   const cells = (divided.length + Number(found !== undefined)) * (columns - 1);
   const evidence =
@@ -223,11 +241,12 @@ function bestFor(
   for (const syntax of others) {
     if (best.regularity === 1 && !syntax.isSpaced) continue;
     const other = read(syntax);
+    const strays = best.body.filter((row) => !row.isWellQuoted || row.nextLine > row.line + 1).length;
     // A few stray quotes are faults. It takes many to show that a table has no quoting.
     const margin = syntax.quotes === 'none' && !mayBeUnquoted(delimiter);
     const gain = other.regularity - best.regularity;
     const isBetter = margin
-      ? gain >= 0.2 && gain * other.body.length > 2.5
+      ? gain >= 0.2 && gain * other.body.length > 2.5 && strays > 0
       : gain > 0 || (gain === 0 && other.score > best.score && syntax.isSpaced);
     if (isBetter) best = other;
   }
@@ -285,7 +304,7 @@ export function detectTable(opening: Opening, choice: FormatChoice): { shape: Cs
     columns,
     names:
       header?.values.map((name, column) =>
-        column === 0 && hasComments ? name.replace(/^# ?(?=\w)/, '') : name,
+        column === 0 && hasComments ? name.replace(/^#(?=\w)|^# (?=\w+$)/, '') : name,
       ) ?? null,
     headerLine: header?.line ?? 0,
     dataLine: header?.nextLine ?? from + 1,

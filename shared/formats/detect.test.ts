@@ -44,6 +44,13 @@ test.for([
   expect(dialectOf(text).csv).toMatchObject({ names: ['id', 'name', 'price'], dataLine });
 });
 
+test.for([
+  [',0,1,2\n0,0.12,0.5,0.7\n1,0.33,0.1,0.9\n', ['', '0', '1', '2']],
+  ['# of items,price\n1,2.5\n2,3.5\n', ['# of items', 'price']],
+])('an unusual header is one: %#', ([text, names]) => {
+  expect(dialectOf(text).csv.names).toEqual(names);
+});
+
 test('binary data is named', () => {
   expect(dialectOf(Buffer.from([0x28, 0xb5, 0x2f, 0xfd, 0, 1]))).toMatchObject({
     format: 'binary',
@@ -75,6 +82,7 @@ test.for([
   ['colour codes', repeated((n) => `\x1b[1;32mok\x1b[0;37m step ${n}`)],
   ['Python dictionaries', repeated((n) => `{'id': ${n}, 'name': 'a'}`)],
   ['a table in a program', `import os\n\nWIDTHS = [\n${repeated((n) => `${n}, 600, 600, 250,`)}]\n`],
+  ['columns lined up with tabs', repeated((n) => `${n} 250 250\t\t${n % 9 ? '' : '\t'}snow`)],
   ['C with an empty body', 'void run(void)\n{\n}\n'],
   ['an SVG in one line', '<svg width="16"><path d="M1,2,3,4,5,6"/></svg>\n'],
 ])('text: %s', ([, text]) => {

@@ -65,7 +65,7 @@ export function headerScore(row: Row, below: Row[]): number {
   // Years, dates and bins head their columns in order.
   const typed = cells
     .filter(({ kind }) => isTyped(kind))
-    .map(({ value }) => Number(value) || Date.parse(value) || 0);
+    .map(({ value }) => (Number.isNaN(Number(value)) ? Date.parse(value) || 0 : Number(value)));
   const steps = typed.slice(1).map((value, index) => Math.sign(value - (typed[index] ?? 0)));
   const isInSeries = steps.length > 0 && steps.every((step) => step !== 0 && step === steps[0]);
   const votes = cells.map((head, column) =>
