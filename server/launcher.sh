@@ -19,5 +19,5 @@ true 2>/dev/null 9<&0 || exec 0>/dev/null;
 true 2>/dev/null 9>&1 || exec 1</dev/null;
 
 # Many taps would grow V8's young generation to 32 MB. Any flag slows Node's start, so only they get this one.
-case " $* " in *" --run"* | *" -x "*) exec node --max-semi-space-size=2 "$0" "$@" ;; esac;
+case " $* " in *" --run"* | *" -x "*) exec node --max-semi-space-size=1 "$0" "$@" ;; esac;
 exec node "$0" "$@";

@@ -200,6 +200,6 @@ export function gapSettings(settings: Settings, taps: number): Settings {
     files: ['-'],
     total: null,
     lookBehind: Math.max(2 * MB, settings.lookBehind / taps),
-    memoryShare: Math.min(1, 2 / taps),
+    memoryShare: Math.min(1, 1.5 / taps),
   };
 }

@@ -22,7 +22,6 @@ import { configureWalker, type Walker } from './walker.ts';
 export const SLICE = 65536;
 /** Room for a record within the walker's reach, and to go a while before sliding it down. */
 const BUFFER_SIZE = 2 * REACH + 4 * SLICE;
-const HASH = 35;
 
 /** A record's place, in bytes from the start of the stream. The reader reuses one object for all. */
 export interface RecordSpan {
@@ -247,7 +246,7 @@ export class RecordReader {
 
   /** Whether a record ends in these bytes. */
   endsIn({ end }: RecordSpan, bytes: Buffer): boolean {
-    const from = end - bytes.length - this.base * this.unit;
+    const from = (end - bytes.length - this.base * this.unit) | 0;
     for (let at = 0; at < bytes.length; at++) if (this.raw[from + at] !== bytes[at]) return false;
     return true;
   }
@@ -298,8 +297,7 @@ export class RecordReader {
       span.faultAt = Math.min(spans[row + 4] as number, end) * unit;
       span.detail = spans[row + 5] as number;
       if (csv) {
-        if (span.verdict > Verdict.Blank || this.units[start - base] === HASH || csv.foreign)
-          this.judgeRow(span, csv);
+        if (span.verdict > Verdict.Blank || span.detail > 0 || csv.foreign) this.judgeRow(span, csv);
       } else if (isInList) {
         if (span.verdict !== Verdict.Good) return false;
         span.verdict = Verdict.Element;

@@ -16,6 +16,8 @@ import { type KeepOptions, Scan } from './scan.ts';
 const MAX_LAG = 16 * 1048576;
 /** Further behind than this, a search passes over what it does not need. */
 const HURRY_LAG = 2 * 1048576;
+/** Room is given back to the pump in such steps, since waking it costs as much as checking a slice. */
+const RELEASE_SIZE = 524288;
 /** How many of the newest bytes are read after a gap. */
 const PEEK_SIZE = { least: 16384, most: 2 * REACH };
 
@@ -31,6 +33,7 @@ export class Sampler {
   private readonly detector: Detector;
   private patterns: Pattern[] = [];
   private checksAll = false;
+  private released = 0;
   private peekSize = PEEK_SIZE.least;
 
   constructor(
@@ -121,7 +124,13 @@ export class Sampler {
         if (this.checksAll) this.window.retainFrom(counts.bytes);
         return true;
       }
-      if (this.checksAll) this.window.retainFrom(reader.offset);
+      if (
+        this.checksAll &&
+        (reader.offset >= upTo || Math.abs(reader.offset - this.released) >= RELEASE_SIZE)
+      ) {
+        this.released = reader.offset;
+        this.window.retainFrom(reader.offset);
+      }
       if (now() > deadline) return false;
     }
     return true;

@@ -81,6 +81,8 @@ export class Scan {
 
   private readonly recordReader: RecordReader | null;
   private lastElement = -1;
+  /** A good record that starts after this needs no special care. */
+  private usualAfter = Number.POSITIVE_INFINITY;
   private latest: Sample | null = null;
   private previous: number | null = -1;
   private rowsToTrust = 0;
@@ -157,6 +159,7 @@ export class Scan {
     this.hasPlace = this.reader.jump(from, to, line);
     if (!this.hasPlace) return;
     this.rowsToTrust = this.dialect.csv ? ROWS_TO_TRUST : 0;
+    this.usualAfter = Number.POSITIVE_INFINITY;
     this.sampleRate.resumeAt(this.reader.line);
     this.checkedBytes += this.reader.pending().length;
     this.walk();
@@ -222,7 +225,18 @@ export class Scan {
     this.keepCandidates();
   }
 
+  /** Nearly every record takes the short way, which has to stay small enough for V8 to inline. */
   private readonly visit = (span: RecordSpan): boolean => {
+    const isUsual = span.verdict === Verdict.Good && span.detail === 0 && span.start > this.usualAfter;
+    if (!isUsual) return this.visitUnusual(span);
+    if (this.warnings?.mayBeHeader(span)) this.warnings.examineRow(span, this.dialect);
+    this.records++;
+    this.listed++;
+    if (this.fields.applies) this.fields.offer(span, this.reader);
+    return this.list(span, false);
+  };
+
+  private visitUnusual(span: RecordSpan): boolean {
     const { dialect } = this;
     const isBlank = span.verdict === Verdict.Blank;
     if (isBlank && dialect.format !== 'text') return true;
@@ -232,38 +246,54 @@ export class Scan {
       if (isBad) return true;
     }
     if (isBad && this.hasJumped && this.isBetweenElements(span)) return false;
-    if (dialect.csv && (span.line >= dialect.csv.dataLine || span.line === dialect.csv.headerLine))
-      this.warnings?.examineRow(span, dialect);
+    const isHeader = span.line === dialect.csv?.headerLine;
+    if (dialect.csv && (isHeader || !isPreamble(span, dialect))) this.warnings?.examineRow(span, dialect);
     // The header has a place of its own, pinned above the rows.
-    if (span.line === dialect.csv?.headerLine) return true;
-    const follows = this.previous;
-    this.previous = span.start;
-    if (isPreamble(span, dialect)) return this.keep(span, 'pinned', follows);
+    if (isHeader) return true;
+    if (isPreamble(span, dialect)) return this.pin(span);
+    if (isBlank) return this.list(span, false);
 
     if (span.verdict === Verdict.Element) this.lastElement = span.start;
-    else if (!isBlank) this.count(span, isBad);
+    else this.count(span, isBad);
+    this.usualAfter = this.rowsToTrust > 0 ? Number.POSITIVE_INFINITY : span.start;
     // Its elements stand for it.
     if (span.start < this.lastElement && !isBad) return true;
-    if (!isBlank) this.listed++;
-    const isSampled = this.sampleRate.keepsNext();
-    if (isBad && this.findings.length < MAX_FINDINGS) {
-      const { reason = '', place } = this.sample(span, 'pinned', follows).fault ?? {};
-      if (place) this.findings.push({ line: span.line, offset: span.start, reason, at: place });
-      return this.keep(span, 'pinned', follows);
-    }
-    if (this.listed === 1 && !isBlank) return this.keep(span, 'pinned', follows);
-    if (this.patterns.length > 0 && this.matches(span)) return this.keep(span, 'match', follows);
-    if (isSampled) return this.keep(span, isBad ? 'fault' : 'sample', follows);
-    if (isBad) remember(this.lastFault, span, follows);
-    remember(this.last, span, follows);
-    return true;
-  };
+    this.listed++;
+    const isFinding = isBad && this.findings.length < MAX_FINDINGS;
+    if (isFinding) this.addFinding(span);
+    if (!isFinding && this.listed > 1) return this.list(span, isBad);
+    this.sampleRate.keepsNext();
+    return this.pin(span);
+  }
 
   private count(span: RecordSpan, isBad: boolean): void {
     this.records++;
     if (isBad) this.malformed++;
     else if (this.fields.applies) this.fields.offer(span, this.reader);
     if (span.detail > 0 && !isBad && this.dialect.json) this.warnings?.examineValue(span);
+  }
+
+  private addFinding(span: RecordSpan): void {
+    const { reason = '', place } = this.sample(span, 'pinned', null).fault ?? {};
+    if (place) this.findings.push({ line: span.line, offset: span.start, reason, at: place });
+  }
+
+  private pin(span: RecordSpan): true {
+    const follows = this.previous;
+    this.previous = span.start;
+    return this.keep(span, 'pinned', follows);
+  }
+
+  /** Keeps a record if it matches or is sampled. */
+  private list(span: RecordSpan, isBad: boolean): true {
+    const follows = this.previous;
+    this.previous = span.start;
+    const isSampled = this.sampleRate.keepsNext();
+    if (this.patterns.length > 0 && this.matches(span)) return this.keep(span, 'match', follows);
+    if (isSampled) return this.keep(span, isBad ? 'fault' : 'sample', follows);
+    if (isBad) remember(this.lastFault, span, follows);
+    remember(this.last, span, follows);
+    return true;
   }
 
   /** After a gap the walker may have taken an inner list for the top-level array, and then finds false faults there. */

@@ -5,6 +5,7 @@ import type { RecordReader, RecordSpan } from './record-reader.ts';
 import { MAX_SAMPLE, textOf } from './sample.ts';
 
 const MAX_WARNINGS = 100;
+const LONGEST_BOM = 3;
 const BAD_UTF8 = 'bytes that are not UTF-8';
 
 export interface Warning {
@@ -26,6 +27,7 @@ export class Warnings {
   private readonly found: Warning[] = [];
   private cut = Buffer.alloc(0);
   private header: Buffer | undefined;
+  private headerLength = Number.POSITIVE_INFINITY;
   private hasSeenRow = false;
 
   constructor(private readonly reader: RecordReader) {}
@@ -64,6 +66,12 @@ export class Warnings {
     if (detail > 0) this.add(line + detail - 1, 'a lone surrogate, which is no character');
   }
 
+  /** A quick test, by its length alone. */
+  mayBeHeader({ start, end }: RecordSpan): boolean {
+    const extra = end - start - this.headerLength;
+    return extra >= 0 && extra <= LONGEST_BOM;
+  }
+
   /** The header too. */
   examineRow(span: RecordSpan, dialect: Dialect): void {
     const { header, reader } = this;
@@ -71,7 +79,7 @@ export class Warnings {
       // A second file may bring its byte-order mark.
       const extra = span.end - span.start - header.length;
       if (
-        (extra === 0 || extra === (dialect.bom || 3)) &&
+        (extra === 0 || extra === (dialect.bom || LONGEST_BOM)) &&
         reader.endsIn(span, header) &&
         /^\ufeff?$/.test(textOf(reader.bytesOf(span, extra), dialect))
       )
@@ -80,6 +88,7 @@ export class Warnings {
     }
     const { csv } = dialect;
     if (span.line === csv?.headerLine) this.header = Buffer.from(reader.bytesOf(span, MAX_SAMPLE));
+    this.headerLength = this.header?.length ?? this.headerLength;
     if (this.hasSeenRow) return;
     this.hasSeenRow = true;
     if (csv?.columns !== 1 || csv.foreign) return;

@@ -89,6 +89,7 @@ function isBlank(end: usize): bool {
 function endRow(at: usize): usize {
   if (isBlank(at)) fault(Verdict.Blank, 0, 0);
   else if (delimiters + 1 !== columns) fault(Verdict.FieldCount, offsetOf(at), delimiters + 1);
+  else if (mayBeComment && Walk.verdict === Verdict.Good) Walk.detail = 1;
   return endLine(at);
 }
 

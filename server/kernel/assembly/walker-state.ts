@@ -15,7 +15,7 @@ export class Walk {
   static startLine: i64 = 0;
   static verdict: i32 = 0;
   static faultAt: i64 = 0;
-  /** In a good record: which of its lines has a lone surrogate, from 1. */
+  /** Of good JSON: which of its lines has a lone surrogate, from 1. Of a good row: 1 if it may be a comment. */
   static detail: i32 = 0;
 }
 
