@@ -5,8 +5,9 @@ import { type Fields, FieldTable } from '../../shared/formats/fields.ts';
 import { REACH } from '../kernel/layout.ts';
 import { HEAD_SIZE } from '../pipe/stream-window.ts';
 import type { Reader } from './hex-row-reader.ts';
-import type { ByteSource, RecordSpan } from './record-reader.ts';
+import type { RecordSpan } from './record-reader.ts';
 import { textOf } from './sample.ts';
+import type { ByteSource } from './walker-buffer.ts';
 
 export const FIRST_MEGABYTE = 1048576;
 /** Past the first megabyte, so many bytes are taken each millisecond, and so many may wait. */

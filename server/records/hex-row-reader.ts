@@ -1,7 +1,8 @@
 // Reads binary data, which has no records, as the rows of a hex dump.
 import { HEX_ROW } from '../../shared/formats/hex.ts';
 import { Verdict } from '../kernel/layout.ts';
-import { type ByteSource, type RecordReader, type RecordSpan, SLICE, type Visit } from './record-reader.ts';
+import type { RecordReader, RecordSpan, Visit } from './record-reader.ts';
+import { type ByteSource, SLICE } from './walker-buffer.ts';
 
 /** The rest of a `RecordReader` is about records and their faults. */
 export type Reader = Omit<RecordReader, 'dialect' | 'openFault' | 'siteOf' | 'endOf' | 'endsIn' | 'fresh'>;

@@ -11,17 +11,11 @@ import {
   Verdict,
 } from '../kernel/layout.ts';
 import { instantiate } from '../kernel/load.ts';
-import type { StreamWindow } from '../pipe/stream-window.ts';
 import { attempt } from '../system/errors.ts';
 import { CONTEXT, type FaultSite, siteIn } from './fault-site.ts';
-import { type Narrow, narrowingFor } from './narrowing.ts';
 import { rowVerdict } from './row-verdict.ts';
 import { configureWalker, type Walker } from './walker.ts';
-
-/** How much is read in one step: small enough to stay in the CPU's cache. */
-export const SLICE = 65536;
-/** Room for a record within the walker's reach, and to go a while before sliding it down. */
-const BUFFER_SIZE = 2 * REACH + 4 * SLICE;
+import { type ByteSource, SLICE, WalkerBuffer } from './walker-buffer.ts';
 
 /** A record's place, in bytes from the start of the stream. The reader reuses one object for all. */
 export interface RecordSpan {
@@ -36,18 +30,13 @@ export interface RecordSpan {
 /** Returning false stops the reading after this record. */
 export type Visit = (span: RecordSpan) => boolean;
 
-export type ByteSource = Pick<StreamWindow, 'copy'>;
-
 /** The walker sees one byte to a code unit; all places below are in code units unless they say offset. */
 export class RecordReader {
   private readonly walker: Walker;
   private readonly memory: Buffer;
   private readonly spans: Float64Array;
   private readonly unit: number;
-  /** The buffer's bytes as they were sent. Unless they have to be narrowed, this is `units`, the walker's own. */
-  private readonly raw: Buffer;
-  private readonly units: Buffer;
-  private readonly narrow: Narrow | null;
+  private readonly buffer: WalkerBuffer;
   private readonly lineEnd: number;
   private readonly span: RecordSpan = {
     start: 0,
@@ -58,9 +47,6 @@ export class RecordReader {
     detail: 0,
   };
 
-  private base = 0;
-  /** How many characters of its line stand before `base`. */
-  private charactersAtBase = 0;
   /** After a jump into the array inside an object, its elements are all that can be read. */
   private isInList = false;
   private walked = 0;
@@ -74,7 +60,7 @@ export class RecordReader {
 
   constructor(
     readonly dialect: Dialect,
-    private readonly source: ByteSource,
+    source: ByteSource,
     kernel: 'walker' | 'walker-plain' = 'walker',
   ) {
     this.walker = attempt(() => instantiate<Walker>(kernel)) ?? instantiate<Walker>('walker-plain');
@@ -82,9 +68,7 @@ export class RecordReader {
     this.memory = Buffer.from(buffer);
     this.spans = new Float64Array(buffer, SPANS, MAX_SPANS * SPAN_FIELDS);
     this.unit = unitSize(dialect);
-    this.narrow = narrowingFor(dialect.encoding);
-    this.units = this.memory.subarray(BUFFER);
-    this.raw = this.narrow ? Buffer.alloc((BUFFER_SIZE + 1) * this.unit) : this.units;
+    this.buffer = new WalkerBuffer(this.walker, dialect, source);
     this.lineEnd = dialect.lineEnd.charCodeAt(0);
     configureWalker(this.walker, dialect);
     this.slideTo(dialect.bom / this.unit);
@@ -130,7 +114,8 @@ export class RecordReader {
 
   /** Of a record that has been visited since the last `load`, or is open. */
   siteOf({ start, end, line, faultAt }: RecordSpan): FaultSite {
-    const { oversized, unit, base } = this;
+    const { oversized, unit } = this;
+    const { base } = this.buffer;
     if (start === oversized?.start && oversized.site) return oversized.site;
     const at = faultAt / unit;
     const isGone = at < base && start === oversized?.start;
@@ -140,9 +125,9 @@ export class RecordReader {
     const place = {
       line:
         start >= base * unit
-          ? line + this.linesBetween(start / unit, at)
-          : this.line - this.linesBetween(Math.max(at, base), this.walked),
-      column: this.charactersBefore(at) + 1,
+          ? line + this.buffer.linesBetween(start / unit, at)
+          : this.line - this.buffer.linesBetween(Math.max(at, base), this.walked),
+      column: this.buffer.charactersBefore(at) + 1,
       offset: faultAt,
     };
     const from = Math.max(start / unit, base, at - CONTEXT);
@@ -150,7 +135,7 @@ export class RecordReader {
     return {
       place,
       from: from * unit,
-      bytes: Buffer.from(this.raw.subarray((from - base) * unit, (to - base) * unit)),
+      bytes: Buffer.from(this.buffer.bytes(from, to)),
     };
   }
 
@@ -159,7 +144,7 @@ export class RecordReader {
     const end = Math.min(Math.floor(upTo / this.unit), this.loaded + SLICE);
     if (end <= this.loaded) return true;
     this.makeRoom();
-    if (!this.copy(this.loaded, end, false)) return false;
+    if (!this.buffer.fill(this.loaded, end, false)) return false;
     this.loaded = end;
     return true;
   }
@@ -169,7 +154,7 @@ export class RecordReader {
     for (;;) {
       if (!this.visitSpans(visit)) return false;
       if (this.walked === this.loaded) return true;
-      this.collect(this.walker.walk(this.address(this.walked), this.address(this.loaded)));
+      this.collect(this.walker.walk(this.buffer.address(this.walked), this.buffer.address(this.loaded)));
     }
   }
 
@@ -178,11 +163,14 @@ export class RecordReader {
     if (!this.walk(visit)) return false;
     if (this.streamEnd > this.loaded) {
       this.streamEnd = this.loaded;
-      if (this.loaded > this.base && this.memory[this.address(this.loaded - 1)] !== this.lineEnd)
-        this.memory[this.address(this.loaded++)] = this.lineEnd;
+      if (
+        this.loaded > this.buffer.base &&
+        this.memory[this.buffer.address(this.loaded - 1)] !== this.lineEnd
+      )
+        this.memory[this.buffer.address(this.loaded++)] = this.lineEnd;
     }
     while (this.walk(visit)) {
-      this.collect(this.walker.finish(this.address(this.loaded)));
+      this.collect(this.walker.finish(this.buffer.address(this.loaded)));
       if (this.spanCount === 0) return true;
     }
     return false;
@@ -196,13 +184,13 @@ export class RecordReader {
     if (!isLineFramed(this.dialect) || this.unit === 2 || this.oversized || this.nextSpan < this.spanCount)
       return;
     const open = this.walker.openStart();
-    const start = this.address(open < 0 ? this.walked : open);
-    let end = this.address(this.loaded);
+    const start = this.buffer.address(open < 0 ? this.walked : open);
+    let end = this.buffer.address(this.loaded);
     for (const needle of needles) end = this.find(start, end, needle);
     const stop = start + this.memory.subarray(start, end).lastIndexOf(this.lineEnd) + 1;
     if (stop === start) return;
     this.walker.restart(stop, this.line + this.walker.countByte(start, stop, this.lineEnd), false);
-    this.walked = stop - BUFFER + this.base;
+    this.walked = this.buffer.placeOf(stop);
   }
 
   /**
@@ -213,19 +201,19 @@ export class RecordReader {
     this.slideTo(Math.ceil(Math.max(from, to - 2 * REACH) / this.unit));
     const end = Math.floor(to / this.unit);
     this.walker.restart(BUFFER, lineAtEnd, false);
-    if (end <= this.base || !this.copy(this.base, end, true)) return false;
+    if (end <= this.buffer.base || !this.buffer.fill(this.buffer.base, end, true)) return false;
     const { json } = this.dialect;
     this.isInList = json?.inner !== undefined;
     if (this.isInList)
       configureWalker(this.walker, { ...this.dialect, json: { layout: 'array', landmark: null } });
     const { text, lead } = json?.inner?.landmark ?? json?.landmark ?? { text: this.dialect.lineEnd, lead: 1 };
-    const found = this.find(BUFFER, this.address(end), Buffer.from(text, 'latin1'));
-    if (found === this.address(end)) return false;
+    const found = this.find(BUFFER, this.buffer.address(end), Buffer.from(text, 'latin1'));
+    if (found === this.buffer.address(end)) return false;
     // Starting at the line's first column lets the walker see how far records are indented.
     const start = found + (text.startsWith(this.dialect.lineEnd) ? 1 : lead);
-    const line = lineAtEnd - this.walker.countByte(start, this.address(end), this.lineEnd);
+    const line = lineAtEnd - this.walker.countByte(start, this.buffer.address(end), this.lineEnd);
     this.walker.restart(start, line, json?.layout === 'array' || this.isInList);
-    this.walked = start - BUFFER + this.base;
+    this.walked = this.buffer.placeOf(start);
     this.loaded = end;
     return true;
   }
@@ -234,41 +222,37 @@ export class RecordReader {
   bytesOf({ start, end }: RecordSpan, most: number): Buffer {
     const length = Math.min(end - start, most);
     if (start === this.oversized?.start) return this.oversized.bytes.subarray(0, length);
-    const from = start - this.base * this.unit;
-    return this.raw.subarray(from, from + length);
+    const from = start - this.buffer.base * this.unit;
+    return this.buffer.raw.subarray(from, from + length);
   }
 
   /** The last bytes of a record, as many as are sure to be at hand. */
   endOf({ start, end }: RecordSpan): Buffer {
-    const base = this.base * this.unit;
-    return this.raw.subarray(Math.max(start, base, end - CONTEXT) - base, end - base);
+    const base = this.buffer.base * this.unit;
+    return this.buffer.raw.subarray(Math.max(start, base, end - CONTEXT) - base, end - base);
   }
 
   /** Whether a record ends in these bytes. */
   endsIn({ end }: RecordSpan, bytes: Buffer): boolean {
-    const from = (end - bytes.length - this.base * this.unit) | 0;
-    for (let at = 0; at < bytes.length; at++) if (this.raw[from + at] !== bytes[at]) return false;
+    const from = (end - bytes.length - this.buffer.base * this.unit) | 0;
+    for (let at = 0; at < bytes.length; at++) if (this.buffer.raw[from + at] !== bytes[at]) return false;
     return true;
   }
 
   /** What is loaded but not yet walked. */
   fresh(): Buffer {
-    return this.raw.subarray((this.walked - this.base) * this.unit, (this.loaded - this.base) * this.unit);
+    return this.buffer.bytes(this.walked, this.loaded);
   }
 
   /** What is loaded but not yet visited, from the start of its first record. */
   pending(): Buffer {
     const open = this.walker.openStart();
-    const start = open < this.base ? this.walked : open;
-    return this.raw.subarray((start - this.base) * this.unit, (this.loaded - this.base) * this.unit);
+    const start = open < this.buffer.base ? this.walked : open;
+    return this.buffer.bytes(start, this.loaded);
   }
 
   pendingLines(): number {
-    return this.linesBetween(this.walked, this.loaded);
-  }
-
-  private address(place: number): number {
-    return BUFFER + place - this.base;
+    return this.buffer.linesBetween(this.walked, this.loaded);
   }
 
   private find(start: number, end: number, needle: Buffer): number {
@@ -277,19 +261,20 @@ export class RecordReader {
   }
 
   private collect(nextAddress: number): void {
-    this.walked = nextAddress - BUFFER + this.base;
+    this.walked = this.buffer.placeOf(nextAddress);
     this.nextSpan = 0;
     this.spanCount = this.walker.spanCount();
   }
 
   private visitSpans(visit: Visit): boolean {
-    const { span, spans, unit, base, isInList } = this;
+    const { span, spans, unit, isInList } = this;
+    const { base } = this.buffer;
     const { csv } = this.dialect;
     while (this.nextSpan < this.spanCount) {
       const row = this.nextSpan++ * SPAN_FIELDS;
       const start = spans[row] as number;
       let end = Math.min(spans[row + 1] as number, this.streamEnd);
-      if (end > start && this.lineEnd === 10 && this.memory[this.address(end - 1)] === 13) end--;
+      if (end > start && this.lineEnd === 10 && this.memory[this.buffer.address(end - 1)] === 13) end--;
       span.start = start * unit;
       span.end = end * unit;
       span.line = spans[row + 2] as number;
@@ -310,18 +295,17 @@ export class RecordReader {
   }
 
   private judgeRow(span: RecordSpan, csv: CsvShape): void {
-    const [from, to] = [span.start / this.unit - this.base, span.end / this.unit - this.base];
+    const [from, to] = [span.start / this.unit - this.buffer.base, span.end / this.unit - this.buffer.base];
     if (span.verdict === Verdict.Blank || span.line < csv.dataLine || to - from > REACH) return;
-    span.verdict = rowVerdict(this.units.toString('latin1', from, to), span.verdict, csv);
+    span.verdict = rowVerdict(this.buffer.units.toString('latin1', from, to), span.verdict, csv);
     if (span.verdict === Verdict.NotTable) span.faultAt = span.start;
   }
 
   private slideTo(place: number): void {
-    this.charactersAtBase = 0;
-    this.base = this.walked = this.loaded = place;
+    this.buffer.startAt(place);
+    this.walked = this.loaded = place;
     this.nextSpan = this.spanCount = 0;
     this.oversized = undefined;
-    this.walker.setOrigin(place - BUFFER);
   }
 
   /** Slides the open record, or the end of an oversized one, down to the start of the buffer. */
@@ -338,45 +322,11 @@ export class RecordReader {
     const element = this.walker.elementStart();
     const kept = Math.min(
       this.loaded - CONTEXT,
-      element >= this.base && this.loaded - element <= REACH ? element : this.loaded,
+      element >= this.buffer.base && this.loaded - element <= REACH ? element : this.loaded,
     );
     const keep = open < 0 ? this.loaded - 1 : isOversized ? kept : open;
     // Sliding a long record down at every slice would copy it over and over.
-    if (keep - this.base < Math.max(1, this.loaded - keep)) return;
-    this.charactersAtBase = this.charactersBefore(keep);
-    this.memory.copyWithin(BUFFER, this.address(keep), this.address(this.loaded));
-    if (this.narrow)
-      this.raw.copyWithin(0, (keep - this.base) * this.unit, (this.loaded - this.base) * this.unit);
-    this.base = keep;
-    this.walker.setOrigin(keep - BUFFER);
-  }
-
-  /** Takes the code units between two places from the source. */
-  private copy(from: number, to: number, isFresh: boolean): boolean {
-    const { raw, unit, base } = this;
-    if (!this.source.copy(from * unit, to * unit, raw, (from - base) * unit)) return false;
-    this.narrow?.(raw, this.units, from - base, to - base, isFresh);
-    return true;
-  }
-
-  /** Where the line of a place starts, or the start of the buffer. */
-  private lineStartOf(place: number): number {
-    return place > this.base
-      ? this.base + this.units.lastIndexOf(this.lineEnd, place - this.base - 1) + 1
-      : this.base;
-  }
-
-  /** How many characters stand before a place in its line. */
-  private charactersBefore(place: number): number {
-    const start = this.lineStartOf(place);
-    const isUtf8 = this.dialect.encoding === 'utf-8' && place > start;
-    const count = isUtf8
-      ? this.walker.countCharacters(this.address(start), this.address(place))
-      : place - start;
-    return count + (start === this.base ? this.charactersAtBase : 0);
-  }
-
-  private linesBetween(from: number, to: number): number {
-    return this.walker.countByte(this.address(from), this.address(to), this.lineEnd);
+    if (keep - this.buffer.base < Math.max(1, this.loaded - keep)) return;
+    this.buffer.keep(keep, this.loaded);
   }
 }

@@ -9,10 +9,11 @@ import { FIRST_MEGABYTE, FieldBacklog } from './field-backlog.ts';
 import { HexRowReader, type Reader } from './hex-row-reader.ts';
 import { History } from './history.ts';
 import type { Pattern } from './pattern.ts';
-import { type ByteSource, RecordReader, type RecordSpan } from './record-reader.ts';
+import { RecordReader, type RecordSpan } from './record-reader.ts';
 import { isMalformed, isPreamble, MAX_SAMPLE, sampleOf, textOf } from './sample.ts';
 import { SampleRate } from './sample-rate.ts';
 import { faultSample, textSample } from './shown-part.ts';
+import type { ByteSource } from './walker-buffer.ts';
 import { Warnings } from './warnings.ts';
 
 export const MAX_FINDINGS = 100;

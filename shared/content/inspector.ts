@@ -98,11 +98,16 @@ function hexLines({ raw, offset }: Sample, width: number): Span[][] {
   ]);
 }
 
-function tabsFor({ text, isPreamble }: Sample, { format, embedded }: Dialect): Tab[] {
+function tabsFor({ text, isPreamble, size, fault }: Sample, { format, embedded }: Dialect): Tab[] {
   if (format === 'binary') return ['hex'];
   if (embedded && embeddedJson(text)) return ['indented', 'text', 'hex'];
   const isPlain =
-    format === 'text' || isPreamble || hasColourCodes(text) || (format === 'logfmt' && !text.includes('='));
+    format === 'text' ||
+    // An excerpt from the middle of a record has no structure to show.
+    (size === null && fault !== null) ||
+    isPreamble ||
+    hasColourCodes(text) ||
+    (format === 'logfmt' && !text.includes('='));
   return isPlain ? ['text', 'hex'] : [format === 'json' ? 'indented' : 'fields', 'text', 'hex'];
 }
 
