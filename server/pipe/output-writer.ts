@@ -14,6 +14,8 @@ import type { WaitSet } from './scheduler.ts';
 /** A write in the pool reports nothing until it is done, so a slow consumer gets small ones to keep the counts current. */
 const SMALL_WRITE = 4096;
 const LARGE_WRITE = 131072;
+/** On a virtual machine, larger writes to a new file can take twice as long. */
+const FILE_WRITE = 65536;
 const SLOW_WRITE_MILLISECONDS = 50;
 /** No event says that a deep pipe has drained to its old size. */
 const DRAIN_MILLISECONDS = 20;
@@ -38,7 +40,7 @@ export class OutputWriter {
   /** Set while a write is in the pool. */
   isBusy = false;
   private readonly stats: Stats;
-  private readonly takesAllAtOnce: boolean;
+  private readonly neverBlocks: boolean;
   /** Undefined until it has been tried. */
   private reopened: OutputPipe | null | undefined;
   private lastRoom = Number.POSITIVE_INFINITY;
@@ -51,7 +53,7 @@ export class OutputWriter {
     private readonly listener: OutputListener,
   ) {
     this.stats = fstatSync(plan.output);
-    this.takesAllAtOnce = this.stats.isFile() || isNullDevice(this.stats);
+    this.neverBlocks = this.stats.isFile() || isNullDevice(this.stats);
   }
 
   /** Null for anything but a Linux pipe, and for one that belongs to another user. */
@@ -73,7 +75,8 @@ export class OutputWriter {
     const fd = this.plan.output;
     if (io.libc && pipe) return this.writeToPipe(bytes, isUrgent, io.libc, pipe, waiting);
     const piece = bytes.subarray(0, LARGE_WRITE);
-    if (this.takesAllAtOnce) this.listener.onWritten(writeSync(fd, bytes));
+    if (this.neverBlocks)
+      this.listener.onWritten(writeSync(fd, this.stats.isFile() ? bytes.subarray(0, FILE_WRITE) : bytes));
     else if (io.libc && io.isReady(fd, 'write'))
       this.listener.onWritten(Math.max(0, io.libc.write(fd, piece)));
     else void this.writeInPool(piece.subarray(0, this.writeSize));
