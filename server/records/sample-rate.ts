@@ -29,7 +29,7 @@ export class SampleRate {
     this.countdown = Math.min(this.countdown, this.current - 1);
   }
 
-  /** After a gap, a fixed sampleRate finds its rhythm again by the line number, and any other starts afresh. */
+  /** After a gap, a fixed rate finds its rhythm again by the line number, and any other starts afresh. */
   resumeAt(line: number): void {
     this.countdown = this.fixed === null ? 0 : (this.fixed - ((line - 1) % this.fixed)) % this.fixed;
   }

@@ -74,7 +74,7 @@ export class Scan {
   hasGaps = false;
   /** No record that was kept has had a value other than null. */
   hasOnlyNull = true;
-  /** Records that match one of these are kept, whatever the sampleRate. */
+  /** Records that match one of these are kept, whatever the sample rate. */
   patterns: Pattern[] = [];
 
   /** False from a gap until the start of a record has been found again. */

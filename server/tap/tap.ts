@@ -17,7 +17,7 @@ import { pipeOn, release } from '../system/stdio.ts';
 export interface Descriptors {
   input: number;
   output: number;
-  /** As in PumpPlan. */
+  /** The input is closed as soon as the consumer goes, and not at the next write. */
   endsWithConsumer?: boolean;
 }
 
