@@ -1,9 +1,9 @@
 // The layers of docs/architecture.md. A folder may import only from the lines above its own.
 const LAYERS = [
-  ['shared/units.ts', 'shared/histogram.ts'],
+  ['shared/units.ts', 'shared/histogram.ts', 'shared/clock.ts'],
   ['shared/cells'],
   ['shared/widgets', 'shared/formats'],
-  ['shared/status.ts'],
+  ['shared/status.ts', 'shared/filters'],
   ['shared/frame'],
   ['shared/panes', 'shared/protocol.ts'],
   ['shared/content', 'shared/graphics'],

@@ -8,7 +8,10 @@ export default defineConfig({
   // The pictures are from Linux; other systems draw the same font differently.
   ignoreSnapshots: process.platform !== 'linux',
   timeout: 90_000,
-  expect: { timeout: 30_000, toHaveScreenshot: { maxDiffPixels: 10, threshold: 0.25 } },
+  expect: {
+    timeout: Number(process.env.PATIENCE ?? 30_000),
+    toHaveScreenshot: { maxDiffPixels: 10, threshold: 0.25 },
+  },
   workers: 2,
   fullyParallel: true,
   reporter: 'list',

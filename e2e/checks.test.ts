@@ -49,8 +49,13 @@ test('the report, in full', async ({ box }) => {
     },
     warnings: [],
     fields: [
-      { name: 'id', types: { number: 2 } },
-      { name: 'name', types: { string: 2 } },
+      {
+        name: 'id',
+        types: { number: 2 },
+        firstLine: { number: 2 },
+        numbers: { min: 1, max: 3, p50: 1, p95: 3, p99: 3 },
+      },
+      { name: 'name', types: { string: 2 }, firstLine: { string: 2 } },
     ],
   });
   expect(stderr.split('\n')).toEqual([
@@ -83,7 +88,7 @@ test('--check finds one bad record among millions, and keeps the first hundred o
     4205329,
     501,
     100,
-    true,
+    undefined,
   ]);
   expect(malformed.first[0].offset).toBe(3204829 * 25);
 });

@@ -74,7 +74,7 @@ test.for(Object.entries(TERMINALS))(
     shell.type('G');
     await shell.hides('G follow');
     shell.type('\r');
-    await shell.shows(/▁.*offset/s);
+    await shell.shows(/█.*offset/s);
     expect(images(shell.received)).toEqual([]);
     if (name === 'kitty') expect(shell.received.match(/a=d/g)).toHaveLength(2);
     shell.type('\r');

@@ -3,7 +3,7 @@ import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
 import { until } from './support/program.js';
 import { watch } from './support/socket.js';
-import { EVENTS, ORDERS } from './support/streams.js';
+import { EVENTS, ORDERS, SERVICE_LOG } from './support/streams.js';
 import { KEYS } from './support/terminal.js';
 
 async function showing(box, shell, input) {
@@ -31,7 +31,7 @@ test('CSV has aligned columns under a pinned header, and a row opens as names an
   shell,
 }) => {
   await showing(box, shell, ORDERS);
-  expect(shell.lines.find((line) => /id +, city/.test(line)).indexOf('item')).toBe(shell.find('pipe =').x);
+  expect(shell.lines.find((line) => /id +city/.test(line)).indexOf('item')).toBe(shell.find('pipe =').x);
   shell.type('g\r');
   await shell.shows(/line 2.*id {5}1 .*city {3}Zürich.*price {2}9.25/s);
 });
@@ -41,7 +41,7 @@ test('a filter narrows the view and marks its matches, and a bad one says why', 
   shell.type('/time(\r');
   await shell.shows(/\/time\( .*missing closing \)/);
   shell.type('\x7f.ut\r');
-  await shell.shows('/time.ut 1 kept');
+  await shell.shows('/time.ut 1 match');
   expect(shell.lines.filter((line) => /^│ +\d+ {2}\{/.test(line))).toEqual([
     expect.stringMatching(/ 290 .*timeout/),
   ]);
@@ -105,4 +105,70 @@ test('a filter catches a rare record that the sample would miss', async ({ box }
   job.end(`${'common\n'.repeat(333_333)}a rare one\n${'common\n'.repeat(333_333)}`);
   const { records, status } = await viewer.sees(({ status }) => status.ended);
   expect([records.rows.map(({ label }) => label), status.searchHasGaps]).toEqual([['333334'], false]);
+});
+
+test.for([
+  ['pino', SERVICE_LOG, /12:29:08\.224 ERROR upstream timeout +path=\/api\/cart status=503/],
+  [
+    'zap',
+    '{"level":"warn","ts":1772368121.372,"caller":"a.go:1","msg":"slow"}',
+    /12:28:41\.372 WARN {2}slow +caller=a\.go:1/,
+  ],
+  [
+    'slog',
+    'time=2026-03-01T12:28:41.372+01:00 level=INFO msg="job done" n=3',
+    /12:28:41\.372 INFO {2}job done +n=3/,
+  ],
+  [
+    'Logstash',
+    '{"@timestamp":"2026-03-01T12:28:41Z","@version":"1","message":"up","level":"DEBUG","a":"b c"}',
+    /12:28:41 DEBUG up +a="b c" @version=1/,
+  ],
+  [
+    'journald',
+    '{"_PID":"7","__REALTIME_TIMESTAMP":"1772368121372000","PRIORITY":"3","MESSAGE":"oom"}',
+    /12:28:41\.372 ERROR oom +_PID=7/,
+  ],
+])('a log of %s reads as a log at 80 columns', async ([, input, row], { box, shell }) => {
+  await showing(box, shell, `${input.trim()}\n`.repeat(3));
+  expect(shell.text).toMatch(row);
+  shell.type('t');
+  await shell.shows(input.slice(0, 9));
+});
+
+test("a table's first column stays while the rest scrolls, and t shows the rows as they were sent", async ({
+  box,
+  shell,
+}) => {
+  const names = Array.from({ length: 12 }, (_, column) => `a_very_long_name_${column}`);
+  await showing(
+    box,
+    shell,
+    `key,${names}\n${['ann', 'bob', 'cy'].map((key, row) => `"${key}",${names.map((_, column) => column * 10 ** row)}\n`).join('')}`,
+  );
+  expect(shell.text).toMatch(/key {2}a_very_lo… {2}a_very_lo….*\n.*ann {11}0 {11}1 /);
+  shell.type(KEYS.right.repeat(3));
+  await shell.shows(/bob +20 +30 /);
+  shell.type('t');
+  await shell.shows('"bob",0,10,20');
+});
+
+test('the inspector opens lines and JSON in a string, and wraps at words', async ({ box, shell }) => {
+  await showing(
+    box,
+    shell,
+    `${JSON.stringify({ stack: 'Error\n at a', body: '{"n":[1]}', text: 'seventeen '.repeat(9) })}\n`,
+  );
+  shell.type('\r');
+  await shell.shows(
+    /"stack": "Error +│.*\n.*│ {6}at a",.*\n.*"body": \{ +JSON in a string.*\n.*"n": \[.*seventeen +│.*\n.*│ {5}seventeen /s,
+  );
+});
+
+test('with -l, the expected size is in lines', async ({ shell, feed }) => {
+  await shell.enter('cat feed | pipespy -ptel -s 4 > out');
+  feed.write('a long line\n');
+  expect(await shell.shows(/ 1 line .* 25% /s)).toBeTruthy();
+  feed.end();
+  await shell.shows('pipespy: 1 line | 12B');
 });

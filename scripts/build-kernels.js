@@ -2,6 +2,9 @@
 import { writeFileSync } from 'node:fs';
 import asc from 'assemblyscript/asc';
 import binaryen from 'binaryen';
+import { runnerImport } from 'vite';
+
+const { WALKER_MEMORY } = (await runnerImport('./server/kernel/layout.ts')).module;
 
 const COMMON = ['-O3', '--runtime', 'stub', '--noAssert', '--use', 'abort='];
 const SHARED_MEMORY = [
@@ -12,7 +15,7 @@ const SHARED_MEMORY = [
   '--maximumMemory',
   '65536',
 ];
-const OWN_MEMORY = ['--initialMemory', '52'];
+const OWN_MEMORY = ['--initialMemory', String(WALKER_MEMORY)];
 const TRANSLATABLE = ['--disable', 'nontrapping-f2i,bulk-memory,sign-extension'];
 
 async function compile(source, flags) {

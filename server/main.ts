@@ -1,4 +1,4 @@
-import { readArguments } from './cli/arguments.ts';
+import { readArguments, UnknownOption } from './cli/arguments.ts';
 import { Messages } from './cli/messages.ts';
 import { resolveSettings } from './cli/settings.ts';
 import { type Exit, exit, STATUS } from './run/exit.ts';
@@ -23,9 +23,11 @@ async function main(): Promise<Exit> {
   return run(settings);
 }
 
-function explain(error: unknown): Exit {
+async function explain(error: unknown): Promise<Exit> {
   if (errorCode(error) === 'EPIPE' && !isIgnored('SIGPIPE')) return 'SIGPIPE';
-  new Messages(null).print(causeOf(error));
+  const advice =
+    error instanceof UnknownOption ? (await import('./cli/suggestions.ts')).adviceOn(error.typed) : '';
+  new Messages(null).print(`${causeOf(error)}${advice}`);
   return error instanceof UsageError ? STATUS.usage : STATUS.failed;
 }
 

@@ -17,7 +17,9 @@ export type HoldReason = 'asked' | 'breakpoint' | 'malformed';
 
 export interface Flow {
   held: HoldReason | null;
+  /** The breakpoint, as at a prompt, and that of `--break-if`. */
   pattern: string | null;
+  query?: string;
   onMalformed: boolean;
 }
 
@@ -131,12 +133,35 @@ export interface Sample {
   unusual?: { field: string | null; words: string };
 }
 
+/** Records drawn evenly from the whole stream, for a field's values. */
+export interface EvenSample {
+  samples: readonly Sample[];
+  isAll: boolean;
+}
+
+/** How far the search for one filter's matches has come. */
+export interface SearchState {
+  /** The latest of them. */
+  matches: readonly Sample[];
+  count: number;
+  /** Null once it has caught up. */
+  share: number | null;
+  /** The bytes of the last stretch without a gap. */
+  searched: number;
+  isFromStart: boolean;
+  /** The stream has outrun it. */
+  hasGaps: boolean;
+  /** Some records were too long to be tested whole. */
+  isShallow: boolean;
+}
+
 export type Command =
   | { type: 'hold' | 'release' | 'step' | 'break-on-malformed' }
   /** Releases the flow and clears every breakpoint. */
   | { type: 'let-go' }
   /** Null clears every breakpoint. */
-  | { type: 'break'; pattern: string | null };
+  | { type: 'break'; pattern: string | null }
+  | { type: 'break-if'; query: string };
 
 export function flowAfter(flow: Flow, command: Command): Flow {
   switch (command.type) {
@@ -151,13 +176,24 @@ export function flowAfter(flow: Flow, command: Command): Flow {
       return {
         held: flow.held && 'asked',
         pattern: command.pattern,
+        query: command.pattern === null ? undefined : flow.query,
         onMalformed: flow.onMalformed && command.pattern !== null,
       };
+    case 'break-if':
+      return { ...flow, query: command.query };
     case 'let-go':
       return FREE_FLOW;
   }
 }
 
-export function isFree({ held, pattern, onMalformed }: Flow): boolean {
-  return held === null && pattern === null && !onMalformed;
+export function breakpointsOf({ pattern, query }: Flow): string[] {
+  return [pattern, query].filter((source) => typeof source === 'string');
+}
+
+export function hasBreakpoint(flow: Flow): boolean {
+  return flow.onMalformed || breakpointsOf(flow).length > 0;
+}
+
+export function isFree(flow: Flow): boolean {
+  return flow.held === null && !hasBreakpoint(flow);
 }

@@ -23,8 +23,20 @@ export function formatShort(count: number): string {
   return count < 9.95 && !Number.isInteger(count) ? count.toFixed(1) : scaled(count, 1000, COUNT_UNITS);
 }
 
+export function formatLineRate(rate: number): [figure: string, unit: string] {
+  return [formatShort(rate), rate === 1 ? ' line/s' : ' lines/s'];
+}
+
 export function formatCount(count: number): string {
   return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
+/** A value from the data: every digit of it, and commas in a long whole part. */
+export function formatNumber(value: number): string {
+  return String(value).replace(
+    /^(-?)(\d{5,})/,
+    (_, sign, whole) => `${sign}${whole.replace(/\B(?=(\d{3})+$)/g, ',')}`,
+  );
 }
 
 export function plural(count: number, noun: string): string {

@@ -10,8 +10,25 @@ const MAX_WHEEL_ROWS = 30;
 /** One sideways key moves the records this many columns. */
 const SWIPE_COLUMNS = 8;
 
+/** With Ctrl, they edit a prompt. */
+const PROMPT_KEYS: Record<string, string> = {
+  a: 'Home',
+  e: 'End',
+  k: 'ClearRest',
+  u: 'ClearLine',
+  w: 'ClearWord',
+  Backspace: 'ClearWord',
+};
+
+function isPrompting({ textarea }: Screen['terminal']): boolean {
+  return textarea?.inputMode === 'text';
+}
+
 function listenToKeys({ terminal }: Screen, send: (inputs: Input[]) => void): void {
   terminal.attachCustomKeyEventHandler((event) => {
+    const edit = isPrompting(terminal) && event.ctrlKey && !event.altKey && PROMPT_KEYS[event.key];
+    if (edit) event.preventDefault();
+    if (edit && event.type === 'keydown') send([{ type: 'key', key: edit }]);
     const isShortcut =
       (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState('AltGraph');
     return !isShortcut && !/^F\d+$/.test(event.key);
@@ -19,11 +36,13 @@ function listenToKeys({ terminal }: Screen, send: (inputs: Input[]) => void): vo
   terminal.onData((data) => send(decodeInput(data)));
   // Outside a prompt, pasted text would be taken for keys.
   const refusePaste = (event: Event): void => {
-    if (terminal.textarea?.inputMode === 'text') return;
+    if (isPrompting(terminal)) return;
     event.preventDefault();
     event.stopPropagation();
   };
   document.addEventListener('paste', refusePaste, { capture: true });
+  // Outside macOS, a browser keeps Ctrl-W for closing the tab. It then asks first.
+  window.addEventListener('beforeunload', (event) => isPrompting(terminal) && event.preventDefault());
   // A click on the margin or the status bar must not take the keys away.
   document.addEventListener('click', () => terminal.focus());
   terminal.focus();

@@ -1,5 +1,6 @@
 import type { Frame } from '../shared/frame/frame.ts';
 import type { Input } from '../shared/frame/view.ts';
+import { keyOf } from '../shared/input/pointer.ts';
 import { ALIVE_MILLISECONDS, LIMITS } from '../shared/protocol.ts';
 import { withoutAnswer } from '../shared/status.ts';
 import { Connection } from './connection.ts';
@@ -88,6 +89,8 @@ function sendQueued(): void {
 }
 
 listenToInputs(screen, element, (inputs) => {
+  // Safari only brings up a phone's keyboard during the touch.
+  if (inputs.some((input) => frame && keyOf(input, frame) === '/')) offerKeyboard(screen, true);
   if (inputs.length > 0) screen.terminal.clearSelection();
   queued.push(...inputs.slice(0, MAX_QUEUED_INPUTS - queued.length));
   if (!isGathering) sendQueued();

@@ -1,7 +1,7 @@
 import { expect } from '@playwright/test';
 import { preload, until } from '../support/program.js';
-import { EVENTS, payments } from '../support/streams.js';
-import { pointOf, screenOf, test } from './fixtures.ts';
+import { EVENTS, payments, SERVICE_LOG } from '../support/streams.js';
+import { linesOf, pointOf, screenOf, test } from './fixtures.ts';
 
 const env = preload('fixed-clock.cjs');
 
@@ -17,7 +17,7 @@ test('the inspector', async ({ page, spy }) => {
 test('a filter', async ({ page, spy }) => {
   await spy('-f', { input: EVENTS, env });
   await page.keyboard.type('/Lis|Oslo\n');
-  await expect(screenOf(page)).toContainText(/done.*240 kept/);
+  await expect(screenOf(page)).toContainText(/done.*240 matches/);
   await expect(page).toHaveScreenshot('filter.png');
 });
 
@@ -69,4 +69,65 @@ test('the page stays alive after a crash, and shows the unusual record', async (
   await page.keyboard.press('Enter');
   await expect(screenOf(page)).toContainText('line 137,421');
   await expect(page.locator('#connection')).toHaveText('ended');
+});
+
+test('a log at 80 columns', async ({ page, spy }) => {
+  await page.setViewportSize({ width: 684, height: 260 });
+  await spy('', { input: SERVICE_LOG, env });
+  await expect(screenOf(page)).toContainText(/done.*ERROR upstream timeout/);
+  expect((await linesOf(page))[0]).toHaveLength(80);
+  await expect(page).toHaveScreenshot('log.png');
+});
+
+test('a query, typed with the keys of a shell', async ({ page, spy }) => {
+  await spy('-f', { input: SERVICE_LOG, env });
+  await page.keyboard.type('/wrong');
+  await expect(screenOf(page)).toContainText('/wrong');
+  for (const [key, text] of [
+    ['u', '>= 400 and oops'],
+    ['w', '.ms'],
+    ['a', '.status '],
+    ['e', ' > 100\n'],
+  ]) {
+    await page.keyboard.press(`Control+${key}`);
+    await page.keyboard.type(text);
+  }
+  await expect(screenOf(page)).toContainText(/done.*\/\.status >= 400 and \.ms > 100 \d+ matches/);
+  await expect(page).toHaveScreenshot('query.png');
+});
+
+test('an open field', async ({ page, spy }) => {
+  await spy('-f', { input: SERVICE_LOG, env });
+  await expect(screenOf(page)).toContainText('done');
+  await page.keyboard.press('Tab');
+  await expect(screenOf(page)).toContainText('x column');
+  const [x, y] = await pointOf(page, '│ ms  ');
+  await page.mouse.click(x + 20, y);
+  await page.keyboard.press('Enter');
+  await expect(screenOf(page)).toContainText(/p50.*p95.*p99/);
+  await expect(page).toHaveScreenshot('field.png');
+});
+
+test.describe('on a phone', () => {
+  test.use({ viewport: { width: 390, height: 700 }, hasTouch: true, isMobile: true });
+
+  test('a log can be held and filtered by touch', async ({ page, spy }) => {
+    const job = await spy('', { env });
+    job.write(SERVICE_LOG);
+    await expect(screenOf(page)).toContainText('200 lines');
+    await page.touchscreen.tap(...(await pointOf(page, 'space hold')));
+    await expect(screenOf(page)).toContainText('HELD');
+    await page.touchscreen.tap(...(await pointOf(page, '/ filter')));
+    await expect(screenOf(page)).toContainText('cancel');
+    await page.keyboard.insertText('.level == 50');
+    await page.keyboard.press('Enter');
+    await expect(screenOf(page)).toContainText('9 matches');
+    await page.touchscreen.tap(...(await pointOf(page, 'space release')));
+    await expect(screenOf(page)).toContainText('space hold');
+    await page.touchscreen.tap(...(await pointOf(page, 'esc unfilter')));
+    job.end();
+    await expect(screenOf(page)).toContainText(/─ done|· done/);
+    await expect(screenOf(page)).toContainText('INFO');
+    await expect(page).toHaveScreenshot('log-phone.png');
+  });
 });

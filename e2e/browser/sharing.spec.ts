@@ -55,13 +55,13 @@ test('reconnects by itself, and keeps its view', async ({ box, page }) => {
   await page.goto(tunnel.link);
   await expect(screenOf(page)).toContainText('banana');
   await page.keyboard.type('f/app\n');
-  await expect(screenOf(page)).toContainText('/app 1 kept');
+  await expect(screenOf(page)).toContainText('/app 1 match');
   tunnel.isOpen = false;
   tunnel.cut();
   await expect(page.locator('#connection')).toHaveText('reconnecting');
   job.write('pineapple\n');
   tunnel.isOpen = true;
-  await expect(screenOf(page)).toContainText(/line length.*\/app 2 kept.*pineapple/);
+  await expect(screenOf(page)).toContainText(/line length.*\/app 2 matches.*pineapple/);
   await expect(page.locator('#connection')).toHaveText('live');
 });
 

@@ -8,7 +8,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 export const ROOT = join(import.meta.dirname, '../..');
 export const SAMPLES = join(ROOT, 'e2e/samples');
-export const SUMMARY = /^pipespy(\[.+\])?: [\d,]+ lines \| [\d.]+[KMGT]?B \| [\d.]+s \| [\d.]+[KMGT]?B\/s$/m;
+export const SUMMARY =
+  /^pipespy(\[.+\])?: (?:[\d,]+ lines|1 line) \| [\d.]+[KMGT]?B \| [\d.]+s \| [\d.]+[KMGT]?B\/s$/m;
 
 export const WITHOUT_LIBC = { NODE_OPTIONS: '--no-addons' };
 export const NO_LIBC = /^pipespy: the terminal's keys and zero-copy are off: .* cannot be loaded$/m;

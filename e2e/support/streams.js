@@ -45,3 +45,21 @@ export const IMPORTERS = {
   jq: `jq -n 'inputs | .amount | floor | empty'`,
   node: `node -e 'readline.createInterface(process.stdin).on("line", (line) => JSON.parse(line).amount.toFixed())'`,
 };
+
+const REQUESTS = ['/api/orders', '/api/cart', '/api/users/me', '/health'];
+
+/** A service's log, as pino writes it. Line 171 has no status. */
+export const SERVICE_LOG = lines(200, (id) => {
+  const status = id % 23 === 12 ? 503 : id % 9 === 0 ? 404 : 200;
+  return JSON.stringify({
+    level: { 200: 30, 404: 40, 503: 50 }[status],
+    time: 1772368121372 + id * 137,
+    pid: 4711,
+    hostname: 'web-1',
+    path: REQUESTS[(id * id + (id >> 2)) % 4],
+    status: id === 171 ? null : status,
+    ms: status === 503 ? 5000 + id : 4 + ((((id * 7919) % 97) ** 2) >> 5),
+    ...(status === 503 && { err: 'Error: timeout\n    at fetch (client.js:8)\n    at handle (app.js:21)' }),
+    msg: { 200: 'request done', 404: 'not found', 503: 'upstream timeout' }[status],
+  });
+});

@@ -4,7 +4,16 @@ import { INPUTS } from './inputs.js';
 import { box, ROUNDS, race, raceThrough, report, startOnTerminal, versus } from './timing.js';
 
 const PV = 'pv -f -l 2> /dev/null';
-const onTerminal = (script) => startOnTerminal(script).done;
+
+/** A view or a breakpoint that has failed lets the data flow on, and would look fast. */
+async function onTerminal(script) {
+  let warning;
+  const outcome = await startOnTerminal(script, ({ screen }) => {
+    warning ??= /pipespy: [a-z].*/.exec(screen)?.[0];
+  }).done;
+  if (warning) throw new Error(warning);
+  return outcome;
+}
 
 /** With the terminal view up, and a socket viewer that joins as soon as there is a link. */
 async function watched(script) {
@@ -98,8 +107,8 @@ export async function start() {
 
 export async function checks() {
   for (const [title, file, rival, least] of [
-    ['JSON lines', INPUTS.checkedJson(), 'jq empty', 5],
-    ['CSV', INPUTS.csv(), 'mlr --icsv --ojson count', 3],
+    ['JSON lines', INPUTS.checkedJson(), 'jq empty', 8],
+    ['CSV', INPUTS.csv(), 'mlr --icsv --ojson count', 6],
   ]) {
     const times = await race(
       { ours: `cat "${file}" | pipespy -q --check | cat > /dev/null`, rival: `cat "${file}" | ${rival}` },
@@ -112,6 +121,23 @@ export async function checks() {
       { least },
     );
   }
+}
+
+export async function queries() {
+  const [file, query] = [INPUTS.checkedJson(), '.status >= 500 and .action == "view"'];
+  const times = await race(
+    {
+      ours: () => onTerminal(`cat "${file}" | pipespy --break-if '${query}' | cat > /dev/null`),
+      rival: `cat "${file}" | jq 'select(${query})'`,
+    },
+    3,
+  );
+  report(
+    `\`--break-if\` that never matches: ${Math.round(times.ours)} ms, against ${Math.round(times.rival)} ms for \`jq\``,
+    times.rival / times.ours,
+    'x as fast',
+    { least: 5 },
+  );
 }
 
 export async function limit() {

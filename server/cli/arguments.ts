@@ -1,7 +1,7 @@
 // Splits the command line into options and files.
 import { parseArgs } from 'node:util';
 import { UsageError } from '../system/errors.ts';
-import { OPTIONS, type OptionName } from './options.ts';
+import { OPTIONS, type OptionName, PV_SWITCHES } from './options.ts';
 
 export interface Arguments {
   /** Every value that an option was given, in order. A switch has one empty value. */
@@ -9,13 +9,10 @@ export interface Arguments {
   files: string[];
 }
 
-function unknown(rawName: string): UsageError {
-  const stem = rawName.replace(/^-+/, '').slice(0, 4);
-  const near =
-    stem.length > 2 && OPTIONS.find(({ name }) => name.startsWith(stem) || name.includes(`-${stem}`));
-  return new UsageError(
-    `unknown option ${rawName}${near ? `; did you mean --${near.name}?` : ' (see pipespy --help)'}`,
-  );
+export class UnknownOption extends UsageError {
+  constructor(readonly typed: string) {
+    super(`unknown option ${typed}`);
+  }
 }
 
 export function readArguments(args: string[]): Arguments {
@@ -28,9 +25,12 @@ export function readArguments(args: string[]): Arguments {
   const { tokens, positionals } = parseArgs({ args, options, strict: false, tokens: true });
   const given: Record<string, string[]> = {};
   for (const token of tokens) {
-    if (token.kind !== 'option') continue;
+    if (token.kind !== 'option' || (token.rawName.length === 2 && PV_SWITCHES.includes(token.name))) continue;
     const option = OPTIONS.find(({ name }) => name === token.name);
-    if (!option) throw unknown(token.rawName);
+    if (!option) throw new UnknownOption(token.rawName);
+    const hint = option.pvHint && token.rawName === `-${option.short}` ? `; ${option.pvHint}` : '';
+    if (hint && !/^\s*\.?\d/.test(token.value ?? ''))
+      throw new UsageError(`--${option.name} needs a number after ${token.rawName}${hint}`);
     const isOption = !token.inlineValue && OPTIONS.some(({ name }) => token.value === `--${name}`);
     if (option.value && (token.value === undefined || isOption))
       throw new UsageError(`${token.rawName} needs a value: ${option.value}`);

@@ -19,7 +19,7 @@ export async function contextOf(settings: Settings): Promise<Context> {
   const terminals = { input, error, output: error && isErrorOnOutput() };
   return {
     settings,
-    messages: new Messages(name),
+    messages: new Messages(name, error),
     pipes: { input: pipeOn(0), output: pipeOn(1) },
     terminals,
   };

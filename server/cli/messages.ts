@@ -1,5 +1,5 @@
 // The lines that pipespy writes to standard error.
-import { formatBytes, formatCount } from '../../shared/units.ts';
+import { formatBytes, formatCount, plural } from '../../shared/units.ts';
 import { stderr } from '../system/stdio.ts';
 
 export class Messages {
@@ -8,7 +8,10 @@ export class Messages {
   /** Written before a line, by a view that leaves the cursor in the middle of one. */
   lead = '';
 
-  constructor(name: string | null) {
+  constructor(
+    name: string | null,
+    private readonly isOnTerminal: boolean = false,
+  ) {
     this.prefix = name === null ? 'pipespy' : `pipespy[${name}]`;
   }
 
@@ -28,13 +31,14 @@ export class Messages {
     this.write(`${this.prefix}: ${text}`);
   }
 
+  /** Scripts match the word `lines`, so only a terminal gets `1 line`. */
+  printCounts({ lines, bytes }: { lines: number; bytes: number }, ...rest: string[]): void {
+    const counted = this.isOnTerminal ? plural(lines, 'line') : `${formatCount(lines)} lines`;
+    this.printLabelled([counted, formatBytes(bytes), ...rest].join(' | '));
+  }
+
   private write(line: string): void {
     const spelled = (control: string): string => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`;
     stderr.write(`${this.lead}${line.replace(/[\0-\x1f\x7f-\x9f]/g, spelled)}\n`);
   }
-}
-
-export function summaryOf({ lines, bytes }: { lines: number; bytes: number }, seconds: number): string {
-  const rate = seconds > 0 ? bytes / seconds : 0;
-  return `${formatCount(lines)} lines | ${formatBytes(bytes)} | ${seconds.toFixed(1)}s | ${formatBytes(rate)}/s`;
 }

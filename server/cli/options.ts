@@ -7,6 +7,8 @@ export interface Option {
   value?: string;
   choices?: readonly string[];
   help: string;
+  /** For somebody who has typed its letter as they would for pv. */
+  pvHint?: string;
 }
 
 export const OPTION_GROUPS = {
@@ -16,11 +18,20 @@ export const OPTION_GROUPS = {
   ],
   'The view': [
     { name: 'fullscreen', short: 'f', help: 'Start in the fullscreen layout' },
+    { name: 'where', value: 'QUERY', help: 'Start with the view filtered; the data is not' },
+    { name: 'columns', value: 'NAMES', help: 'Show these fields as a table, as in id,user.name' },
     { name: 'quiet', short: 'q', help: 'No terminal view, only the summary' },
     { name: 'plain', help: 'One status line, for logs and simple terminals' },
     { name: 'interval', short: 'i', value: 'SECONDS', help: 'Time between refreshes (0.1; 1 in a log)' },
-    { name: 'sample-rate', short: 'n', value: 'N', help: 'Keep 1 record in N for viewing (automatic)' },
-    { name: 'size', short: 's', value: 'SIZE', help: 'Expected total, for percent and ETA' },
+    {
+      name: 'sample-rate',
+      short: 'n',
+      value: 'N',
+      help: 'Keep 1 record in N for viewing (automatic)',
+      pvHint: "for pv's -n, use --plain",
+    },
+    { name: 'size', short: 's', value: 'SIZE', help: 'Expected total, for percent and ETA; 1000l is lines' },
+    { name: 'line-mode', short: 'l', help: 'As in pv: -s and -L count lines' },
     { name: 'name', short: 'N', value: 'NAME', help: "This tap's label" },
     { name: 'group', value: 'NAME', help: 'Show taps from other shells as stages of one view' },
     {
@@ -50,10 +61,17 @@ export const OPTION_GROUPS = {
     { name: 'report', value: 'FILE', help: 'Write a JSON report at the end' },
   ],
   'The flow': [
-    { name: 'buffer', short: 'b', value: 'SIZE', help: 'How far to read ahead of a slow consumer (8M)' },
+    {
+      name: 'buffer',
+      short: 'b',
+      value: 'SIZE',
+      help: 'How far to read ahead of a slow consumer (8M)',
+      pvHint: "pv's -b is not needed: bytes are always counted",
+    },
     { name: 'rate-limit', short: 'L', value: 'RATE', help: 'Bytes a second, or lines with l, as in 20l' },
     { name: 'hold', help: 'Start with the flow held' },
     { name: 'break', value: 'PATTERN', help: 'Hold before a matching record goes on' },
+    { name: 'break-if', value: 'QUERY', help: 'Hold before a record for which it is true' },
     { name: 'break-on-malformed', help: 'Hold before a malformed record goes on' },
   ],
   'The browser': [
@@ -88,7 +106,13 @@ export const OPTIONS: Option[] = Object.values(OPTION_GROUPS).flat();
 export const USAGE = 'pipespy [options] [FILE...]';
 export const PITCH = 'Copies FILEs or standard input to standard output, and shows what flows.';
 
-export const VALUES = 'A SIZE counts in 1024s: 512k, 8M, 1.5GiB. A PATTERN is a regular expression.';
+/** They choose what pv shows. */
+export const PV_SWITCHES = 'pteracW';
+
+export const VALUES =
+  'A SIZE counts in 1024s: 512k, 8M, 1.5GiB. A PATTERN is a regular expression.\n' +
+  'A QUERY is spelled as in jq: .status >= 500 and (.msg | test("time ?out"))\n' +
+  `pv's switches -${[...PV_SWITCHES].join(' -')} are accepted, and change nothing.`;
 
 export const EXAMPLES: [command: string, purpose: string][] = [
   ['cat events.jsonl | pipespy | jq .', 'watch a pipe'],

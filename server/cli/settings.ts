@@ -1,8 +1,9 @@
 // Resolves the arguments into everything that a run needs to know, before anything runs.
-import { fstatSync, statSync } from 'node:fs';
+import { asQuery } from '../../shared/filters/spelling.ts';
 import type { FormatChoice, Quotes } from '../../shared/formats/dialect.ts';
 import type { Rate } from '../pipe/pump-messages.ts';
-import { attempt, UsageError } from '../system/errors.ts';
+import { UsageError } from '../system/errors.ts';
+import { sizeOfInputs } from '../system/input-size.ts';
 import type { Arguments } from './arguments.ts';
 import type { OptionName } from './options.ts';
 import * as values from './values.ts';
@@ -31,12 +32,16 @@ export interface Settings {
   graphics: GraphicsChoice;
   display: 'none' | 'plain' | 'panel';
   layout: 'compact' | 'fullscreen';
+  where: string | null;
+  /** `where` as it would be typed at the prompt; or empty. */
+  filter: string;
+  columns: string[];
   readsKeys: boolean;
   colour: boolean;
   intervalSeconds: number;
   sampleRate: number | null;
-  /** How many bytes to expect. */
-  total: number | null;
+  /** How much to expect. */
+  total: values.Amount | null;
   format: FormatChoice;
   check: boolean;
   report: string | null;
@@ -47,6 +52,7 @@ export interface Settings {
   rateLimit: Rate | null;
   hold: boolean;
   breakPattern: string | null;
+  breakQuery: string | null;
   breakOnMalformed: boolean;
   web: WebSettings | null;
   /** Whether anything more than the summary is wanted of the stream. */
@@ -69,6 +75,7 @@ const WATCHING: OptionName[] = [
   'report',
   'hold',
   'break',
+  'break-if',
   'break-on-malformed',
   'lockstep',
 ];
@@ -123,15 +130,8 @@ function webSettings(given: Given): WebSettings | null {
     lingerSeconds: given.last('linger', values.secondsFrom(0)) ?? 60,
     publicUrl: given.last('public-url', values.parsePublicUrl),
     tls: cert && key ? { cert, key } : null,
-    redact: given.has('no-redact') ? null : given.all('redact', values.parseText),
+    redact: given.has('no-redact') ? null : given.all('redact', values.parseFilter),
   };
-}
-
-/** Known only if every input that can be read is a regular file. */
-function sizeOfInputs(files: string[]): number | null {
-  const found = files.flatMap((path) => attempt(() => (path === '-' ? fstatSync(0) : statSync(path))) ?? []);
-  const readable = found.filter((stats) => !stats.isDirectory());
-  return readable.every((stats) => stats.isFile()) ? readable.reduce((sum, { size }) => sum + size, 0) : null;
 }
 
 function displayOf(given: Given, isTerminal: boolean): Settings['display'] {
@@ -156,6 +156,9 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
       : given.has('no-detect')
         ? 'text'
         : null;
+  const countsLines = given.has('line-mode');
+  const size = sizeOfInputs(files);
+  const where = given.last('where', values.parseFilter);
   return {
     files,
     run: given.last('run', values.parseText),
@@ -165,12 +168,17 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
     graphics: given.last('graphics', (text) => text as GraphicsChoice) ?? 'auto',
     display,
     layout: given.has('fullscreen') ? 'fullscreen' : 'compact',
+    where,
+    filter: where === null ? '' : asQuery(where),
+    columns: given.last('columns', values.parseNames) ?? [],
     readsKeys: !given.has('no-keys'),
     colour: !process.env.NO_COLOR,
     intervalSeconds:
       given.last('interval', values.secondsFrom(0.01)) ?? (display === 'plain' && !isTerminal ? 1 : 0.1),
     sampleRate: given.last('sample-rate', values.integerFrom(1, Number.MAX_SAFE_INTEGER)),
-    total: given.last('size', values.parseSize) ?? sizeOfInputs(files),
+    total:
+      given.last('size', (text) => values.parseTotal(text, countsLines)) ??
+      (size === null ? null : { amount: size, unit: 'bytes' }),
     format: {
       forced,
       encoding: given.last('encoding', values.parseEncoding),
@@ -184,9 +192,10 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
     buffer: given.last('buffer', values.parseBuffer) ?? (given.has('run') ? MB : 8 * MB),
     lookBehind: 8 * MB,
     memoryShare: 1,
-    rateLimit: given.last('rate-limit', values.parseRate),
+    rateLimit: given.last('rate-limit', (text) => values.parseRate(text, countsLines)),
     hold: given.has('hold'),
-    breakPattern: given.last('break', values.parseText),
+    breakPattern: given.last('break', values.parseFilter),
+    breakQuery: given.last('break-if', values.parseFilter),
     breakOnMalformed: given.has('break-on-malformed'),
     web: webSettings(given),
     isWatched: display !== 'none' || WATCHING.some((name) => given.has(name)),

@@ -1,5 +1,12 @@
 // Option values. Each parser throws what it expected, and the caller names the option.
+import { MAX_PATTERN } from '../../shared/filters/spelling.ts';
+import { areFewColumns, MAX_COLUMNS } from '../../shared/frame/view.ts';
 import type { Rate } from '../pipe/pump-messages.ts';
+
+export interface Amount {
+  amount: number;
+  unit: Rate['unit'];
+}
 
 function expect(isValid: boolean, expected: string): void {
   if (!isValid) throw new Error(expected);
@@ -10,9 +17,20 @@ function sizeOf(text: string): number {
   return Math.round(Number(amount) * 1024 ** (prefix === '' ? 0 : 1 + 'kmgt'.indexOf(prefix.toLowerCase())));
 }
 
-export function parseSize(text: string): number {
-  expect(Number.isSafeInteger(sizeOf(text)), 'a size such as 512k, 8M or 1.5GiB');
-  return sizeOf(text);
+/** With `countsLines`, or an `l` at its end, it is lines, which count in thousands. */
+function amountOf(text: string, countsLines: boolean): Amount {
+  const [, number, prefix = '', mark] = /^\s*(\d+\.?\d*|\.\d+)\s*([kmg]?)(l?)\s*$/i.exec(text) ?? [];
+  if (!mark && !countsLines) return { amount: sizeOf(text), unit: 'bytes' };
+  return { amount: Number(number) * 1000 ** ' kmg'.indexOf(prefix.toLowerCase()), unit: 'lines' };
+}
+
+export function parseTotal(text: string, countsLines: boolean): Amount {
+  const total = amountOf(text, countsLines);
+  expect(
+    total.amount <= Number.MAX_SAFE_INTEGER,
+    countsLines ? 'a count of lines' : 'a size such as 512k, 8M or 1.5GiB, or 1000l for lines',
+  );
+  return total;
 }
 
 export function parseBuffer(text: string): number {
@@ -20,11 +38,24 @@ export function parseBuffer(text: string): number {
   return sizeOf(text);
 }
 
-export function parseRate(text: string): Rate {
-  const [, lines, thousands] = /^\s*(\d+\.?\d*|\.\d+)\s*(k?)l\s*$/i.exec(text) ?? [];
-  const perSecond = lines ? Number(lines) * (thousands ? 1000 : 1) : sizeOf(text.replace(/\/s$/, ''));
-  expect(perSecond > 0, 'a rate above zero, such as 1M for bytes or 20l for lines');
-  return { perSecond, unit: lines ? 'lines' : 'bytes' };
+export function parseRate(text: string, countsLines: boolean): Rate {
+  const { amount, unit } = amountOf(text.replace(/\/s$/, ''), countsLines);
+  expect(amount > 0, 'a rate above zero, such as 1M for bytes or 20l for lines');
+  return { perSecond: amount, unit };
+}
+
+export function parseNames(text: string): string[] {
+  const names = text.split(',').map((name) => name.trim().replace(/^\./, ''));
+  expect(
+    !names.includes('') && areFewColumns(names),
+    `up to ${MAX_COLUMNS.names} names with commas between them`,
+  );
+  return names;
+}
+
+export function parseFilter(text: string): string {
+  expect(text !== '' && text.length <= MAX_PATTERN, `from 1 to ${MAX_PATTERN} characters`);
+  return text;
 }
 
 export function integerFrom(least: number, most: number): (text: string) => number {

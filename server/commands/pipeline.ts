@@ -2,7 +2,6 @@
 import { closeSync, openSync } from 'node:fs';
 import { constants } from 'node:os';
 import { complaintOf, hasFailed, outcomeOf } from '../../shared/frame/commands.ts';
-import { formatBytes, formatCount } from '../../shared/units.ts';
 import type { Context } from '../cli/context.ts';
 import { Messages } from '../cli/messages.ts';
 import { gapSettings } from '../cli/settings.ts';
@@ -53,7 +52,11 @@ export class CommandPipeline implements Job {
     return pipeline;
   }
 
-  private constructor({ settings, messages }: Context, commands: CommandText[], hasPager: boolean) {
+  private constructor(
+    { settings, messages, terminals }: Context,
+    commands: CommandText[],
+    hasPager: boolean,
+  ) {
     // Where pipes go through Node's pool, each tap can have a read and a write waiting there.
     process.env.UV_THREADPOOL_SIZE = String(2 * commands.length + 8);
     const thread = new PumpThread(settings.isWatched, loadGate);
@@ -80,7 +83,13 @@ export class CommandPipeline implements Job {
         total: isLast && settings.files.length === 0 ? settings.total : null,
       };
       const ends = { input: from.read, output: to?.write ?? 1, endsWithConsumer: !isLast };
-      const tap = new Tap(`${process.pid}.${index + 1}`, ends, own, thread, new Messages(label));
+      const tap = new Tap(
+        `${process.pid}.${index + 1}`,
+        ends,
+        own,
+        thread,
+        new Messages(label, terminals.error),
+      );
       const child = new Child(command, this.cpuTimes, isLast && hasPager, tap);
       const step = { child, input, output: from.write, tap };
       const before = taps.at(-1);
@@ -149,9 +158,8 @@ export class CommandPipeline implements Job {
   printCommands(): void {
     for (const { child, tap } of this.steps) {
       const state = child.state();
-      const { lines, bytes } = (child.isPager ? this.final : tap).pipe.window.counts();
       const outcome = [outcomeOf(state), ...(hasFailed(state) ? complaintOf(state, 1) : [])].join(': ');
-      tap.messages.printLabelled(`${formatCount(lines)} lines | ${formatBytes(bytes)} | ${outcome}`);
+      tap.messages.printCounts((child.isPager ? this.final : tap).pipe.window.counts(), outcome);
     }
   }
 

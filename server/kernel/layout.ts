@@ -23,12 +23,114 @@ export const NEEDLE = 8192;
 export const MAX_NEEDLE = 1024;
 export const SPANS = 16384;
 export const MAX_SPANS = 1024;
-/** f64 fields of a span: start, end, line, verdict, fault offset, detail. */
-export const SPAN_FIELDS = 6;
-export const BUFFER = 65600;
+/** f64 fields of a span: start, end, line, verdict, fault offset, detail, news. */
+export const SPAN_FIELDS = 7;
+export const BUFFER = 73792;
 
 /** How far the walker may go back to the record after a broken one. */
 export const REACH = 1048576;
+
+// Above the buffer, the fields. None of it is touched, and so none is resident, until it is needed.
+/** Powers of ten, and room to rewrite a number of up to `MAX_GROUPED` bytes. */
+export const POWERS = 0x340000;
+export const SCRATCH = 0x340100;
+export const MAX_GROUPED = 64;
+/** Fields by the hash of their parent and key. */
+export const BUCKETS = 0x341000;
+export const BUCKET_COUNT = 1024;
+/** The field that each open bracket belongs to. */
+export const OWNERS = 0x342000;
+/** The values of the open record: a field, a `ValueType` and an f64 each. */
+export const PENDING = 0x350000;
+export const MAX_PENDING = 16384;
+/** Two fields come before the table: one for what it has no room for, and the record itself. */
+export const NOWHERE = 0x390000;
+export const ROOT = 0x390200;
+export const FIELDS = 0x390400;
+export const MAX_FIELDS = 500;
+export const MAX_KEY = 200;
+/** A hash table of two u32s: the field's index from `NOWHERE` with the f64's first 12 bits, and the page's number. */
+export const PAGE_KEYS = 0x3d0000;
+export const PAGE_SLOTS = 8192;
+/** A page has the bins of one power of two. */
+export const PAGES = 0x3e0000;
+export const MAX_PAGES = 4096;
+export const BINS_PER_PAGE = 128;
+/** A record that had to be decoded before its fields could be read. */
+export const DECODED = 0xfe0000;
+/** In WebAssembly's pages of 64 KB. */
+export const WALKER_MEMORY = 303;
+
+/** Offsets in a field: i32s, then f64s, then the key. */
+export enum Field {
+  Parent = 0,
+  KeyLength = 4,
+  /** With the quote and colon that follow the key, or 0 if it cannot be compared so. */
+  JsonLength = 8,
+  NextInBucket = 12,
+  Follower = 16,
+  FirstChild = 20,
+  Elements = 24,
+  LastRecord = 40,
+  Present = 48,
+  Empty = 56,
+  /** One for each `ValueType`. */
+  Counts = 64,
+  FirstLines = 120,
+  FirstRecord = 176,
+  MissingLine = 184,
+  /** A `Bin` for the numbers that found no page. */
+  Unbinned = 192,
+  Key = 216,
+  /** Sixteen u32s: pages that it has used, by their power of two. */
+  Pages = 448,
+  Size = 512,
+}
+
+export enum Bin {
+  Count = 0,
+  Min = 8,
+  Max = 16,
+  Size = 24,
+}
+
+/** From `Null` on, a value is empty. The lowest three bits are the type. */
+export enum ValueType {
+  String,
+  Number,
+  Boolean,
+  Object,
+  Array,
+  Null,
+  Empty,
+  EmptyString = 8,
+}
+
+/** What a record was the first to have. Lacking a field counts as a type of it. */
+export enum News {
+  /** Its fields were not counted: the caller has to decode it first. */
+  Unread = -1,
+  None = 0,
+  Field = 1,
+  Type = 2,
+}
+
+/** What a comma in a cell's number may mark. `Either` takes 1,300 for thousands, and `Decimal` for 1.3. */
+export enum Commas {
+  None,
+  Groups,
+  Either,
+  Decimal,
+}
+
+/** Whose fields the walker counts. */
+export enum Counting {
+  None,
+  Json,
+  Rows,
+  Pairs,
+  Embedded,
+}
 
 export enum Framing {
   Lines,

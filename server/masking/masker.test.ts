@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { compilePattern } from '../records/pattern.ts';
+import { compilePattern } from '../../shared/filters/pattern.ts';
 import { Masker } from './masker.ts';
 
 const CSV = {
@@ -88,7 +88,7 @@ test("a secret field's range and the names under it are hidden", () => {
     { name: 'tokens.abc', range: null },
     { name: 'id', range: [1, 2] },
   ];
-  expect(new Masker([]).fields({ fields }).fields).toEqual([
+  expect(new Masker([]).fields({ fields }).fields).toMatchObject([
     { name: 'pin_token', range: null },
     { name: 'tokens.••••••', range: null },
     fields[2],

@@ -1,10 +1,10 @@
 // Makes the guests' copy of everything that a stage knows. A guest's viewer never holds the original.
+import type { Pattern } from '../../shared/filters/pattern.ts';
 import { withoutColourCodes } from '../../shared/formats/ansi.ts';
 import type { Dialect } from '../../shared/formats/dialect.ts';
 import type { Field, Fields } from '../../shared/formats/fields.ts';
 import type { Ranges } from '../../shared/formats/highlight.ts';
-import type { Sample, Status } from '../../shared/status.ts';
-import type { Pattern } from '../records/pattern.ts';
+import type { EvenSample, Sample, Status } from '../../shared/status.ts';
 import type { Snapshot } from '../tap/stage.ts';
 import { SECRET_NAME, secretRanges, shapeRanges } from './secrets.ts';
 
@@ -59,9 +59,17 @@ export class Masker {
       history: mask(history),
       tail: mask(tail),
       waiting: mask(waiting),
+      searches: new Map(),
     };
     this.snapshots.set(original, snapshot);
     return snapshot;
+  }
+
+  evenSample({ samples, isAll }: EvenSample, dialect: Dialect | null): EvenSample {
+    return {
+      isAll,
+      samples: samples.map((sample) => this.samples.get(sample) ?? this.sample(sample, '', dialect)),
+    };
   }
 
   status(status: Status): Status {
@@ -76,7 +84,7 @@ export class Masker {
         text: this.lines(command.text.split('\n')).join('\n'),
         errors: this.lines(command.errors),
       },
-      flow: { ...flow, pattern: flow.pattern && MASK },
+      flow: { ...flow, pattern: flow.pattern && MASK, query: flow.query && MASK },
       dialect: dialect && {
         ...dialect,
         json: dialect.json && { ...dialect.json, landmark: null, inner: undefined },
@@ -93,7 +101,9 @@ export class Masker {
     const isSecret = field.name.split('.').some((part) => SECRET_NAME.test(part));
     // A pattern may need the text around a number, which a range does not have.
     const mayShowRange = !isSecret && this.patterns.length === 0;
-    return { ...field, name: this.fieldName(field.name), range: mayShowRange ? field.range : null };
+    const name = this.fieldName(field.name);
+    const numbers = !mayShowRange && { range: null, percentiles: null };
+    return { ...field, name, path: name === field.name ? field.path : [name], ...numbers };
   }
 
   private fieldName(name: string): string {
@@ -112,7 +122,10 @@ export class Masker {
   }
 
   private asked(text: string): Ranges {
-    return this.patterns.flatMap((pattern) => pattern.ranges(text, Number.POSITIVE_INFINITY));
+    return this.patterns.flatMap((pattern): Ranges => {
+      const { ranges, end } = pattern.find(text);
+      return [...ranges, [end, text.length]];
+    });
   }
 
   text(text: string): string {

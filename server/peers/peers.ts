@@ -179,7 +179,7 @@ export class Peers extends EventEmitter<{ changed: [] }> {
     );
     for (const peer of this.inView) {
       if (newcomers.includes(peer)) this.publisherFor(peer).publish();
-      if (!peer.connection) this.publisherFor(peer).watchFor([]);
+      if (!peer.connection) this.publisherFor(peer).searchFor([]);
     }
     this.election.elect();
     this.emit('changed');

@@ -1,11 +1,11 @@
 // What taps say to each other: who they are, statistics, samples and commands. Never the data.
 import type { Fields } from '../../shared/formats/fields.ts';
-import type { Command, Status } from '../../shared/status.ts';
+import type { Command, EvenSample, SearchState, Status } from '../../shared/status.ts';
 import type { KeyboardState } from '../system/terminal-mode.ts';
 import type { Snapshot } from '../tap/stage.ts';
 
 /** Part of every socket's name, so that taps which could not understand each other never meet. */
-export const MESH_VERSION = 2;
+export const MESH_VERSION = 3;
 export const MAX_TAPS = 32;
 
 /** Where a tap sits among the pipes. */
@@ -48,12 +48,21 @@ export interface PeerInfo {
 }
 
 /** `history` holds the records since the last details, or all of them after `isReset`. */
-export type Details = Omit<Snapshot, 'status' | 'epoch'> & { isReset: boolean; fields: Fields | null };
+export interface Details extends Omit<Snapshot, 'status' | 'epoch' | 'searches'> {
+  isReset: boolean;
+  fields: Fields | null;
+  /** Left out while it is not wanted, or was sent a moment ago. */
+  evenSample?: EvenSample | null;
+  /** Their matches are the new ones too. */
+  searches: [source: string, state: SearchState][];
+}
+
+export type Wanted = 'records' | 'fields' | 'values';
 
 export type PeerMessage =
   | { type: 'info'; info: PeerInfo }
   | { type: 'status'; status: Status; details?: Details }
-  | { type: 'follow'; wantsFields: boolean }
-  | { type: 'search'; patterns: string[] }
+  | { type: 'follow'; wanted: Wanted }
+  | { type: 'search'; filters: string[] }
   | { type: 'command'; command: Command }
   | { type: 'quit' | 'alive' };

@@ -1,11 +1,18 @@
 // Another tap, as far as it has told us of itself.
+import type { Filter } from '../../shared/filters/filter.ts';
 import type { Fields } from '../../shared/formats/fields.ts';
-import { type Command, FREE_FLOW, flowAfter, type Status, withoutAnswer } from '../../shared/status.ts';
+import {
+  type Command,
+  type EvenSample,
+  FREE_FLOW,
+  flowAfter,
+  type Status,
+  withoutAnswer,
+} from '../../shared/status.ts';
 import { History } from '../records/history.ts';
-import type { Pattern } from '../records/pattern.ts';
 import type { Snapshot, Stage } from '../tap/stage.ts';
 import type { Peer } from './mesh.ts';
-import type { Details } from './protocol.ts';
+import type { Details, Wanted } from './protocol.ts';
 
 /** Counting beats, not time, leaves out the time that this tap was stopped as well. */
 const SILENT_AFTER_BEATS = 3;
@@ -16,9 +23,10 @@ export class RemoteStage implements Stage {
   private details: Details | undefined;
   private epoch = 0;
   private missedBeats = 0;
-  private isFollowed = false;
-  private wantsFields = false;
-  private searched = '[]';
+  private readonly wanted = new Set<Wanted>();
+  private even: EvenSample | null = null;
+  /** By their filter's text. */
+  private matches = new Map<string, History>();
 
   constructor(
     private readonly peer: Peer,
@@ -41,10 +49,17 @@ export class RemoteStage implements Stage {
         this.epoch,
         this.details?.waiting[0]?.offset,
         !this.details?.fields,
+        !this.even,
+        this.details?.searches.map(([source, { share }]) => [source, share === null]),
       ]);
     const before = gist();
     if (details?.isReset) [this.history, this.epoch] = [new History(), this.epoch + 1];
     for (const sample of details?.history ?? []) this.history.add(sample);
+    for (const [source, { matches }] of details?.searches ?? []) {
+      if (details?.isReset && this.matches.has(source)) this.matches.set(source, new History());
+      for (const sample of matches) this.matches.get(source)?.add(sample);
+    }
+    this.even = details?.evenSample ?? this.even;
     this.latest = status;
     this.details = details ? { ...details, history: [] } : this.details;
     return gist() !== before;
@@ -72,10 +87,9 @@ export class RemoteStage implements Stage {
 
   /** Records only travel once somebody looks at them. */
   snapshot(): Snapshot {
-    if (!this.isFollowed) this.peer.connection?.send({ type: 'follow', wantsFields: false });
-    this.isFollowed = true;
+    this.want('records');
     const status = this.status();
-    const { lengths = [], tail = [], waiting = [] } = this.details ?? {};
+    const { lengths = [], tail = [], waiting = [], keepsAll = false, searches = [] } = this.details ?? {};
     return {
       status,
       lengths,
@@ -83,13 +97,24 @@ export class RemoteStage implements Stage {
       history: this.history.samples,
       tail,
       waiting: status.flow.held ? waiting : [],
+      keepsAll,
+      searches: new Map(
+        searches.map(([source, state]) => [
+          source,
+          { ...state, matches: this.matches.get(source)?.samples ?? [] },
+        ]),
+      ),
     };
   }
 
   fields(): Fields | null {
-    if (!this.wantsFields) this.peer.connection?.send({ type: 'follow', wantsFields: true });
-    this.wantsFields = true;
+    this.want('fields');
     return this.details?.fields ?? null;
+  }
+
+  evenSample(): EvenSample | null {
+    this.want('values');
+    return this.even;
   }
 
   command(command: Command): void {
@@ -97,9 +122,15 @@ export class RemoteStage implements Stage {
     if (!this.latest.ended) this.latest = { ...this.latest, flow: flowAfter(this.latest.flow, command) };
   }
 
-  watchFor(_asker: string, wanted: Pattern[]): void {
-    const patterns = wanted.map(({ source }) => source);
-    if (JSON.stringify(patterns) !== this.searched) this.peer.connection?.send({ type: 'search', patterns });
-    this.searched = JSON.stringify(patterns);
+  searchFor(_asker: string, wanted: Filter[]): void {
+    const filters = [...new Set(wanted.map(({ source }) => source))];
+    if (filters.length === this.matches.size && filters.every((source) => this.matches.has(source))) return;
+    this.peer.connection?.send({ type: 'search', filters });
+    this.matches = new Map(filters.map((source) => [source, this.matches.get(source) ?? new History()]));
+  }
+
+  private want(wanted: Wanted): void {
+    if (!this.wanted.has(wanted)) this.peer.connection?.send({ type: 'follow', wanted });
+    this.wanted.add(wanted);
   }
 }

@@ -5,7 +5,8 @@ import type { Dialect, FormatChoice } from '../../shared/formats/dialect.ts';
 /** Up to this size every arrival gets a fresh verdict; past it, each growth by a quarter. */
 const EAGER_SIZE = 4096;
 
-function readingOf({ format, encoding, bom, lineEnd, json, csv, embedded }: Dialect): string {
+/** Two dialects that give the same text read a stream in the same way. */
+export function readingOf({ format, encoding, bom, lineEnd, json, csv, embedded }: Dialect): string {
   return JSON.stringify([format, encoding, bom, lineEnd, json, csv, embedded]);
 }
 

@@ -1,11 +1,14 @@
 // Reads binary data, which has no records, as the rows of a hex dump.
 import { HEX_ROW } from '../../shared/formats/hex.ts';
-import { Verdict } from '../kernel/layout.ts';
-import type { RecordReader, RecordSpan, Visit } from './record-reader.ts';
+import type { RecordReader } from './record-reader.ts';
+import { noSpan, type RecordSpan, type Visit } from './spans.ts';
 import { type ByteSource, SLICE } from './walker-buffer.ts';
 
 /** The rest of a `RecordReader` is about records and their faults. */
-export type Reader = Omit<RecordReader, 'dialect' | 'openFault' | 'siteOf' | 'endOf' | 'endsIn' | 'fresh'>;
+export type Reader = Omit<
+  RecordReader,
+  'dialect' | 'walker' | 'openFault' | 'siteOf' | 'endOf' | 'endsIn' | 'fresh'
+>;
 
 export class HexRowReader implements Reader {
   offset = 0;
@@ -50,8 +53,8 @@ export class HexRowReader implements Reader {
     return this.load(to);
   }
 
-  bytesOf({ start, end }: RecordSpan): Buffer {
-    return this.buffer.subarray(start - this.base, end - this.base);
+  bytesOf({ start, end }: RecordSpan, most: number): Buffer {
+    return this.buffer.subarray(start - this.base, Math.min(end, start + most) - this.base);
   }
 
   pending(): Buffer {
@@ -63,6 +66,6 @@ export class HexRowReader implements Reader {
   }
 
   private rowUpTo(end: number): RecordSpan {
-    return { start: this.walked, end, line: this.line, verdict: Verdict.Good, faultAt: 0, detail: 0 };
+    return { ...noSpan(), start: this.walked, end, line: this.line };
   }
 }

@@ -25,6 +25,7 @@ function noUsage(): Usage {
 export class History {
   /** Only ever appended to, or replaced as a whole. */
   samples: Sample[] = [];
+  hasDropped = false;
   private usage = noUsage();
 
   /** `share` is its part of the quotas. */
@@ -48,6 +49,7 @@ export class History {
   }
 
   private trim(): void {
+    this.hasDropped = true;
     this.usage = noUsage();
     this.samples = this.samples
       .toReversed()

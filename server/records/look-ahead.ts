@@ -4,7 +4,10 @@ import { REACH } from '../kernel/layout.ts';
 import { HEAD_SIZE, type StreamWindow } from '../pipe/stream-window.ts';
 import { Detector } from './detector.ts';
 import { endedLinesAt } from './line-numbers.ts';
-import { RecordReader, type RecordSpan, type Visit } from './record-reader.ts';
+import { RecordReader } from './record-reader.ts';
+import { textOf } from './sample.ts';
+import { SpanText } from './span-text.ts';
+import type { RecordSpan, Visit } from './spans.ts';
 
 /** Starting this far back lets a wrong guess at where a record starts right itself before it matters. */
 const RUN_UP = REACH / 2;
@@ -12,6 +15,7 @@ const RUN_UP = REACH / 2;
 export class LookAhead {
   private readonly detector: Detector;
   private reader: RecordReader | null = null;
+  private readonly text = new SpanText();
   private hasPlace = false;
   /** Without a place: how far the stream is known to have no start of a record. */
   private searched = 0;
@@ -70,7 +74,7 @@ export class LookAhead {
         return;
       }
       const wanted = needle();
-      if (wanted && this.findsByBytes(wanted)) reader.skim([wanted]);
+      if (wanted) reader.skim(wanted);
     }
   }
 
@@ -81,7 +85,10 @@ export class LookAhead {
     return bytes;
   }
 
-  private findsByBytes(needle: Buffer): boolean {
-    return this.dialect?.encoding === 'utf-8' || needle.every((byte) => byte < 128);
+  /** `isVisited` says that the reader is at it just now. */
+  textOf(span: RecordSpan, dialect: Dialect, isVisited: boolean): string {
+    return isVisited && this.reader
+      ? this.text.of(span, this.reader, dialect)
+      : textOf(this.bytesOf(span, REACH), dialect);
   }
 }

@@ -3,8 +3,9 @@ import { type Dialect, withoutElements } from '../../shared/formats/dialect.ts';
 import type { Sample } from '../../shared/status.ts';
 import { HEAD_SIZE, type StreamWindow } from '../pipe/stream-window.ts';
 import { endedLinesAt } from './line-numbers.ts';
-import { RecordReader, type RecordSpan } from './record-reader.ts';
+import { RecordReader } from './record-reader.ts';
 import { isPreamble, MAX_SAMPLE, sampleOf } from './sample.ts';
+import type { RecordSpan } from './spans.ts';
 import { findUnusual } from './unusual.ts';
 
 /** Twice what a consumer usually reads at once, so the record that it was on is among these bytes. */

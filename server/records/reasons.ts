@@ -4,7 +4,7 @@ import { fitsColumns, splitRow } from '../../shared/formats/csv-cells.ts';
 import { type CsvShape, DELIMITERS, type Dialect, delimiterOption } from '../../shared/formats/dialect.ts';
 import { plural } from '../../shared/units.ts';
 import { MAX_DEPTH, Verdict } from '../kernel/layout.ts';
-import type { RecordSpan } from './record-reader.ts';
+import type { RecordSpan } from './spans.ts';
 
 function nameOf(byte: number): string {
   if (byte === 39) return 'a single quote';

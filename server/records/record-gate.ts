@@ -1,6 +1,8 @@
 // Holds, steps, breakpoints and lockstep. It reads the records ahead of the writer, and lets none start that it has not passed.
+import { compileFilter, type Filter } from '../../shared/filters/filter.ts';
 import type { Dialect, FormatChoice } from '../../shared/formats/dialect.ts';
 import {
+  breakpointsOf,
   type Command,
   type Flow,
   FREE_FLOW,
@@ -13,9 +15,8 @@ import { REACH, Verdict } from '../kernel/layout.ts';
 import type { Gate } from '../pipe/gate.ts';
 import type { StreamWindow } from '../pipe/stream-window.ts';
 import { LookAhead } from './look-ahead.ts';
-import { compilePattern, type Pattern } from './pattern.ts';
-import type { RecordSpan } from './record-reader.ts';
-import { isMalformed, isPreamble, MAX_SAMPLE, sampleOf, textOf } from './sample.ts';
+import { isMalformed, isPreamble, MAX_SAMPLE, needleOf, sampleOf } from './sample.ts';
+import type { RecordSpan } from './spans.ts';
 
 /** How many of the records that are held back are shown, and how many of their bytes. */
 const WAITING = { records: 100, bytes: 262144 };
@@ -40,7 +41,7 @@ export interface GateState {
 export class RecordGate implements Gate {
   private flow: Flow = FREE_FLOW;
   private readonly lookAhead: LookAhead;
-  private pattern: Pattern | null = null;
+  private filters: Filter[] = [];
   /** Under lockstep: where the next records start. */
   private starts: number[] = [];
   private steps = 0;
@@ -98,8 +99,8 @@ export class RecordGate implements Gate {
     this.lastNews = '';
     const { held } = this.flow;
     const written = this.window.written;
-    if (command.type === 'break')
-      this.pattern = command.pattern === null ? null : await compilePattern(command.pattern);
+    if (command.type === 'break' || command.type === 'break-if' || command.type === 'let-go')
+      this.filters = await Promise.all(breakpointsOf(flowAfter(this.flow, command)).map(compileFilter));
     if (command.type === 'step' && this.limit > written) this.steps++;
     if (command.type === 'release') {
       // The record at a breakpoint goes without another test.
@@ -119,10 +120,9 @@ export class RecordGate implements Gate {
     lookAhead.orient(hasEnded);
     const { queue } = this;
     while (queue[0] && this.passes(queue[0])) queue.shift();
-    const needle =
-      this.flow.held || this.flow.onMalformed || this.options.isLockstep
-        ? null
-        : (this.pattern?.literal ?? null);
+    const [filter, other] = this.filters;
+    const seesAll = this.flow.held || this.flow.onMalformed || this.options.isLockstep || other;
+    const needle = !seesAll && filter && this.dialect ? needleOf(filter, this.dialect) : null;
     const { starts } = this;
     while ((starts[0] ?? Number.POSITIVE_INFINITY) <= written) starts.shift();
     if (
@@ -186,15 +186,15 @@ export class RecordGate implements Gate {
     if (!dialect || span.verdict === Verdict.Blank || isPreamble(span, dialect)) return wantsMore;
     if (span.start === queue.at(-1)?.start) queue.pop();
     if (span.start >= this.cleared) {
-      if (queue.length > 0 || !this.passes(span)) queue.push({ ...span });
+      if (queue.length > 0 || !this.passes(span, true)) queue.push({ ...span });
     } else if (span.start === this.oversized && this.flow.onMalformed && isMalformed(span, dialect)) {
       this.flow = { ...this.flow, held: 'asked' };
     }
     return queue.length < WAITING.records && wantsMore;
   };
 
-  private passes(span: RecordSpan): boolean {
-    const { dialect, flow, pattern } = this;
+  private passes(span: RecordSpan, isVisited: boolean = false): boolean {
+    const { dialect, flow } = this;
     if (span.start < this.cleared || !dialect) return true;
     if (this.steps > 0) {
       this.steps--;
@@ -203,7 +203,14 @@ export class RecordGate implements Gate {
     }
     if (flow.held || this.stop) return false;
     if (flow.onMalformed && isMalformed(span, dialect)) this.stop = 'malformed';
-    else if (pattern?.test(textOf(this.lookAhead.bytesOf(span, REACH), dialect))) this.stop = 'breakpoint';
+    else if (this.filters.length > 0 && this.matches(span, dialect, isVisited)) this.stop = 'breakpoint';
     return this.stop === null;
+  }
+
+  private matches(span: RecordSpan, dialect: Dialect, isVisited: boolean): boolean {
+    const text = this.lookAhead.textOf(span, dialect, isVisited);
+    for (const filter of this.filters)
+      if (filter.test(text, dialect, span.verdict <= Verdict.Blank)) return true;
+    return false;
   }
 }

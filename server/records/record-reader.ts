@@ -2,50 +2,31 @@
 import { type CsvShape, type Dialect, isLineFramed, unitSize } from '../../shared/formats/dialect.ts';
 import {
   BUFFER,
+  Counting,
   MAX_NEEDLE,
   MAX_SPANS,
   NEEDLE,
+  News,
   REACH,
   SPAN_FIELDS,
   SPANS,
   Verdict,
 } from '../kernel/layout.ts';
-import { instantiate } from '../kernel/load.ts';
-import { attempt } from '../system/errors.ts';
 import { CONTEXT, type FaultSite, siteIn } from './fault-site.ts';
 import { rowVerdict } from './row-verdict.ts';
-import { configureWalker, type Walker } from './walker.ts';
+import { noSpan, type RecordSpan, type Tally, tallySpans, type Visit } from './spans.ts';
+import { configureWalker, loadWalker, type Walker } from './walker.ts';
 import { type ByteSource, SLICE, WalkerBuffer } from './walker-buffer.ts';
-
-/** A record's place, in bytes from the start of the stream. The reader reuses one object for all. */
-export interface RecordSpan {
-  start: number;
-  end: number;
-  line: number;
-  verdict: Verdict;
-  faultAt: number;
-  detail: number;
-}
-
-/** Returning false stops the reading after this record. */
-export type Visit = (span: RecordSpan) => boolean;
 
 /** The walker sees one byte to a code unit; all places below are in code units unless they say offset. */
 export class RecordReader {
-  private readonly walker: Walker;
+  readonly walker: Walker;
   private readonly memory: Buffer;
   private readonly spans: Float64Array;
   private readonly unit: number;
   private readonly buffer: WalkerBuffer;
   private readonly lineEnd: number;
-  private readonly span: RecordSpan = {
-    start: 0,
-    end: 0,
-    line: 0,
-    verdict: Verdict.Good,
-    faultAt: 0,
-    detail: 0,
-  };
+  private readonly span = noSpan();
 
   /** After a jump into the array inside an object, its elements are all that can be read. */
   private isInList = false;
@@ -63,7 +44,7 @@ export class RecordReader {
     source: ByteSource,
     kernel: 'walker' | 'walker-plain' = 'walker',
   ) {
-    this.walker = attempt(() => instantiate<Walker>(kernel)) ?? instantiate<Walker>('walker-plain');
+    this.walker = loadWalker(kernel);
     const { buffer } = this.walker.memory;
     this.memory = Buffer.from(buffer);
     this.spans = new Float64Array(buffer, SPANS, MAX_SPANS * SPAN_FIELDS);
@@ -87,15 +68,7 @@ export class RecordReader {
   /** The record that has begun but not ended. */
   open(): RecordSpan | null {
     const start = this.walker.openStart() * this.unit;
-    if (start < 0) return null;
-    return {
-      start,
-      end: this.offset,
-      line: this.walker.openLine(),
-      verdict: Verdict.Good,
-      faultAt: 0,
-      detail: 0,
-    };
+    return start < 0 ? null : { ...noSpan(), start, end: this.offset, line: this.walker.openLine() };
   }
 
   /** The open record, if it is JSON that nothing can mend any more. */
@@ -150,9 +123,10 @@ export class RecordReader {
   }
 
   /** Visits every record that ends in what is loaded. False if the visitor stopped early. */
-  walk(visit: Visit): boolean {
+  walk(visit: Visit, tally?: Tally): boolean {
     for (;;) {
-      if (!this.visitSpans(visit)) return false;
+      if (!this.visitSpans(visit, this.isInList || this.dialect.csv?.foreign ? undefined : tally))
+        return false;
       if (this.walked === this.loaded) return true;
       this.collect(this.walker.walk(this.buffer.address(this.walked), this.buffer.address(this.loaded)));
     }
@@ -177,16 +151,16 @@ export class RecordReader {
   }
 
   /**
-   * Passes over the loaded lines, unchecked and unvisited, up to the first that holds one of the needles.
+   * Passes over the loaded lines, unchecked and unvisited, up to the first that holds the needle.
    * It does nothing where a line end need not end a record.
    */
-  skim(needles: Buffer[]): void {
+  skim(needle: Buffer | null): void {
     if (!isLineFramed(this.dialect) || this.unit === 2 || this.oversized || this.nextSpan < this.spanCount)
       return;
     const open = this.walker.openStart();
     const start = this.buffer.address(open < 0 ? this.walked : open);
-    let end = this.buffer.address(this.loaded);
-    for (const needle of needles) end = this.find(start, end, needle);
+    const loaded = this.buffer.address(this.loaded);
+    const end = needle ? this.find(start, loaded, needle) : loaded;
     const stop = start + this.memory.subarray(start, end).lastIndexOf(this.lineEnd) + 1;
     if (stop === start) return;
     this.walker.restart(stop, this.line + this.walker.countByte(start, stop, this.lineEnd), false);
@@ -204,8 +178,11 @@ export class RecordReader {
     if (end <= this.buffer.base || !this.buffer.fill(this.buffer.base, end, true)) return false;
     const { json } = this.dialect;
     this.isInList = json?.inner !== undefined;
-    if (this.isInList)
+    if (this.isInList) {
       configureWalker(this.walker, { ...this.dialect, json: { layout: 'array', landmark: null } });
+      // Its elements would pass for records, and their fields get other names.
+      this.walker.countWhileWalking(Counting.None);
+    }
     const { text, lead } = json?.inner?.landmark ?? json?.landmark ?? { text: this.dialect.lineEnd, lead: 1 };
     const found = this.find(BUFFER, this.buffer.address(end), Buffer.from(text, 'latin1'));
     if (found === this.buffer.address(end)) return false;
@@ -266,11 +243,12 @@ export class RecordReader {
     this.spanCount = this.walker.spanCount();
   }
 
-  private visitSpans(visit: Visit): boolean {
+  private visitSpans(visit: Visit, tally: Tally | undefined): boolean {
     const { span, spans, unit, isInList } = this;
     const { base } = this.buffer;
     const { csv } = this.dialect;
     while (this.nextSpan < this.spanCount) {
+      if (tally) this.nextSpan += tallySpans(spans, this.nextSpan, this.spanCount, unit, tally);
       const row = this.nextSpan++ * SPAN_FIELDS;
       const start = spans[row] as number;
       let end = Math.min(spans[row + 1] as number, this.streamEnd);
@@ -281,7 +259,9 @@ export class RecordReader {
       span.verdict = spans[row + 3] as number;
       span.faultAt = Math.min(spans[row + 4] as number, end) * unit;
       span.detail = spans[row + 5] as number;
+      span.news = spans[row + 6] as number;
       if (csv) {
+        if (span.verdict > Verdict.Blank) span.news = News.Unread;
         if (span.verdict > Verdict.Blank || span.detail > 0 || csv.foreign) this.judgeRow(span, csv);
       } else if (isInList) {
         if (span.verdict !== Verdict.Good) return false;

@@ -39,6 +39,10 @@ export class SampleRate {
     return this.countdown;
   }
 
+  skip(records: number): void {
+    this.countdown -= records;
+  }
+
   keepsNext(): boolean {
     if (this.countdown-- > 0) return false;
     this.countdown = this.current - 1;

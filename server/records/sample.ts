@@ -1,12 +1,13 @@
 // Turns a record's place into a sample that outlives the window.
 import { isAscii } from 'node:buffer';
+import type { Filter } from '../../shared/filters/filter.ts';
 import { splitCells } from '../../shared/formats/csv-cells.ts';
 import { type Dialect, unitSize } from '../../shared/formats/dialect.ts';
 import { decode } from '../../shared/formats/encoding.ts';
 import type { Fault, KeptAs, Sample } from '../../shared/status.ts';
 import { Verdict } from '../kernel/layout.ts';
 import { reasonOf } from './reasons.ts';
-import type { RecordSpan } from './record-reader.ts';
+import type { RecordSpan } from './spans.ts';
 
 /** A longer record is cut for display. */
 export const MAX_SAMPLE = 65536;
@@ -23,6 +24,12 @@ export function textOf(bytes: Buffer, dialect: Dialect): string {
   return unitSize(dialect) === 1 && isAscii(bytes)
     ? bytes.toString('latin1')
     : decode(bytes, dialect.encoding);
+}
+
+/** The bytes that every match of a filter has, where they can be searched for without decoding. */
+export function needleOf({ literal }: Filter, { encoding }: Dialect): Buffer | null {
+  const bytes = literal === null ? null : Buffer.from(literal);
+  return bytes && (encoding === 'utf-8' || isAscii(bytes)) ? bytes : null;
 }
 
 function faultOf(span: RecordSpan, bytes: Buffer, text: string, dialect: Dialect): Fault {

@@ -1,7 +1,7 @@
 // How much of the main thread the sampler may take, given how fast the stream is.
 import { now } from '../system/clock.ts';
 
-/** Milliseconds of work, then of rest. A search or a check earns more, and an idle rest lasts until bytes move. */
+/** Milliseconds of work, then of rest. A check earns more, and an idle rest lasts until bytes move. */
 const TURNS = {
   idle: { work: 5, rest: Number.POSITIVE_INFINITY },
   newestOnly: { work: 5, rest: 50 },
@@ -11,7 +11,7 @@ const TURNS = {
 const STILL_MILLISECONDS = 100;
 const QUIET_MILLISECONDS = 1000;
 /** A stream has to be slower than this, for this long, before it is worth trying to read all of it again. */
-const CATCHABLE = { bytesPerMillisecond: 80_000, milliseconds: 200 };
+const CATCHABLE = { bytesPerMillisecond: 150_000, milliseconds: 200 };
 
 export class SamplerBudget {
   /** While set, only the newest records are looked at. */
@@ -22,15 +22,14 @@ export class SamplerBudget {
   private grewAt = now();
   private wasFastAt = 0;
 
-  /** Notes how far the stream has come, and returns the milliseconds since the last look. */
-  observe(bytes: number): number {
+  /** Notes how far the stream has come. */
+  observe(bytes: number): void {
     const time = now();
     const elapsed = time - this.seenAt;
     if (bytes > this.seenBytes) this.grewAt = time;
     if (bytes - this.seenBytes > elapsed * CATCHABLE.bytesPerMillisecond) this.wasFastAt = time;
     this.isBehind &&= !this.isCalm;
     [this.seenBytes, this.seenAt] = [bytes, time];
-    return elapsed;
   }
 
   get isCalm(): boolean {

@@ -7,14 +7,14 @@ import { REACH } from '../kernel/layout.ts';
 import { type Counts, HEAD_SIZE, type StreamWindow } from '../pipe/stream-window.ts';
 import { now } from '../system/clock.ts';
 import { Detector } from './detector.ts';
-import type { Pattern } from './pattern.ts';
+import type { KeepOptions } from './keeper.ts';
 import { MAX_SAMPLE } from './sample.ts';
 import { SamplerBudget } from './sampler-budget.ts';
-import { type KeepOptions, Scan } from './scan.ts';
+import { Scan } from './scan.ts';
 
 /** Further behind than this, the records on screen would be stale. */
 const MAX_LAG = 16 * 1048576;
-/** Further behind than this, a search passes over what it does not need. */
+/** Further behind than this, a fixed sample rate passes over what it does not keep. */
 const HURRY_LAG = 2 * 1048576;
 /** Room is given back to the pump in such steps, since waking it costs as much as checking a slice. */
 const RELEASE_SIZE = 524288;
@@ -28,10 +28,10 @@ export interface SamplerOptions extends KeepOptions {
 
 export class Sampler {
   scan: Scan | null = null;
-  searchHasGaps = false;
+  /** Set while others read behind the writer too, and want the whole window. */
+  isSearched = false;
   readonly budget = new SamplerBudget();
   private readonly detector: Detector;
-  private patterns: Pattern[] = [];
   private checksAll = false;
   private released = 0;
   private peekSize = PEEK_SIZE.least;
@@ -52,13 +52,6 @@ export class Sampler {
     this.window.retainFrom(checksAll ? this.window.written : -1);
   }
 
-  /** From now on, keeps every record that matches one of these. */
-  watchFor(patterns: Pattern[]): void {
-    if (patterns.some(({ source }) => !this.patterns.some((known) => known.source === source)))
-      this.searchHasGaps = false;
-    this.patterns = patterns;
-  }
-
   /** Catches up for a frame, so that a slow stream's newest record is in it. */
   peek(): void {
     if (!this.budget.isBehind && this.window.counts().bytes > this.budget.seenBytes) this.work();
@@ -68,18 +61,15 @@ export class Sampler {
   work(): number {
     const { budget, window } = this;
     const counts = window.counts();
-    const elapsed = budget.observe(counts.bytes);
-    const isThorough = this.checksAll || this.patterns.length > 0 || (this.options.sampleRate ?? 1) > 1;
+    budget.observe(counts.bytes);
+    const isThorough = this.checksAll || (this.options.sampleRate ?? 1) > 1;
     budget.isBehind =
       !isThorough && (budget.isBehind || counts.bytes - (this.scan?.reader.offset ?? 0) > MAX_LAG);
     const { work, rest } = budget.turn(isThorough, this.scan?.hasGaps ?? false);
     const deadline = now() + work;
     const hasCaughtUp = this.advance(counts, false, deadline);
-    window.keepNewestOnly(budget.isBehind && this.peekSize === PEEK_SIZE.least);
-    const { scan } = this;
-    scan?.fields.earn(elapsed);
-    if (hasCaughtUp && budget.isCalm) scan?.fields.catchUp(scan.dialect, () => now() < deadline);
-    return !hasCaughtUp && (isThorough || budget.isStill) ? 0 : rest;
+    window.keepNewestOnly(budget.isBehind && this.peekSize === PEEK_SIZE.least && !this.isSearched);
+    return !hasCaughtUp && (!budget.isBehind || budget.isStill) ? 0 : rest;
   }
 
   /** Reads what is left. Unless `isWhole`, the stream was cut off, and its last record is not at fault for that. */
@@ -91,7 +81,7 @@ export class Sampler {
     if (!scan) return;
     for (let tries = 0; tries < 3 && !scan.hasPlace && this.peekSize < PEEK_SIZE.most * 2; tries++)
       this.skipAhead(scan, counts);
-    const lastKept = scan.history.samples.at(-1);
+    const lastKept = scan.keeper.history.samples.at(-1);
     if (!scan.hasPlace && lastKept?.line !== counts.lines) this.keepEnd(scan, counts);
     if (isWhole) scan.finish();
     else scan.finishEarly();
@@ -102,22 +92,16 @@ export class Sampler {
     const scan = this.scanFor(counts, hasEnded);
     if (!scan) return true;
     const { reader } = scan;
-    scan.patterns = this.patterns;
-    scan.sampleRate.plan(this.recordsIn(counts.bytes - reader.offset, scan, counts), now());
+    scan.keeper.rate.plan(this.recordsIn(counts.bytes - reader.offset, scan, counts), now());
 
     // UTF-16 leaves half a code unit unread until its other half arrives.
     const upTo = counts.bytes - (scan.dialect.encoding.startsWith('utf-16') ? counts.bytes % 2 : 0);
     while (reader.offset < upTo) {
       const lag = upTo - reader.offset;
       const isOwed = this.checksAll || reader.offset < HEAD_SIZE - MAX_SAMPLE / 2;
-      const wantsNewestOnly =
-        this.budget.isBehind || (hasEnded && scan.hasGaps && this.patterns.length === 0);
+      const wantsNewestOnly = this.budget.isBehind || (hasEnded && scan.hasGaps);
       const isStale = lag > (wantsNewestOnly ? this.peekSize : MAX_LAG);
-      const hurries =
-        !isOwed &&
-        lag > HURRY_LAG &&
-        (this.patterns.length > 0 || this.options.sampleRate !== null) &&
-        !hasEnded;
+      const hurries = !isOwed && lag > HURRY_LAG && this.options.sampleRate !== null && !hasEnded;
       const limit = reader.offset < HEAD_SIZE ? Math.min(upTo, HEAD_SIZE) : upTo;
       if (!scan.hasPlace || (isStale && !isOwed) || !scan.step(limit, hurries)) {
         this.skipAhead(scan, hasEnded ? counts : this.window.counts());
@@ -167,7 +151,6 @@ export class Sampler {
   }
 
   private skipAhead(scan: Scan, counts: Counts): void {
-    if (this.patterns.length > 0) this.searchHasGaps = true;
     const from = Math.max(
       counts.bytes - this.peekSize,
       scan.hasPlace ? scan.reader.offset : 0,

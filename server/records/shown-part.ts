@@ -2,8 +2,9 @@
 import type { Dialect } from '../../shared/formats/dialect.ts';
 import type { KeptAs, Sample } from '../../shared/status.ts';
 import { excerptOf } from './fault-site.ts';
-import type { RecordReader, RecordSpan } from './record-reader.ts';
+import type { RecordReader } from './record-reader.ts';
 import { MAX_SAMPLE, sampleOf } from './sample.ts';
+import type { RecordSpan } from './spans.ts';
 
 /** `after` is the offset of the last element of this record that was listed. */
 export function faultSample(

@@ -1,7 +1,8 @@
 // Finds the records that are unlike the others around them.
 
+import { withoutColourCodes } from '../../shared/formats/ansi.ts';
 import type { Dialect } from '../../shared/formats/dialect.ts';
-import { FieldTable } from '../../shared/formats/fields.ts';
+import { valuesOf } from '../../shared/formats/record-values.ts';
 import type { Sample } from '../../shared/status.ts';
 import { formatBytes, formatCount } from '../../shared/units.ts';
 
@@ -22,15 +23,12 @@ function isBlank(text: string): boolean {
 
 /** The types of each record's fields. Null for a record that is blank, malformed or cut. */
 function shapesOf(records: Sample[], dialect: Dialect): (Shape | null)[] {
-  let shape: Shape = new Map();
-  const table = new FieldTable(dialect, (name, type) =>
-    shape.set(name, (shape.get(name) ?? new Set()).add(type)),
-  );
-  return records.map(({ text, line, fault, raw, size }) => {
-    if (!table.applies || fault || size !== raw.length || isBlank(text)) return null;
-    shape = new Map();
-    table.add(text, line);
-    return shape;
+  return records.map(({ text, fault, raw, size }) => {
+    if (fault || size !== raw.length || isBlank(text)) return null;
+    const shape: Shape = new Map();
+    for (const { name, type } of valuesOf(withoutColourCodes(text), dialect))
+      shape.set(name, (shape.get(name) ?? new Set()).add(type));
+    return shape.size > 0 || dialect.format !== 'text' ? shape : null;
   });
 }
 

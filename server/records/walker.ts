@@ -1,9 +1,13 @@
 // The walker kernel's exports, and setting it up for a dialect.
 import type { Dialect } from '../../shared/formats/dialect.ts';
-import { Framing, Quoting, type Verdict } from '../kernel/layout.ts';
+import { type Commas, type Counting, Framing, type News, Quoting, type Verdict } from '../kernel/layout.ts';
+import { instantiate } from '../kernel/load.ts';
+import { attempt } from '../system/errors.ts';
 
 const RECORD_SEPARATOR = 0x1e;
-const QUOTING = { double: Quoting.Double, backslash: Quoting.Backslash, none: Quoting.None };
+export const QUOTING = { double: Quoting.Double, backslash: Quoting.Backslash, none: Quoting.None };
+
+type CountFields = (start: number, end: number, line: number) => News;
 
 export interface Walker {
   memory: WebAssembly.Memory;
@@ -15,6 +19,7 @@ export interface Walker {
     isSpaced: boolean,
     hasComments: boolean,
     mayBeUnquoted: boolean,
+    dataLine: number,
   ): void;
   setOrigin(origin: number): void;
   restart(at: number, line: number, inArray: boolean): void;
@@ -31,6 +36,26 @@ export interface Walker {
   countByte(start: number, end: number, byte: number): number;
   countCharacters(start: number, end: number): number;
   findBytes(start: number, end: number, needle: number, length: number): number;
+  prepareFields(columns: number): void;
+  countWhileWalking(counting: Counting): void;
+  configureRows(
+    columns: number,
+    delimiter: number,
+    quoting: Quoting,
+    isSpaced: boolean,
+    commas: Commas,
+  ): void;
+  countRow: CountFields;
+  countPairs: CountFields;
+  countJson: CountFields;
+  countEmbedded: CountFields;
+  fieldsEnd(): number;
+  fieldRecords(): number;
+  areFieldsFull(): number;
+}
+
+export function loadWalker(kernel: 'walker' | 'walker-plain' = 'walker'): Walker {
+  return attempt(() => instantiate<Walker>(kernel)) ?? instantiate<Walker>('walker-plain');
 }
 
 function framingOf({ json, csv }: Dialect): Framing {
@@ -55,5 +80,6 @@ export function configureWalker(walker: Walker, dialect: Dialect): void {
     csv.isSpaced,
     csv.hasComments,
     mayBeUnquoted,
+    csv.dataLine,
   );
 }

@@ -1,8 +1,9 @@
 // What is well formed, but may well break a consumer.
 import { isUtf8 } from 'node:buffer';
 import { DELIMITERS, type Dialect, delimiterOption } from '../../shared/formats/dialect.ts';
-import type { RecordReader, RecordSpan } from './record-reader.ts';
+import type { RecordReader } from './record-reader.ts';
 import { MAX_SAMPLE, textOf } from './sample.ts';
+import type { RecordSpan } from './spans.ts';
 
 const MAX_WARNINGS = 100;
 const LONGEST_BOM = 3;
@@ -27,7 +28,7 @@ export class Warnings {
   private readonly found: Warning[] = [];
   private cut = Buffer.alloc(0);
   private header: Buffer | undefined;
-  private headerLength = Number.POSITIVE_INFINITY;
+  headerLength = Number.POSITIVE_INFINITY;
   private hasSeenRow = false;
 
   constructor(private readonly reader: RecordReader) {}

@@ -10,6 +10,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import type { Field } from '../../shared/formats/fields.ts';
 import type { Ending } from '../../shared/status.ts';
 import type { Context } from '../cli/context.ts';
 import { attempt, causeOf, UsageError } from '../system/errors.ts';
@@ -21,6 +22,19 @@ const VERSION = 1;
 
 function rounded(seconds: number): number {
   return Number(seconds.toFixed(3));
+}
+
+/** An empty cell has no type here, as a missing key has none. */
+function fieldOf({ name, types: { empty, ...types }, firstLine, range, percentiles }: Field): object {
+  const lines = Object.entries(firstLine).filter(([type]) => type in types);
+  const [min, max] = range ?? [];
+  const [p50, p95, p99] = percentiles ?? [null, null, null];
+  return {
+    name,
+    types,
+    firstLine: Object.fromEntries(lines),
+    ...(range && { numbers: { min, max, p50, p95, p99 } }),
+  };
 }
 
 function reportOf(stage: LocalStage, ended: Ending | 'lost' | null): object {
@@ -50,8 +64,8 @@ function reportOf(stage: LocalStage, ended: Ending | 'lost' | null): object {
       first: scan?.findings.map((finding) => ({ ...finding, file: stage.tap.fileAt(finding) })) ?? [],
     },
     warnings: scan?.warnings?.all ?? [],
-    fields: fields?.fields.map(({ name, types }) => ({ name, types })) ?? [],
-    ...(fields?.isSampled && scan?.fields.applies && { fieldsSampled: true }),
+    fields: fields?.fields.map(fieldOf) ?? [],
+    ...(fields?.isSampled && { fieldsSampled: true }),
     ...(fields?.isFull && { fieldsTruncated: true }),
   };
 }

@@ -11,6 +11,8 @@ export async function run(settings: Settings): Promise<Exit> {
   // Get ready. Whatever is wrong usage throws here, before any input is read.
   const context = await contextOf(settings);
   const { messages, pipes, terminals } = context;
+  if (settings.where !== null)
+    await (await import('../cli/filter-options.ts')).checkQuery('where', settings.where);
   const job =
     settings.run === null
       ? loneTap(context)
@@ -49,7 +51,7 @@ export async function run(settings: Settings): Promise<Exit> {
   if (mayPrint) {
     if (!hasFinalFrame) job.printCommands();
     watchers?.printLastLines();
-    messages.printLabelled(job.final.summary(end));
+    job.final.printSummary(end, messages);
   }
   await otherTaps?.announceSummary();
 

@@ -1,8 +1,9 @@
 // Puts together everything that watches the tap: the views, the other taps, the report and the check.
+import { asPattern, asQuery } from '../../shared/filters/spelling.ts';
 import type { Command } from '../../shared/status.ts';
 import type { Context } from '../cli/context.ts';
+import { checkQuery, patternOption } from '../cli/filter-options.ts';
 import type { Peers } from '../peers/peers.ts';
-import { compileOption } from '../records/pattern.ts';
 import { causeOf, UsageError } from '../system/errors.ts';
 import { loadLibc } from '../system/libc.ts';
 import type { Job } from '../tap/job.ts';
@@ -17,10 +18,12 @@ import type { ReportFile } from './report.ts';
 
 /** The holds and breakpoints that the options ask for. */
 async function firstCommands({ settings, terminals }: Context): Promise<Command[]> {
-  const { hold, breakPattern, breakOnMalformed } = settings;
+  const { hold, breakPattern, breakQuery, breakOnMalformed } = settings;
   const commands: Command[] = [];
-  if (breakPattern !== null)
-    commands.push({ type: 'break', pattern: (await compileOption('break', breakPattern)).source });
+  if (breakPattern !== null && (await patternOption('break', breakPattern)))
+    commands.push({ type: 'break', pattern: asPattern(breakPattern) });
+  await checkQuery('break-if', breakQuery);
+  if (breakQuery !== null) commands.push({ type: 'break-if', query: asQuery(breakQuery) });
   if (breakOnMalformed) commands.push({ type: 'break-on-malformed' });
   if (hold) commands.push({ type: 'hold' });
   if (commands.length === 0 || settings.web) return commands;

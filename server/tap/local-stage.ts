@@ -1,10 +1,12 @@
 // A tap of this process as a stage: its counts, its records and its rates, put together.
 
 import { EventEmitter } from 'node:events';
+import type { Filter } from '../../shared/filters/filter.ts';
 import type { Dialect } from '../../shared/formats/dialect.ts';
 import type { Fields } from '../../shared/formats/fields.ts';
 import {
   type Command,
+  type EvenSample,
   type Flow,
   FREE_FLOW,
   flowAfter,
@@ -13,19 +15,20 @@ import {
 } from '../../shared/status.ts';
 import type { Settings } from '../cli/settings.ts';
 import type { Counts, Lengths, Waits } from '../pipe/stream-window.ts';
-import type { Pattern } from '../records/pattern.ts';
+import { InputFiles } from '../records/input-files.ts';
 import { Sampler } from '../records/sampler.ts';
 import type { Scan } from '../records/scan.ts';
 import { now } from '../system/clock.ts';
 import { causeOf } from '../system/errors.ts';
 import { examineConsumer, type PostMortem } from './consumer-exit.ts';
 import { BUCKET_MILLISECONDS, Rates, type Reading } from './rates.ts';
+import { type Searchable, Searches } from './searches.ts';
 import type { Snapshot, Stage } from './stage.ts';
 import type { Tap, TapEnd } from './tap.ts';
 import { WaitTimes } from './wait-times.ts';
 
-/** How long a frame may wait for the field table to catch up. */
-const FIELD_MILLISECONDS = 8;
+/** At the end a search gets this long to finish, since the last frame may be drawn at once. */
+const LAST_SEARCH_MILLISECONDS = 500;
 
 export class LocalStage
   extends EventEmitter<{ changed: []; moved: []; ended: []; warning: [string] }>
@@ -48,7 +51,7 @@ export class LocalStage
   private waiting: Sample[] = [];
   private heldDialect: Dialect | null = null;
   private end: TapEnd | null = null;
-  private readonly searches = new Map<string, Pattern[]>();
+  private readonly searches: Searches;
   private readonly waitTimes: WaitTimes;
   private epoch = 0;
   private shown: Scan | PostMortem | null = null;
@@ -76,6 +79,12 @@ export class LocalStage
     );
 
     this.sampler = new Sampler(pipe.window, settings);
+    this.searches = new Searches(
+      pipe.window,
+      InputFiles.of(settings.files, tap.descriptors.input),
+      () => this.searchable(),
+      (error) => this.fail(error),
+    );
     pipe.on('gate', ({ state, answers }) => {
       if (answers < pipe.commandsSent) return;
       const { flow = FREE_FLOW, waiting = [], dialect = null } = state ?? {};
@@ -83,6 +92,7 @@ export class LocalStage
       if (waiting.length > 0 || !flow.held) this.waiting = waiting;
       this.heldDialect = dialect;
       this.withSampler((sampler) => sampler.work());
+      this.searches.work();
       this.emit('changed');
     });
     tap.on('ended', (end) => this.finish(end)).on('changed', () => this.examine());
@@ -97,7 +107,7 @@ export class LocalStage
   }
 
   progress(): number {
-    return this.pipe.progress;
+    return this.pipe.progress + this.searches.progress;
   }
 
   status(): Status {
@@ -115,7 +125,7 @@ export class LocalStage
     if (source !== this.shown) this.epoch++;
     this.shown = source;
     const lengths = this.pipe.window.lengths();
-    const history = this.lastHistory ?? scan?.history.samples ?? [];
+    const history = this.lastHistory ?? scan?.keeper.history.samples ?? [];
     const waiting = this.isHeld ? this.waiting.filter(({ offset }) => offset >= lengths.bytes) : [];
     const tail = (!this.lastHistory && this.withSampler(() => scan?.tail())) || [];
     return {
@@ -125,14 +135,18 @@ export class LocalStage
       history,
       tail,
       waiting,
+      keepsAll: scan?.keepsAll ?? true,
+      searches: this.searches.states,
     };
   }
 
   fields(): Fields | null {
-    const deadline = this.end ? Number.POSITIVE_INFINITY : now() + FIELD_MILLISECONDS;
     const scan = this.sampler?.scan;
-    this.withSampler(() => scan?.fields.catchUp(scan.dialect, () => now() < deadline));
-    return scan?.fields.summary() ?? null;
+    return this.withSampler(() => scan?.fields?.summary(scan.dialect)) ?? null;
+  }
+
+  evenSample(): EvenSample | null {
+    return this.sampler?.scan?.even.sample ?? null;
   }
 
   /** Shows the result at once: a pump that waits on either side will only answer later. */
@@ -142,10 +156,9 @@ export class LocalStage
     this.emit('changed');
   }
 
-  watchFor(asker: string, patterns: Pattern[]): void {
-    if (patterns.length > 0) this.searches.set(asker, patterns);
-    else this.searches.delete(asker);
-    this.sampler?.watchFor([...this.searches.values()].flat());
+  searchFor(asker: string, filters: Filter[]): void {
+    this.searches.ask(asker, filters);
+    if (this.sampler) this.sampler.isSearched = this.searches.isActive;
   }
 
   private finish(end: TapEnd): void {
@@ -154,6 +167,7 @@ export class LocalStage
     clearInterval(this.ratesTimer);
     this.rates.record(this.reading(this.pipe.window.counts()), true);
     this.withSampler((sampler) => sampler.finish(end.isWhole));
+    this.searches.work(LAST_SEARCH_MILLISECONDS);
     this.emit('ended');
     this.examine();
   }
@@ -166,7 +180,7 @@ export class LocalStage
       this.postMortem =
         this.withSampler(() => scan && examineConsumer(this.tap, scan.dialect, this.stopsEarly)) ?? null;
       const [first] = this.postMortem?.records ?? [];
-      const earlier = first && scan?.history.samples.filter(({ offset }) => offset < first.offset);
+      const earlier = first && scan?.keeper.history.samples.filter(({ offset }) => offset < first.offset);
       this.lastHistory = earlier?.concat(this.postMortem?.records ?? []) ?? null;
     }
     this.emit('changed');
@@ -186,6 +200,7 @@ export class LocalStage
     const { pipe } = this;
     const { progress } = pipe;
     const rest = this.withSampler((sampler) => sampler.work());
+    this.searches.work();
     if (wasAsleep) this.emit('moved');
     if (rest === undefined) return;
     if (rest === 0) {
@@ -203,11 +218,25 @@ export class LocalStage
     try {
       return this.sampler ? work(this.sampler) : undefined;
     } catch (error) {
-      this.sampler = null;
-      this.pipe.window.retainFrom(-1);
-      this.emit('warning', `records are no longer examined: ${causeOf(error)}`);
+      this.fail(error);
       return undefined;
     }
+  }
+
+  private fail(error: unknown): void {
+    this.sampler = null;
+    this.pipe.window.retainFrom(-1);
+    this.emit('warning', `records are no longer examined: ${causeOf(error)}`);
+  }
+
+  /** During a hold, the records that wait are searched too. */
+  private searchable(): Searchable | null {
+    const { window } = this.pipe;
+    const scan = this.sampler?.scan;
+    const dialect = (this.isHeld ? this.heldDialect : null) ?? scan?.dialect;
+    const goal = this.isHeld ? window.read : window.counts().bytes;
+    const isEnd = window.hasInputEnded && goal === window.read;
+    return dialect && this.sampler ? { dialect, goal, isEnd } : null;
   }
 
   private reading({ bytes, endedLines }: Counts): Reading {
@@ -233,10 +262,12 @@ export class LocalStage
       lineRate: rates.rate(reading, 'lines', end !== null),
       rates: rates.history(),
       lineBytes: counts.lineBytes,
-      progress: total
+      progress: total?.amount
         ? {
-            share: counts.bytes / total,
-            secondsLeft: this.isHeld ? null : rates.secondsFor(total - counts.bytes, reading),
+            share: counts[total.unit] / total.amount,
+            secondsLeft: this.isHeld
+              ? null
+              : rates.secondsFor(total.amount - counts[total.unit], total.unit, reading),
           }
         : null,
       waiting: rates.waiting(reading, settings.rateLimit !== null, end !== null),
@@ -247,12 +278,12 @@ export class LocalStage
         share: isComplete ? 1 : Math.min(0.999, (scan?.checkedBytes ?? 0) / counts.bytes || 0),
       },
       sampling: scan?.sampling() ?? 1,
-      searchHasGaps: sampler?.searchHasGaps ?? false,
+      searchHasGaps: [...this.searches.states.values()].some(({ hasGaps }) => hasGaps),
       flow: end ? FREE_FLOW : this.flow,
       command: this.tap.writer?.state(),
       consumer: this.postMortem?.exit,
       isLockstep: this.tap.isLockstep,
-      onlyNull: scan?.hasOnlyNull && scan.listed > 0 ? (scan.keepsAll ? 'all' : 'sampled') : undefined,
+      onlyNull: scan?.keeper.hasOnlyNull && scan.listed > 0 ? (scan.keepsAll ? 'all' : 'sampled') : undefined,
     };
   }
 }

@@ -7,6 +7,8 @@ export const BUCKET_MILLISECONDS = 500;
 /** Enough for a chart 250 columns wide. */
 const MAX_BUCKETS = 250;
 const RECENT_BUCKETS = 4;
+/** A rate is taken over at least so many buckets, and looks back no further than the second for a burst. */
+const RATE_BUCKETS = { least: 4, most: 30 };
 const ETA_BUCKETS = 20;
 const STALL_MILLISECONDS = 1000;
 
@@ -38,10 +40,24 @@ export class Rates {
     if (this.readings.length > MAX_BUCKETS + 1) this.readings.shift();
   }
 
-  /** The last full bucket's rate; the whole stream's before there is one, and at the end. */
+  /**
+   * From one bucket in which bytes moved to another, so that bursts give their mean. It is 0 once the
+   * silence is longer than those between them. Before the first bucket, and at the end, it is the whole stream's.
+   */
   rate(now: Reading, key: 'bytes' | 'lines', hasEnded: boolean): number {
     if (hasEnded || this.readings.length < 2) return perSecond(this.first, now, key);
-    return perSecond(this.back(1), this.back(0), key);
+    const ages = Array.from({ length: RATE_BUCKETS.most }, (_, age) => age);
+    const moved = ages.filter((age) => this.back(age).bytes > this.back(age + 1).bytes);
+    const [last] = moved;
+    if (last === undefined) return 0;
+    const first = moved.find((age) => age >= last + RATE_BUCKETS.least) ?? (moved.at(-1) as number);
+    const pauses = moved
+      .slice(1)
+      .flatMap((age, index) => (age <= first ? age - (moved[index] as number) : []));
+    if (last > Math.max(1, ...pauses)) return 0;
+    return first > last
+      ? perSecond(this.back(first), this.back(last), key)
+      : perSecond(this.back(last + 1), this.back(0), key);
   }
 
   history(): number[] {
@@ -50,9 +66,9 @@ export class Rates {
       .map((reading, index) => Math.round(perSecond(this.readings[index] as Reading, reading, 'bytes')));
   }
 
-  secondsFor(bytes: number, now: Reading): number | null {
-    const rate = perSecond(this.back(ETA_BUCKETS), now, 'bytes');
-    return rate > 0 ? Math.max(0, bytes / rate) : null;
+  secondsFor(amount: number, key: 'bytes' | 'lines', now: Reading): number | null {
+    const rate = perSecond(this.back(ETA_BUCKETS), now, key);
+    return rate > 0 ? Math.max(0, amount / rate) : null;
   }
 
   waiting(now: Reading, hasLimit: boolean, hasEnded: boolean): Waiting {

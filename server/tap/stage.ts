@@ -1,8 +1,8 @@
 // What viewers need of a tap, be it in this process or in another.
+import type { Filter } from '../../shared/filters/filter.ts';
 import type { Fields } from '../../shared/formats/fields.ts';
 import type { LengthCounts } from '../../shared/histogram.ts';
-import type { Command, Sample, Status } from '../../shared/status.ts';
-import type { Pattern } from '../records/pattern.ts';
+import type { Command, EvenSample, Sample, SearchState, Status } from '../../shared/status.ts';
 
 export interface Snapshot {
   status: Status;
@@ -14,6 +14,10 @@ export interface Snapshot {
   tail: Sample[];
   /** The next records to go, while the flow is held. */
   waiting: Sample[];
+  /** Whether the history has every record so far. */
+  keepsAll: boolean;
+  /** By the text of their filter. */
+  searches: Map<string, SearchState>;
 }
 
 export interface Stage {
@@ -25,9 +29,10 @@ export interface Stage {
   status(): Status;
   snapshot(): Snapshot;
   fields(): Fields | null;
+  evenSample(): EvenSample | null;
   command(command: Command): void;
-  /** From now on, keeps every record that matches one of these, for the viewers of the tap that asks. */
-  watchFor(asker: string, patterns: Pattern[]): void;
+  /** Searches for these, and for no others that the same tap's viewers had asked for. */
+  searchFor(asker: string, filters: Filter[]): void;
 }
 
 /** Stages without a name are numbered. */

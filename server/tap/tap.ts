@@ -2,7 +2,8 @@
 import { EventEmitter } from 'node:events';
 import { constants, openSync } from 'node:fs';
 import type { Command, CommandState, Ending } from '../../shared/status.ts';
-import { type Messages, summaryOf } from '../cli/messages.ts';
+import { formatBytes } from '../../shared/units.ts';
+import type { Messages } from '../cli/messages.ts';
 import type { Settings } from '../cli/settings.ts';
 import { Pipe } from '../pipe/pipe.ts';
 import type { FileStart, Outcome } from '../pipe/pump-messages.ts';
@@ -49,7 +50,7 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
 
   constructor(
     readonly id: string,
-    private readonly descriptors: Descriptors,
+    readonly descriptors: Descriptors,
     readonly settings: Settings,
     thread: PumpThread,
     readonly messages: Messages,
@@ -110,8 +111,14 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
     return file && { name: file.name, line: line - file.lines };
   }
 
-  summary({ time }: TapEnd): string {
-    return summaryOf(this.pipe.window.counts(), (time - this.pipe.startedAt) / 1000);
+  printSummary({ time }: TapEnd, messages: Messages): void {
+    const counts = this.pipe.window.counts();
+    const seconds = (time - this.pipe.startedAt) / 1000;
+    messages.printCounts(
+      counts,
+      `${seconds.toFixed(1)}s`,
+      `${formatBytes(seconds > 0 ? counts.bytes / seconds : 0)}/s`,
+    );
   }
 
   /** The consumer sees the end of input, and the producer a closed pipe, while the views stay up. */

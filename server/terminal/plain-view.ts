@@ -4,7 +4,7 @@ import { columnsOf } from '../../shared/cells/spans.ts';
 import { textWidth } from '../../shared/cells/width.ts';
 import { progressText } from '../../shared/panes/stats.ts';
 import type { Status } from '../../shared/status.ts';
-import { formatBytes, formatClock, formatShort, plural } from '../../shared/units.ts';
+import { formatBytes, formatClock, formatLineRate, plural } from '../../shared/units.ts';
 import type { Context } from '../cli/context.ts';
 import type { DrawerElection } from '../peers/drawer-election.ts';
 import { processes } from '../system/processes.ts';
@@ -18,7 +18,7 @@ import { windowSize } from './window-size.ts';
 
 function statusLine(status: Status): string {
   const { seconds, bytes, lines, byteRate, lineRate, flow } = status;
-  const rates = [`${formatBytes(byteRate)}/s`, `${formatShort(lineRate)} lines/s`];
+  const rates = [`${formatBytes(byteRate)}/s`, formatLineRate(lineRate).join('')];
   const parts = [
     formatClock(seconds),
     formatBytes(bytes),

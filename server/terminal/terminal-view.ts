@@ -78,7 +78,7 @@ export class TerminalView implements Display {
       },
     };
     const stage = layout === 'fullscreen' ? hub.locals[0].id : null;
-    this.viewer = new Viewer(hub, surface, { ...firstView(layout), stage }, 'control');
+    this.viewer = new Viewer(hub, surface, { ...firstView(context.settings), stage }, 'control');
   }
 
   start(): void {
@@ -249,7 +249,11 @@ export class TerminalView implements Display {
     if (!isOurs) this.viewer.canRelease = false;
     if (!isOurs) painter.expectFullscreen(election.drawer?.terminalChanges.layout === 'fullscreen');
     const requester = this.hasSeenRequest ? undefined : election.fullscreenRequester;
-    if (requester) this.viewer.view = { ...firstView('fullscreen'), stage: String(requester.pid) };
+    if (requester)
+      this.viewer.view = {
+        ...firstView({ ...this.context.settings, layout: 'fullscreen' }),
+        stage: String(requester.pid),
+      };
     this.hasSeenRequest ||= requester !== undefined;
     return isOurs;
   }

@@ -2,10 +2,11 @@
 
 import { EventEmitter } from 'node:events';
 import type { GuestLink } from '../../shared/content/help.ts';
+import type { Filter } from '../../shared/filters/filter.ts';
+import type { Fields } from '../../shared/formats/fields.ts';
 import type { Frame } from '../../shared/frame/frame.ts';
 import type { Role } from '../../shared/protocol.ts';
 import type { Masker } from '../masking/masker.ts';
-import type { Pattern } from '../records/pattern.ts';
 import { now } from '../system/clock.ts';
 import type { LocalStage } from '../tap/local-stage.ts';
 import type { Snapshot, Stage } from '../tap/stage.ts';
@@ -29,7 +30,7 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
   hasQuit = false;
   /** In pipeline order. */
   stages: Stage[];
-  readonly viewers = new Set<{ role: Role; canRelease: boolean; stage: Stage; search: Pattern | null }>();
+  readonly viewers = new Set<{ role: Role; canRelease: boolean; stage: Stage; search: Filter | null }>();
   /** How many browsers are connected; null without a server. */
   watching: number | null = null;
   /** Set from when the control link is printed until it is first opened. */
@@ -37,6 +38,7 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
   sharing: Sharing | null = null;
   masker: Masker | null = null;
   private readonly snapshots = new Map<Stage, Snapshot>();
+  private readonly fields = new Map<Stage, Fields | null>();
   private readonly frames = new Map<string, Frame>();
   private timer: NodeJS.Timeout | undefined;
   private last = { progress: '', movedAt: 0, refreshedAt: 0 };
@@ -70,6 +72,11 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
     return snapshot;
   }
 
+  fieldsOf(stage: Stage): Fields | null {
+    if (!this.fields.has(stage)) this.fields.set(stage, stage.fields());
+    return this.fields.get(stage) ?? null;
+  }
+
   sharedFrame(key: string, build: () => Frame): Frame {
     const frame = this.frames.get(key) ?? build();
     if (this.frames.size < MAX_SHARED_FRAMES) this.frames.set(key, frame);
@@ -85,10 +92,10 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
     return [...this.viewers].some(({ role, canRelease }) => role === 'control' && canRelease);
   }
 
-  updateSearches(): void {
+  private updateSearches(): void {
     const viewers = [...this.viewers];
     for (const stage of this.stages) {
-      stage.watchFor(
+      stage.searchFor(
         this.home.id,
         viewers.flatMap((viewer) => (viewer.stage === stage && viewer.search) || []),
       );
@@ -124,6 +131,7 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
 
   refresh(): void {
     this.snapshots.clear();
+    this.fields.clear();
     this.frames.clear();
     this.updateSearches();
     this.emit('refresh');

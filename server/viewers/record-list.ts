@@ -1,16 +1,22 @@
 // The records that one viewer can scroll through: the history, narrowed by a filter and steadied.
-import { indexAt, type Listing } from '../../shared/content/record-rows.ts';
+import { timeLimit } from '../../shared/clock.ts';
+import { indexAt, type Listing, noColumns } from '../../shared/content/listing.ts';
+import type { Filter } from '../../shared/filters/filter.ts';
+import type { Ranges } from '../../shared/formats/highlight.ts';
+import type { Matches } from '../../shared/frame/frame.ts';
 import type { View } from '../../shared/frame/view.ts';
 import { LIMITS } from '../../shared/protocol.ts';
-import type { Sample } from '../../shared/status.ts';
-import type { Pattern } from '../records/pattern.ts';
-import { now } from '../system/clock.ts';
+import type { Sample, SearchState } from '../../shared/status.ts';
+import { formatBytes, plural } from '../../shared/units.ts';
 import type { Snapshot } from '../tap/stage.ts';
 
-/** A filter searches for this long in each frame, the newest records first. */
+/** In each frame, a filter tests the kept records for this long, the newest first, and marks matches for as long. */
 const SEARCH_MILLISECONDS = 15;
 /** So many records either side of the selected one outlast the history, so that the screen stays put. */
 const STEADY_RECORDS = LIMITS.height;
+/** So many say whether a stream is a log. */
+const OPENING_RECORDS = 8;
+const NOT_BEGUN: Matches = { count: 0, share: 0, scope: null, isShallow: false, hasGaps: false, offer: null };
 
 /** Both are in order. Where both have a record, `newer` may have more of it. */
 function merge(older: readonly Sample[], newer: readonly Sample[]): Sample[] {
@@ -37,47 +43,84 @@ export function unusualOnly(listing: Listing): Listing {
 }
 
 export class RecordList {
-  pattern: Pattern | null = null;
+  filter: Filter | null = null;
   private verdicts = new WeakMap<Sample, boolean>();
+  private isShallow = false;
   private steady: Sample[] = [];
-  private columnWidths: number[] = [];
+  private columns = noColumns();
   private source = '';
 
-  filterBy(pattern: Pattern | null): void {
-    this.pattern = pattern;
+  filterBy(filter: Filter | null): void {
+    this.filter = filter;
     this.verdicts = new WeakMap();
+    this.isShallow = false;
+    this.steady = [];
   }
 
-  listing(stageId: string, { history, tail, waiting, epoch }: Snapshot, view: View): Listing {
-    const source = `${stageId} ${epoch} ${this.pattern?.source}`;
-    if (source !== this.source) [this.source, this.steady, this.columnWidths] = [source, [], []];
+  listing(stageId: string, snapshot: Snapshot, view: View): Listing {
+    const { history, tail, waiting, epoch, status } = snapshot;
+    const source = `${stageId} ${epoch}`;
+    if (source !== this.source) [this.source, this.steady, this.columns] = [source, [], noColumns()];
     const [next] = waiting;
-    const { found, isSearching } = this.search(history.concat(tail));
-    // What is held back shows whatever the filter, since it is what a step will send.
-    const current = next ? found.filter(({ offset }) => offset < next.offset).concat(waiting) : found;
-    const samples = view.cursor === null ? current : merge(this.steady, current);
+    const known = history.concat(tail);
+    const kept = next ? known.filter(({ offset }) => offset < next.offset).concat(waiting) : known;
+    const { found, matches } = this.search(kept, snapshot);
+    const samples = view.cursor === null ? found : merge(this.steady, found);
     this.steady = view.cursor === null ? [] : around(samples, view.cursor);
+    const sent = Math.min(status.bytes, next?.offset ?? status.bytes);
     return {
       samples,
-      waiting: next ? samples.length - indexAt(samples, next.offset) : 0,
-      isSearching,
-      matchesIn: (text) => this.pattern?.ranges(text) ?? [],
-      columnWidths: this.columnWidths,
+      opening: kept.slice(0, OPENING_RECORDS),
+      waiting: samples.length - 1 - samples.findLastIndex(({ offset }) => offset < sent),
+      nextLine: next?.line ?? null,
+      // A filter that has only just been entered is not ready yet.
+      matches: view.filter === '' || view.filter === this.filter?.source ? matches : NOT_BEGUN,
+      matchesIn: this.marker(),
+      columns: this.columns,
     };
   }
 
-  private search(samples: Sample[]): { found: Sample[]; isSearching: boolean } {
-    const { pattern, verdicts } = this;
-    if (!pattern) return { found: samples, isSearching: false };
-    const deadline = now() + SEARCH_MILLISECONDS;
-    let isSearching = false;
-    const found = samples.reverse().filter((sample) => {
-      if (!verdicts.has(sample) && !isSearching) {
-        verdicts.set(sample, pattern.test(sample.text));
-        isSearching = now() > deadline;
-      }
+  private marker(): (text: string) => Ranges {
+    let isLate: (() => boolean) | undefined;
+    return (text) => {
+      isLate ??= timeLimit(SEARCH_MILLISECONDS);
+      return this.filter && (this.filter.literal !== null || !isLate()) ? this.filter.ranges(text) : [];
+    };
+  }
+
+  private search(kept: Sample[], snapshot: Snapshot): { found: Sample[]; matches: Matches | null } {
+    const { filter, verdicts } = this;
+    const { dialect } = snapshot.status;
+    if (!filter || !dialect) return { found: kept, matches: null };
+    const isLate = timeLimit(SEARCH_MILLISECONDS);
+    let untested = 0;
+    const passing = kept.toReversed().filter((sample) => {
+      if (verdicts.has(sample)) return verdicts.get(sample);
+      if (untested > 0 || isLate()) untested++;
+      if (untested > 0) return false;
+      const { text, fault, isPreamble, raw, size } = sample;
+      this.isShallow ||= text.length > filter.reach || size !== raw.length;
+      verdicts.set(sample, filter.test(text.slice(0, filter.reach), dialect, !fault && !isPreamble));
       return verdicts.get(sample);
     });
-    return { found: found.reverse(), isSearching };
+    const state = snapshot.searches.get(filter.source);
+    const found = merge(state?.matches ?? [], passing.reverse());
+    const isWhole = Boolean(state?.isFromStart);
+    const share = state?.share ?? (untested > 0 && !isWhole ? 1 - untested / kept.length : null);
+    return {
+      found,
+      matches: {
+        count: Math.max(state?.count ?? 0, found.length),
+        share,
+        scope: isWhole || snapshot.keepsAll ? null : scopeOf(state, kept.length),
+        isShallow: state && isWhole ? state.isShallow : this.isShallow,
+        hasGaps: state?.hasGaps ?? false,
+        offer: null,
+      },
+    };
   }
+}
+
+function scopeOf(state: SearchState | undefined, samples: number): string {
+  return `${state?.searched ? `the last ${formatBytes(state.searched)} and ` : ''}${plural(samples, 'sample')}`;
 }

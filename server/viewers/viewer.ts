@@ -1,15 +1,19 @@
 // One person's view of the pipeline, whichever surface they look through. What a guest may not do ends here.
 import type { Size } from '../../shared/cells/layout.ts';
 import { buildFrame } from '../../shared/content/build-frame.ts';
-import { currentSample, cutNote, type Listing } from '../../shared/content/record-rows.ts';
+import { currentSample, cutNote, type Listing } from '../../shared/content/listing.ts';
+import { compileFilter, type Filter, type Mistake } from '../../shared/filters/filter.ts';
+import { queryLike } from '../../shared/filters/spelling.ts';
+import { columnOf, type Fields, listedPath } from '../../shared/formats/fields.ts';
 import { diagnosisOf } from '../../shared/frame/diagnosis.ts';
 import type { Frame, Notice, StageRow, SurfaceState } from '../../shared/frame/frame.ts';
-import type { Input, View } from '../../shared/frame/view.ts';
+import { type Input, layoutOf, type Prompt, type View } from '../../shared/frame/view.ts';
 import { type Effect, update } from '../../shared/input/keys.ts';
 import { withStage } from '../../shared/input/moves.ts';
+import { promptFor } from '../../shared/input/prompt.ts';
+import { fieldsSize } from '../../shared/panes/fields.ts';
 import type { Role } from '../../shared/protocol.ts';
-import type { Command, Status } from '../../shared/status.ts';
-import { compilePattern, type Pattern } from '../records/pattern.ts';
+import type { Command, EvenSample, Status } from '../../shared/status.ts';
 import { now } from '../system/clock.ts';
 import { causeOf } from '../system/errors.ts';
 import { type Snapshot, type Stage, stageLabel } from '../tap/stage.ts';
@@ -17,6 +21,7 @@ import type { Hub } from './hub.ts';
 import { RecordList, unusualOnly } from './record-list.ts';
 
 const NOTICE_MILLISECONDS = 4000;
+const MAX_HISTORY = 50;
 
 export interface Surface {
   leave(): void;
@@ -31,6 +36,7 @@ export class Viewer {
   private readonly recordList = new RecordList();
   private shown: Frame | null = null;
   private notice: (Notice & { at: number }) | null = null;
+  private history: string[] = [];
   private diagnosed = '';
   /** Its user has chosen a stage or a record, and would not want the view changed for anything but a crash. */
   private isSteered = false;
@@ -52,8 +58,8 @@ export class Viewer {
   }
 
   /** What this viewer wants caught from the whole stream. A guest only searches the history. */
-  get search(): Pattern | null {
-    return this.role === 'control' ? this.recordList.pattern : null;
+  get search(): Filter | null {
+    return this.role === 'control' ? this.recordList.filter : null;
   }
 
   frame(size: Size, surface: SurfaceState, layout?: View['layout']): Frame {
@@ -78,11 +84,14 @@ export class Viewer {
     const scene = {
       frame: { ...this.shown, status: this.seen(this.stage.status()) },
       samples: this.listing().samples,
+      history: this.history,
     };
     const { view, effect } = update(before, input, scene);
     this.view = view;
     this.isSteered ||= view.stage !== before.stage || view.cursor !== null;
     this.notice = null;
+    if (before.prompt && !view.prompt) this.remember(before.prompt.text);
+    if (view.filter !== before.filter) this.remember(view.filter);
     if (view.filter !== before.filter) void this.applyFilter(before.filter);
     if (effect) this.perform(effect);
   }
@@ -104,6 +113,35 @@ export class Viewer {
     return this.masker?.snapshot(snapshot) ?? snapshot;
   }
 
+  private fields(): Fields | null {
+    const fields = this.hub.fieldsOf(this.stage);
+    return fields && (this.masker?.fields(fields) ?? fields);
+  }
+
+  private evenSample(): EvenSample | null {
+    const even = this.stage.evenSample();
+    return even && (this.masker?.evenSample(even, this.stage.status().dialect) ?? even);
+  }
+
+  private remember(text: string): void {
+    if (text !== '')
+      this.history = [text, ...this.history.filter((other) => other !== text)].slice(0, MAX_HISTORY);
+  }
+
+  /** A pattern that finds nothing may have been meant as a query. */
+  private withOffer(listing: Listing, { dialect }: Status): Listing {
+    const { matches } = listing;
+    if (matches?.count !== 0 || this.recordList.filter?.kind !== 'pattern') return listing;
+    const offer = queryLike(this.view.filter, (name) => {
+      const fields = this.fields()?.fields ?? [];
+      const field =
+        fields.find((one) => columnOf(one, dialect) === name) ??
+        fields.find(({ path }) => path.at(-1) === name);
+      return field && listedPath(field, dialect);
+    });
+    return { ...listing, matches: { ...matches, offer } };
+  }
+
   private listing(): Listing {
     return this.recordList.listing(this.stage.id, this.snapshot(), this.view);
   }
@@ -119,7 +157,7 @@ export class Viewer {
   }
 
   private build(size: Size, surface: SurfaceState, view: View): Frame {
-    const { hub, stage } = this;
+    const { hub } = this;
     const { status, lengths } = this.snapshot();
     const mayControl = this.role === 'control';
     const links = (mayControl && hub.sharing?.links) || [];
@@ -131,17 +169,23 @@ export class Viewer {
       shares: links.length > 0,
       watching: mayControl ? hub.watching : null,
     };
-    const fields = (): ReturnType<Stage['fields']> => {
-      const all = stage.fields();
-      return all && (this.masker?.fields(all) ?? all);
-    };
+    const fields = layoutOf(view) === 'fullscreen' ? this.fields() : null;
     const notice = this.notice && { text: this.notice.text, isError: this.notice.isError };
     return buildFrame(
-      { size, view, status, seat, stages, diagnosis: diagnosisOf(rows) },
       {
-        listing: surface.isFinal ? unusualOnly(this.listing()) : this.listing(),
+        size,
+        view,
+        status,
+        seat,
+        stages,
+        diagnosis: diagnosisOf(rows),
+        fieldsSize: fields && fieldsSize(fields),
+      },
+      {
+        listing: surface.isFinal ? unusualOnly(this.listing()) : this.withOffer(this.listing(), status),
         lengths,
         fields,
+        evenSample: () => this.evenSample(),
         links,
         notice,
       },
@@ -174,12 +218,12 @@ export class Viewer {
     this.notice = { text, isError, at: now() };
   }
 
-  /** A bad pattern goes back into its prompt, with the reason. */
-  private async compile(kind: 'filter' | 'break', text: string): Promise<Pattern | null> {
+  /** A mistake goes back into its prompt, with the cursor at its place. */
+  private async compile(kind: Prompt['kind'], text: string): Promise<Filter | null> {
     try {
-      return await compilePattern(text);
+      return await compileFilter(text);
     } catch (error) {
-      this.view = { ...this.view, overlay: null, prompt: { kind, text } };
+      this.view = { ...this.view, overlay: null, prompt: promptFor(kind, text, (error as Mistake).at) };
       this.tell(causeOf(error), true);
       return null;
     }
@@ -187,11 +231,11 @@ export class Viewer {
 
   private async applyFilter(fallback: string): Promise<void> {
     const { filter } = this.view;
-    const pattern = filter === '' ? null : await this.compile('filter', filter);
+    const compiled = filter === '' ? null : await this.compile('filter', filter);
     if (filter !== this.view.filter) return;
-    if (pattern || filter === '') this.recordList.filterBy(pattern);
+    if (compiled || filter === '') this.recordList.filterBy(compiled);
     else this.view = { ...this.view, filter: fallback };
-    this.hub.updateSearches();
+    this.hub.refresh();
     this.surface.redraw();
   }
 

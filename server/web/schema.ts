@@ -1,6 +1,7 @@
 // Everything that a page may send. Whatever does not fit ends its connection.
 import * as v from 'valibot';
-import { MAX_PATTERN } from '../../shared/frame/view.ts';
+import { MAX_PATTERN } from '../../shared/filters/spelling.ts';
+import { areFewColumns } from '../../shared/frame/view.ts';
 import { type ClientMessage, LIMITS } from '../../shared/protocol.ts';
 
 function integer(least: number, most: number): v.GenericSchema<number> {
@@ -15,18 +16,37 @@ const size = v.strictObject({ width: integer(1, LIMITS.width), height: integer(1
 const place = { x: integer(0, LIMITS.width), y: integer(0, LIMITS.height) };
 const scroll = integer(0, 1_000_000);
 
-const view = v.strictObject({
+/** A query from an option may have `select()` around it. */
+const filter = text(MAX_PATTERN + 8);
+
+// What an earlier page does not send has a default, and what only it sends is dropped.
+const view = v.object({
   layout: v.picklist(['compact', 'fullscreen']),
   stage: v.nullable(text(64)),
   cursor: v.nullable(integer(0, Number.MAX_SAFE_INTEGER)),
   cursorRow: scroll,
   scrollX: scroll,
   focus: v.picklist(['records', 'fields']),
-  fieldsTop: scroll,
-  filter: text(MAX_PATTERN),
-  prompt: v.nullable(v.strictObject({ kind: v.picklist(['filter', 'break']), text: text(MAX_PATTERN) })),
+  fieldCursor: v.optional(scroll, 0),
+  isRaw: v.optional(v.nullable(v.boolean()), null),
+  columns: v.optional(v.pipe(v.array(v.string()), v.check(areFewColumns)), []),
+  filter,
+  prompt: v.nullable(
+    v.strictObject({
+      kind: v.picklist(['filter', 'break']),
+      text: filter,
+      cursor: v.optional(scroll, MAX_PATTERN),
+      recalled: v.optional(scroll, 0),
+      draft: v.optional(filter, ''),
+    }),
+  ),
   overlay: v.nullable(
-    v.strictObject({ kind: v.picklist(['help', 'inspector']), tab: integer(0, LIMITS.tabs), top: scroll }),
+    v.strictObject({
+      kind: v.picklist(['help', 'inspector', 'field']),
+      tab: integer(0, LIMITS.tabs),
+      top: scroll,
+      field: v.optional(v.string()),
+    }),
   ),
 });
 

@@ -3,7 +3,7 @@
 import type { WebSocket } from 'ws';
 import type { Size } from '../../shared/cells/layout.ts';
 import type { Frame } from '../../shared/frame/frame.ts';
-import { firstView, type View } from '../../shared/frame/view.ts';
+import { firstView, type Start } from '../../shared/frame/view.ts';
 import {
   ALIVE_MILLISECONDS,
   CLOSE,
@@ -33,7 +33,7 @@ const encoded = new WeakMap<Frame, string>();
 
 export interface Admission {
   role: Role;
-  layout: View['layout'];
+  start: Start;
   hasPixels: boolean;
   warn(text: string): void;
 }
@@ -152,8 +152,8 @@ export class SocketViewer {
 
   private act(message: ClientMessage): void {
     if (message.type === 'hello') {
-      const { role, layout } = this.admission;
-      const view = message.view ?? { ...firstView(layout), stage: this.hub.locals[0].id };
+      const { role, start } = this.admission;
+      const view = message.view ?? { ...firstView(start), stage: this.hub.locals[0].id };
       this.viewer = new Viewer(this.hub, this.surface(), view, role);
     }
     if (message.type === 'hello' || message.type === 'resize') this.size = message.size;

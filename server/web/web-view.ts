@@ -5,8 +5,8 @@ import type { WebSocket } from 'ws';
 import type { GuestLink } from '../../shared/content/help.ts';
 import { CLOSE, LIMITS, type Role } from '../../shared/protocol.ts';
 import type { Context } from '../cli/context.ts';
+import { patternOption } from '../cli/filter-options.ts';
 import type { WebSettings } from '../cli/settings.ts';
-import { compileOption } from '../records/pattern.ts';
 import { causeOf } from '../system/errors.ts';
 import type { Hub } from '../viewers/hub.ts';
 import { type Origins, originsOf } from './addresses.ts';
@@ -138,7 +138,7 @@ export class WebView {
         const admit = (webSocket: WebSocket, role: Role): void => {
           const admission = {
             role,
-            layout: this.context.settings.layout,
+            start: this.context.settings,
             hasPixels: this.context.settings.graphics !== 'off',
             warn: (text: string) => this.warn(text),
           };
@@ -175,7 +175,7 @@ export class WebView {
 export async function openWebView(context: Context, settings: WebSettings, hub: Hub): Promise<WebView> {
   const certificate = settings.tls && (await loadCertificate(settings.tls));
   const patterns = await Promise.all(
-    (settings.redact ?? []).map((source) => compileOption('redact', source)),
+    (settings.redact ?? []).map((source) => patternOption('redact', source)),
   );
   if (settings.share && settings.redact)
     hub.masker = new (await import('../masking/masker.ts')).Masker(patterns);

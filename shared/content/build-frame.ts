@@ -6,26 +6,37 @@ import { fitHistogram, type LengthCounts } from '../histogram.ts';
 import { chartArea } from '../panes/charts.ts';
 import { fieldRows } from '../panes/fields.ts';
 import { panesOf } from '../panes/placement.ts';
+import type { EvenSample } from '../status.ts';
 import { type GuestLink, HELP_WIDTH, helpContent } from './help.ts';
 import { INSPECTOR_WIDTH, inspectorContent } from './inspector.ts';
+import { currentSample, type Listing } from './listing.ts';
+import { FIELD_WIDTH, fieldContent } from './open-field.ts';
 import { overlayOf } from './overlay.ts';
-import { currentSample, type Listing, recordRows } from './record-rows.ts';
+import { recordRows } from './record-rows.ts';
 
 export interface Content {
   listing: Listing;
   lengths: LengthCounts;
-  fields(): Fields | null;
+  fields: Fields | null;
+  evenSample(): EvenSample | null;
   links: GuestLink[];
   notice: Notice | null;
 }
 
-function overlayFor(outline: Outline, { listing, links }: Content): Overlay | null {
+function overlayFor(outline: Outline, { listing, links, fields, evenSample }: Content): Overlay | null {
   const { size, view, status } = outline;
   const { dialect } = status;
   if (!view.overlay) return null;
   const { kind, tab, top } = view.overlay;
   if (kind === 'help')
     return overlayOf(size, HELP_WIDTH, top, (width) => helpContent(outline, links, tab, width));
+  if (kind === 'field') {
+    const field = fields?.fields.find(({ name }) => name === view.overlay?.field);
+    if (!field || !fields || !dialect) return null;
+    return overlayOf(size, FIELD_WIDTH, top, (width) =>
+      fieldContent(field, fields, evenSample(), dialect, { tab, top }, width),
+    );
+  }
   const sample = currentSample(listing, view);
   if (!sample || !dialect) return null;
   return overlayOf(size, INSPECTOR_WIDTH, top, (width) =>
@@ -37,14 +48,14 @@ export function buildFrame(outline: Outline, content: Content): Frame {
   const { status, view } = outline;
   const panes = panesOf(outline);
   const lengthsChart = chartArea(panes.lengths);
-  const fields = isEmpty(panes.fields) ? null : content.fields();
+  const fields = isEmpty(panes.fields) ? null : content.fields;
   return {
     ...outline,
     records: recordRows(content.listing, status.dialect, view, panes.recordRows),
     histogram: isEmpty(lengthsChart)
       ? null
       : fitHistogram(content.lengths, status.lineBytes, lengthsChart.width),
-    fields: fields && fieldRows(fields, view.fieldsTop, panes.fields),
+    fields: fields && fieldRows(fields, view.fieldCursor, panes.fields),
     page: overlayFor(outline, content),
     notice: content.notice,
   };

@@ -1,21 +1,23 @@
 // One record in full: by its structure, as its text, or as its bytes.
-import { joinSpans, pad, type Span, spansWidth, visible, wrap } from '../cells/spans.ts';
+import { dispenser, joinSpans, type Span, visible, wrap } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
 import { hasColourCodes } from '../formats/ansi.ts';
 import { columnName, splitCells } from '../formats/csv-cells.ts';
-import type { Dialect } from '../formats/dialect.ts';
+import type { CsvShape, Dialect } from '../formats/dialect.ts';
 import { embeddedJson } from '../formats/embedded-json.ts';
 import { HEX_ROW, hexOffset, hexRow } from '../formats/hex.ts';
-import { eachJsonToken } from '../formats/json-tokens.ts';
-import { pairsOf, pairValue } from '../formats/logfmt.ts';
+import { columnStyle, TYPE_STYLES } from '../formats/highlight.ts';
+import { valuesOf } from '../formats/record-values.ts';
 import { DOT } from '../panes/fitting.ts';
 import type { Sample } from '../status.ts';
 import { formatBytes, formatCount } from '../units.ts';
+import { jsonLines, type Layout, layoutFor, namedValues, textLines, wrapped } from './indented.ts';
+import { cutNote, type Listing } from './listing.ts';
 import type { OverlayContent } from './overlay.ts';
-import { cutNote, type Listing, markedSpans, unusualNote } from './record-rows.ts';
+import { markedSpans } from './raw-lines.ts';
+import { unusualNote } from './record-rows.ts';
 
 export const INSPECTOR_WIDTH = 100;
-const MAX_NAME_WIDTH = 28;
 const FULL_HEX_WIDTH = 76;
 
 type Tab = 'indented' | 'fields' | 'text' | 'hex';
@@ -23,71 +25,26 @@ type Tab = 'indented' | 'fields' | 'text' | 'hex';
 /** A large record takes longer to lay out than a frame lasts. */
 const laidOut = new WeakMap<Sample, { key: string; lines: Span[][] }>();
 
-/** Hands out the spans a number of characters at a time. */
-function dispenser(spans: Span[]): (length: number) => Span[] {
-  let index = 0;
-  let used = 0;
-  return (length) => {
-    const taken: Span[] = [];
-    for (let left = length, span = spans[index]; left > 0 && span; span = spans[index]) {
-      const part = span[0].slice(used, used + left);
-      taken.push([part, span[1]]);
-      left -= part.length;
-      used += part.length;
-      if (used === span[0].length) [index, used] = [index + 1, 0];
-    }
-    return taken;
-  };
-}
-
-function indentedJson(text: string, spans: Span[], width: number): Span[][] {
-  const take = dispenser(spans);
-  const lines: Span[][] = [[]];
-  let depth = 0;
-  let previous = '';
-  eachJsonToken(text, (kind, token) => {
-    const taken = take(token.length);
-    if (kind === 'space' && '[]{}:,'.includes(previous)) return;
-    const [closes, wasOpened] = [token === '}' || token === ']', previous === '{' || previous === '['];
-    if (closes) depth = Math.max(0, depth - 1);
-    if (closes !== wasOpened || previous === ',')
-      lines.push([[' '.repeat(Math.min(depth * 2, width >> 1)), '']]);
-    if (kind === 'space') return void lines.at(-1)?.push(...(/[\r\n]/.test(token) ? [] : taken));
-    lines.at(-1)?.push(...taken, [token === ':' ? ' ' : '', '']);
-    if (token === '{' || token === '[') depth++;
-    previous = token;
-  });
-  lines.at(-1)?.push(...take(1));
-  return lines.flatMap((line) => wrap(visible(line), width));
-}
-
-function namedValues(pairs: [name: Span, value: Span[]][], width: number): Span[][] {
-  const widest = pairs.reduce((most, [name]) => Math.max(most, spansWidth(visible([name]))), 0);
-  const nameWidth = Math.min(widest, MAX_NAME_WIDTH, width >> 1);
-  return pairs.flatMap(([name, value]) =>
-    wrap(visible(value), width - nameWidth - 2).map((line, row): Span[] => [
-      ...pad(row === 0 ? visible([name]) : [], nameWidth),
-      ['  ', ''],
-      ...line,
-    ]),
-  );
-}
-
-function fieldLines(text: string, spans: Span[], { csv }: Dialect, width: number): Span[][] {
-  if (!csv)
-    return namedValues(
-      pairsOf(text).map((pair) => [[pair.key, STYLE.key], [[pairValue(pair), STYLE.string]]]),
-      width,
-    );
+/** A malformed row is shown by its cells as they were sent, with the mark on its fault. */
+function brokenRow(text: string, spans: Span[], csv: CsvShape): [Span, Span[][]][] {
   const take = dispenser(spans);
   const cells = splitCells(text, csv);
-  const pairs = Array.from({ length: Math.max(cells.length, csv.columns) }, (_, column): [Span, Span[]] => {
+  return Array.from({ length: Math.max(cells.length, csv.columns) }, (_, column) => {
     const cell = cells[column];
     const value: Span[] = cell === undefined ? [['(missing)', STYLE.bad]] : take(cell.length);
     take(1);
-    return [column < csv.columns ? [columnName(csv, column), STYLE.strong] : ['(extra)', STYLE.bad], value];
+    return [column < csv.columns ? [columnName(csv, column), STYLE.strong] : ['(extra)', STYLE.bad], [value]];
   });
-  return namedValues(pairs, width);
+}
+
+function fieldLines({ text, fault }: Sample, spans: Span[], dialect: Dialect, layout: Layout): Span[][] {
+  const { csv } = dialect;
+  if (csv && fault) return namedValues(brokenRow(text, spans, csv), layout.width);
+  const pairs = valuesOf(text, dialect).map((value, column): [Span, Span[][]] => [
+    [value.name, csv ? STYLE.strong : STYLE.key],
+    textLines(value.text, csv ? columnStyle(column) : TYPE_STYLES[value.type], layout),
+  ]);
+  return namedValues(pairs, layout.width);
 }
 
 function hexLines({ raw, offset }: Sample, width: number): Span[][] {
@@ -120,6 +77,7 @@ function linesOf(
 ): Span[][] {
   if (tab === 'hex') return hexLines(sample, width);
   const { text } = sample;
+  const layout = layoutFor(width, listing.matchesIn, !sample.fault);
   const carried = tab === 'indented' && dialect.embedded ? embeddedJson(text) : null;
   if (carried) {
     const { prefix, json, rest } = carried;
@@ -129,16 +87,18 @@ function linesOf(
       json.length,
       listing.matchesIn,
     );
-    const around = (part: string): Span[][] =>
-      part.trim() === '' ? [] : wrap(visible([[part, STYLE.faint]]), width);
-    return [...around(prefix), ...indentedJson(json, spans, width), ...around(rest)];
+    const around = (part: string): Span[][] => (part.trim() === '' ? [] : [[[part, STYLE.faint]]]);
+    return wrapped([...around(prefix), ...jsonLines(json, spans, layout), ...around(rest)], width);
   }
   const spans = markedSpans(sample, dialect, text.length, listing.matchesIn);
-  if (tab === 'indented') return indentedJson(text, spans, width);
-  if (tab === 'fields') return fieldLines(text, spans, dialect, width);
+  if (tab === 'indented') return wrapped(jsonLines(text, spans, layout), width);
+  if (tab === 'fields') return fieldLines(sample, spans, dialect, layout);
   const take = dispenser(spans);
   const withoutEnd = ([part, style]: Span): Span => [part.replace('\n', ''), style];
-  return text.split('\n').flatMap((line) => wrap(visible(take(line.length + 1).map(withoutEnd)), width));
+  return wrapped(
+    text.split('\n').map((line) => take(line.length + 1).map(withoutEnd)),
+    width,
+  );
 }
 
 function factsOf(sample: Sample, width: number): Span[][] {

@@ -1,4 +1,4 @@
-// Fits the help or the inspector to a screen.
+// Fits the help, the inspector or an open field to a screen.
 import type { Size } from '../cells/layout.ts';
 import type { Overlay } from '../frame/frame.ts';
 import { overlayAreas, overlayRoom } from '../panes/overlay.ts';
@@ -7,7 +7,7 @@ import { clamp } from '../units.ts';
 const BORDER = { across: 4, down: 2 };
 
 /** All of an overlay, before it is scrolled. */
-export type OverlayContent = Pick<Overlay, 'title' | 'tabs' | 'facts' | 'lines'>;
+export type OverlayContent = Pick<Overlay, 'title' | 'tabs' | 'facts' | 'lines' | 'filters'>;
 
 /** `contentFor` is given the width that its lines may have. */
 export function overlayOf(
@@ -27,7 +27,8 @@ export function overlayOf(
     Math.max(total, content.facts.length + 1);
   const size = { width, height: Math.min(wanted, room.height < 30 ? room.height : room.height - 4) };
   const shown = overlayAreas(screen, { ...content, size }).lines.height;
-  const first = clamp(top, 0, total - shown);
+  const choices = content.filters?.flatMap((filter, line) => (filter === null ? [] : line));
+  const first = clamp(choices ? (choices[top] ?? total) - shown + 1 : top, 0, total - shown);
   return {
     ...content,
     size,

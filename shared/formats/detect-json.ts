@@ -1,5 +1,6 @@
 // Tells JSON from other text, and JSON Lines from pretty-printed values and from one big array. The lines
 // that are JSON are weighed against those that are not.
+import { plural } from '../units.ts';
 import type { JsonShape, Opening } from './dialect.ts';
 import { type JsonPrefix, jsonPrefix } from './json-prefix.ts';
 
@@ -136,6 +137,6 @@ export function detectJson(opening: Opening, forced: boolean): { shape: JsonShap
   }
   return found(
     { layout: 'lines', landmark: null, inner },
-    inner ? 'one object around an array' : `a value on ${values} of ${pieces.length} lines`,
+    inner ? 'one object around an array' : `a value on ${values} of ${plural(pieces.length, 'line')}`,
   );
 }

@@ -1,5 +1,6 @@
 // Chooses a dialect from the first bytes of a stream. It is a function of those bytes alone, so the
 // way they arrived cannot matter.
+import { plural } from '../units.ts';
 import { withoutColourCodes } from './ansi.ts';
 import { binaryKind, sniffByteLayout } from './byte-layout.ts';
 import { detectJson } from './detect-json.ts';
@@ -56,7 +57,7 @@ function detectLogfmt({ lines }: Opening): Verdict | null {
   const pairs = matches.filter(Boolean).length;
   const judged = pairs >= 3 ? unindented.length - matches.indexOf(true) : unindented.length;
   if (pairs === 0 || pairs * 2 < judged || pairs * 10 < lines.length - unindented.length) return null;
-  return { format: 'logfmt', why: `key=value pairs on ${pairs} of ${unindented.length} lines` };
+  return { format: 'logfmt', why: `key=value pairs on ${pairs} of ${plural(unindented.length, 'line')}` };
 }
 
 function detectEmbedded({ lines, isCut }: Opening): Verdict | null {
@@ -65,7 +66,7 @@ function detectEmbedded({ lines, isCut }: Opening): Verdict | null {
     (line, index) => embeddedJson(line, isCut && index === judged.length - 1)?.rest.trim() === '',
   ).length;
   if (carrying === 0 || carrying < judged.length * EMBEDDED.share) return null;
-  return { format: 'text', embedded: 'json', why: `JSON in ${carrying} of ${judged.length} lines` };
+  return { format: 'text', embedded: 'json', why: `JSON in ${carrying} of ${plural(judged.length, 'line')}` };
 }
 
 function asJson(opening: Opening, { forced }: FormatChoice): Verdict | null {

@@ -17,15 +17,16 @@ function kindOf(token: string, text: string, end: number): JsonTokenKind {
   return /\s/.test(first) ? 'space' : 'junk';
 }
 
+/** A visitor that returns true has seen enough. */
 export function eachJsonToken(
   text: string,
-  visit: (kind: JsonTokenKind, token: string, start: number) => void,
+  visit: (kind: JsonTokenKind, token: string, start: number) => unknown,
 ): void {
   for (let start = 0; start < text.length; ) {
     TOKEN.lastIndex = start;
     const end = TOKEN.test(text) ? TOKEN.lastIndex : text.length;
     const token = text.slice(start, end);
-    visit(kindOf(token, text, end), token, start);
+    if (visit(kindOf(token, text, end), token, start) === true) return;
     start = end;
   }
 }

@@ -1,4 +1,5 @@
 // key=value pairs, as in `level=info msg="job done"`.
+import { stringValue } from './json-tokens.ts';
 
 export interface Pair {
   key: string;
@@ -24,5 +25,5 @@ export function isLogfmt(line: string): boolean {
 }
 
 export function pairValue({ value }: Pair): string {
-  return /^".*"$/s.test(value) ? value.slice(1, -1).replace(/\\(["\\])/g, '$1') : value;
+  return /^".*"$/s.test(value) ? stringValue(value) : value;
 }

@@ -54,6 +54,8 @@ export interface Outline {
   /** Empty for a lone tap. */
   stages: StageRow[];
   diagnosis: Diagnosis | null;
+  /** What the fields pane needs, where the layout has one. */
+  fieldsSize: Size | null;
 }
 
 export function hasEnded({ status, stages }: Outline): boolean {
@@ -84,6 +86,23 @@ export interface RecordRow {
   followsGap: boolean;
 }
 
+export type Form = 'raw' | 'table' | 'log';
+
+/** What a filter has found, and where it has looked. */
+export interface Matches {
+  count: number;
+  /** How far the search has come; null once it has caught up. */
+  share: number | null;
+  /** What was searched, unless that was everything. */
+  scope: string | null;
+  /** Some records were too long to be tested whole. */
+  isShallow: boolean;
+  /** The stream has outrun the search. */
+  hasGaps: boolean;
+  /** The query that a pattern with no match may have been meant as. */
+  offer: string | null;
+}
+
 export interface Records {
   header: Span[] | null;
   rows: RecordRow[];
@@ -91,8 +110,10 @@ export interface Records {
   scroll: Scroll;
   /** By how many cells the widest row on screen is too wide. */
   overhang: number;
-  /** The filter has not been through the whole history yet. */
-  isSearching: boolean;
+  /** What `t` would show. */
+  otherForm: Form | null;
+  /** Null without a filter. */
+  matches: Matches | null;
   /** The line of the next record to go, while the flow is held. */
   nextLine: number | null;
 }
@@ -102,13 +123,15 @@ export interface FieldRows extends Fields {
   scroll: Scroll;
 }
 
-/** The help or the inspector. */
+/** The help, the inspector or an open field. */
 export interface Overlay {
   title: Span[];
   tabs: string[];
   /** Stay in place above the lines. */
   facts: Span[][];
   lines: Span[][];
+  /** Of an open field: the query that each of all its lines stands for. */
+  filters?: (string | null)[];
   scroll: Scroll;
   size: Size;
 }

@@ -1,5 +1,6 @@
 // The keys that are worth naming just now. A narrow footer keeps those of the highest rank.
-import { hasEnded, hasFields, type Outline } from './frame.ts';
+import { hasBreakpoint } from '../status.ts';
+import { type Frame, hasEnded, hasFields } from './frame.ts';
 
 export interface Hint {
   key: string;
@@ -12,8 +13,12 @@ const NAMES: Record<string, string> = { ' ': 'space', Escape: 'esc', Enter: 'ent
 
 type Offer = [isOffered: boolean, key: string, label: string, rank: number];
 
-function offersOf(outline: Outline): Offer[] {
-  const { view, status, seat, stages } = outline;
+/** A phone has only the footer for keys, so there it keeps those that act on the stream. */
+const PHONE_WIDTH = { least: 32, most: 63 };
+
+function offersOf(frame: Frame): Offer[] {
+  const { view, status, seat, stages, records, page, size } = frame;
+  const isPhone = size.width >= PHONE_WIDTH.least && size.width <= PHONE_WIDTH.most;
   const { overlay } = view;
   if (view.prompt)
     return [
@@ -23,7 +28,7 @@ function offersOf(outline: Outline): Offer[] {
   const controls = seat.mayControl && !status.ended;
   const isHeld = status.flow.held !== null;
   const holding: Offer[] = [
-    [controls && (isHeld || !overlay), ' ', isHeld ? 'release' : 'hold', isHeld ? 12 : 7],
+    [controls && (isHeld || !overlay), ' ', isHeld ? 'release' : 'hold', isHeld ? 12 : isPhone ? 9.6 : 7],
     [controls && isHeld, 'n', 'step', 11],
   ];
   const isUnusual = Boolean(status.consumer?.unusual);
@@ -36,7 +41,8 @@ function offersOf(outline: Outline): Offer[] {
   if (overlay) {
     return [
       [true, 'Escape', 'close', 13],
-      [overlay.kind === 'inspector' || seat.shares, 'Tab', 'next tab', 9],
+      [overlay.kind === 'field', 'Enter', 'filter', 12],
+      [(page?.tabs.length ?? 0) > 1, 'Tab', 'next tab', 9],
       [overlay.kind === 'inspector', 'c', 'copy', 10],
       [overlay.kind === 'help' && seat.shares, 'r', 'revoke link', 10],
       nextFault,
@@ -44,25 +50,39 @@ function offersOf(outline: Outline): Offer[] {
     ];
   }
   const isFullscreen = view.layout === 'fullscreen';
+  const isInFields = view.focus === 'fields';
+  const offer = records.matches?.offer;
   return [
     [true, 'f', isFullscreen ? 'compact' : 'fullscreen', 9],
     [stages.length > 1, ']', 'stage', 7.5],
-    [true, '/', 'filter', 5],
-    [view.filter !== '', 'Escape', 'unfilter', 7.8],
-    [view.cursor !== null, 'G', 'follow', 8],
-    [true, 'Enter', 'inspect', 4],
+    [true, '/', 'filter', isPhone ? 9.7 : 5],
+    [view.filter !== '', 'Escape', 'unfilter', isPhone ? 9.8 : 7.8],
+    [view.cursor !== null, 'G', 'follow', isPhone ? 9.9 : 8],
+    [true, 'Enter', isInFields ? 'open' : offer ? 'query' : 'inspect', isInFields || offer ? 11 : 4],
+    [isInFields, 'x', 'column', 9.9],
+    [records.otherForm !== null, 't', records.otherForm ?? '', 4.5],
     nextFault,
-    [isFullscreen && hasFields(status), 'Tab', view.focus === 'fields' ? 'records' : 'fields', 2],
+    [
+      isFullscreen && hasFields(status),
+      'Tab',
+      view.focus === 'fields' ? 'records' : 'fields',
+      isInFields ? 9.5 : 3.5,
+    ],
     ...holding,
-    [controls, 'b', status.flow.pattern !== null || status.flow.onMalformed ? 'unbreak' : 'break', 1],
+    [controls, 'b', hasBreakpoint(status.flow) ? 'unbreak' : 'break', 1],
     [seat.shares, 's', 'share', 3],
-    [true, '?', 'help', 10],
-    [true, 'q', hasEnded(outline) && seat.mayControl ? 'quit' : 'detach', 10.5],
+    [true, '?', 'help', isPhone ? 8.8 : 10],
+    [
+      true,
+      'q',
+      hasEnded(frame) && seat.mayControl ? 'quit' : 'detach',
+      isPhone && !hasEnded(frame) ? 8.9 : 10.5,
+    ],
   ];
 }
 
-export function hintsOf(outline: Outline): Hint[] {
-  return offersOf(outline)
+export function hintsOf(frame: Frame): Hint[] {
+  return offersOf(frame)
     .filter(([isOffered]) => isOffered)
     .map(([, key, label, rank]) => ({ key, name: NAMES[key] ?? key, label, rank }));
 }

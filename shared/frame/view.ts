@@ -1,6 +1,16 @@
 // What one viewer is looking at, and what a viewer can do.
 
-export const MAX_PATTERN = 200;
+/** The names of the chosen columns, together. A view has to fit in one message. */
+export const MAX_COLUMNS = { names: 40, characters: 600 };
+
+export interface Prompt {
+  kind: 'filter' | 'break';
+  text: string;
+  cursor: number;
+  /** How far back in the history the text is from, and what was typed before going there. */
+  recalled: number;
+  draft: string;
+}
 
 export interface View {
   layout: 'compact' | 'fullscreen';
@@ -12,10 +22,14 @@ export interface View {
   cursorRow: number;
   scrollX: number;
   focus: 'records' | 'fields';
-  fieldsTop: number;
+  fieldCursor: number;
+  /** Null for the stream's usual form. */
+  isRaw: boolean | null;
+  columns: string[];
   filter: string;
-  prompt: { kind: 'filter' | 'break'; text: string } | null;
-  overlay: { kind: 'help' | 'inspector'; tab: number; top: number } | null;
+  prompt: Prompt | null;
+  /** In an open field, `top` is the chosen row. */
+  overlay: { kind: 'help' | 'inspector' | 'field'; tab: number; top: number; field?: string } | null;
 }
 
 export type Input =
@@ -24,9 +38,26 @@ export type Input =
   | { type: 'click'; x: number; y: number }
   | { type: 'wheel'; x: number; y: number; rows: number };
 
-export function firstView(layout: View['layout']): View {
-  const places = { cursor: null, cursorRow: 0, scrollX: 0, fieldsTop: 0 };
-  return { layout, stage: null, ...places, focus: 'records', filter: '', prompt: null, overlay: null };
+/** What the options say of every viewer's first view. */
+export type Start = Pick<View, 'layout' | 'filter' | 'columns'>;
+
+export function firstView({ layout, filter, columns }: Start): View {
+  const places = { cursor: null, cursorRow: 0, scrollX: 0, fieldCursor: 0 };
+  return {
+    layout,
+    stage: null,
+    ...places,
+    focus: 'records',
+    isRaw: null,
+    columns,
+    filter,
+    prompt: null,
+    overlay: null,
+  };
+}
+
+export function areFewColumns(names: string[]): boolean {
+  return names.length <= MAX_COLUMNS.names && names.join('').length <= MAX_COLUMNS.characters;
 }
 
 /** Help and the inspector need the whole screen, whichever layout they were opened from. */

@@ -2,9 +2,8 @@
 import { isEmpty, type Rect, type Size } from '../cells/layout.ts';
 import { cursorTo } from '../cells/paint.ts';
 import type { Frame } from '../frame/frame.ts';
-import { barsArea, chartArea, showsPixels } from '../panes/charts.ts';
+import { barsArea, chartArea, chartRates, showsPixels } from '../panes/charts.ts';
 import { panesOf } from '../panes/placement.ts';
-import { latest } from '../widgets/sparkline.ts';
 import { areaBitmap, type Bitmap, barsBitmap } from './bitmap.ts';
 
 /** An image is far larger than its text, so it changes no more often than the rates do. */
@@ -46,7 +45,7 @@ export class ImageLayer {
     if (!showsPixels(frame)) return this.clear();
     const { throughput, lengths } = panesOf(frame);
     const counts = frame.histogram?.counts ?? [];
-    const rates = latest(frame.status.rates, chartArea(throughput).width);
+    const rates = chartRates(throughput, frame.status);
     const placed = (area: Rect): Rect => ({ ...area, y: area.y + top });
     return (
       this.chart(frame, 0, placed(chartArea(throughput)), rates, areaBitmap) +

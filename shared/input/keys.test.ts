@@ -3,9 +3,11 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { textWidth } from '../cells/width.ts';
 import { buildFrame } from '../content/build-frame.ts';
+import { noColumns } from '../content/listing.ts';
 import { detect } from '../formats/detect.ts';
 import { firstView } from '../frame/view.ts';
 import { draw } from '../panes/draw.ts';
+import { fieldsSize } from '../panes/fields.ts';
 import { FREE_FLOW } from '../status.ts';
 import { update } from './keys.ts';
 
@@ -14,8 +16,22 @@ const STREAMS = [
   (id) => `{"id":${id},"note":${JSON.stringify(ODD)},"tags":[]}`,
   (id) => `${id},"${ODD}",x`,
   (id) => `id=${id} note="${ODD}"`,
+  (id) => `{"time":${1.7e9 + id},"level":30,"msg":${JSON.stringify(ODD)},"id":${id}}`,
   (id) => `${ODD.repeat(id)}`,
 ];
+const START = { layout: 'compact', filter: '', columns: [] };
+const field = (name) => ({
+  name,
+  path: [name],
+  types: { number: 39, null: 1 },
+  firstLine: { number: 1, null: 7 },
+  present: 40,
+  empty: 1,
+  range: [1, 40],
+  percentiles: [20, 38, 40],
+  lateAt: null,
+});
+const FIELDS = { fields: ['id', 'note', ODD].map(field), records: 40, isSampled: false, isFull: false };
 
 function sceneOf(lineOf, size, view, held = null) {
   const texts = Array.from({ length: 40 }, (_, index) => lineOf(index + 1));
@@ -66,9 +82,11 @@ function sceneOf(lineOf, size, view, held = null) {
   const listing = {
     samples,
     waiting: held ? 3 : 0,
-    isSearching: false,
+    opening: samples,
+    nextLine: held ? 38 : null,
+    matches: null,
     matchesIn: () => [],
-    columnWidths: [],
+    columns: noColumns(),
   };
   const content = {
     listing,
@@ -76,15 +94,20 @@ function sceneOf(lineOf, size, view, held = null) {
       [10, 20],
       [20, 20],
     ],
-    fields: () => null,
+    fields: FIELDS,
+    evenSample: () => ({ samples, isAll: true }),
     links: [],
     notice: null,
   };
-  return { samples, frame: buildFrame({ size, view, status, seat, stages: [] }, content) };
+  return {
+    samples,
+    history: [],
+    frame: buildFrame({ size, view, status, seat, stages: [], fieldsSize: fieldsSize(FIELDS) }, content),
+  };
 }
 
 test('the compact layout', () => {
-  const { frame } = sceneOf((id) => `{"id":${id}}`, { width: 78, height: 5 }, firstView('compact'));
+  const { frame } = sceneOf((id) => `{"id":${id}}`, { width: 78, height: 5 }, firstView(START));
   expect(
     draw(frame)
       .lines()
@@ -94,7 +117,7 @@ test('the compact layout', () => {
     ' 20 lines/s  2.0KB/s  ▁▁▁▁▁▁▁▁▁▁▁▁▁▂▄█  40 lines  3.9KB  ✗ 1 malformed',
     ' 39  {"id":39}',
     ' 40  {"id":40}',
-    ' f fullscreen  / filter  e malformed  space hold  ? help  q detach',
+    ' f fullscreen  / filter  t table  e malformed  space hold  ? help  q detach',
   ]);
 });
 
@@ -103,7 +126,7 @@ test('after any inputs, at any size, every row is as wide as the screen and the 
     width: fc.oneof(fc.integer({ min: 1, max: 40 }), fc.integer({ min: 20, max: 300 })),
     height: fc.integer({ min: 1, max: 100 }),
   });
-  const keys = [...'f?/ejkgGb東', 'Enter', 'Escape', 'Tab', 'Right', 'PageUp', 'PageDown'];
+  const keys = [...'f?/ejkgGbtx東', 'Enter', 'Escape', 'Tab', 'Right', 'PageUp', 'PageDown'];
   const place = { x: fc.nat(60), y: fc.nat(30) };
   const input = fc.oneof(
     { weight: 4, arbitrary: fc.record({ type: fc.constant('key'), key: fc.constantFrom(...keys) }) },
@@ -116,8 +139,9 @@ test('after any inputs, at any size, every row is as wide as the screen and the 
       size,
       fc.array(input),
       fc.constantFrom(null, 'asked'),
-      (lineOf, screen, inputs, held) => {
-        let view = firstView('compact');
+      fc.constantFrom('compact', 'fullscreen'),
+      (lineOf, screen, inputs, held, layout) => {
+        let view = firstView({ ...START, layout });
         for (const next of inputs) view = update(view, next, sceneOf(lineOf, screen, view, held)).view;
         const { frame } = sceneOf(lineOf, screen, view, held);
         const lines = draw(frame).lines();
@@ -126,7 +150,12 @@ test('after any inputs, at any size, every row is as wide as the screen and the 
         expect(rows.filter(({ isSelected }) => isSelected)).toHaveLength(
           view.cursor !== null && rows.length > 0 ? 1 : 0,
         );
-        if (held && screen.width >= 20 && screen.height >= 5 && !view.overlay)
+        if (
+          held &&
+          screen.width >= 20 &&
+          screen.height >= (view.layout === 'compact' ? 5 : 6) &&
+          !view.overlay
+        )
           expect(lines.join()).toContain('HELD');
       },
     ),

@@ -1,9 +1,11 @@
 // What each key does to a view. It is pure: whatever reaches beyond the view comes back as an effect.
 import { hasFields } from '../frame/frame.ts';
-import { type Input, MAX_PATTERN, type View } from '../frame/view.ts';
-import type { Command } from '../status.ts';
+import type { Input, Prompt, View } from '../frame/view.ts';
+import { type Command, hasBreakpoint } from '../status.ts';
+import { filterByChosen, openField, toggleColumn, withFilter } from './field-keys.ts';
 import { inspect, nextFault, type Scene, scroll, scrollSideways, withStage } from './moves.ts';
-import { point } from './pointer.ts';
+import { keyOf, point } from './pointer.ts';
+import { edit, promptFor } from './prompt.ts';
 
 export type Effect =
   | { type: 'leave' | 'copy' | 'revoke' }
@@ -25,16 +27,12 @@ const ALIASES: Record<string, string> = {
   y: 'c',
 };
 
-function onPromptKey(view: View, prompt: NonNullable<View['prompt']>, key: string): Update {
-  const typed = (text: string): Update => ({ view: { ...view, prompt: { ...prompt, text } } });
+function onPromptKey(view: View, prompt: Prompt, key: string, { history }: Scene): Update {
   const closed = { ...view, prompt: null };
   const { text } = prompt;
   if (key === 'Escape' || (key === 'Backspace' && text === '')) return { view: closed };
-  if (key === 'Backspace') return typed(text.replace(/.$/su, ''));
-  if (key === 'ClearLine') return typed('');
-  if (key !== 'Enter')
-    return typed([...key].length === 1 && text.length + key.length <= MAX_PATTERN ? text + key : text);
-  if (prompt.kind === 'filter') return { view: { ...closed, filter: text, cursor: null } };
+  if (key !== 'Enter') return { view: { ...view, prompt: edit(prompt, key, history) } };
+  if (prompt.kind === 'filter') return { view: { ...closed, filter: text, cursor: null, focus: 'records' } };
   const command: Command = text === '' ? { type: 'break-on-malformed' } : { type: 'break', pattern: text };
   return { view: closed, effect: { type: 'command', command } };
 }
@@ -54,8 +52,8 @@ function onFlowKey(view: View, key: ' ' | 'n' | 'b', { frame }: Scene): Update {
   if (key === 'n') return ask({ type: flow.held ? 'step' : 'hold' }, { ...view, cursor: null });
   if (key === ' ')
     return ask({ type: flow.held ? 'release' : 'hold' }, { ...view, cursor: null, overlay: null });
-  if (flow.pattern !== null || flow.onMalformed) return ask({ type: 'break', pattern: null }, view);
-  return { view: { ...view, overlay: null, prompt: { kind: 'break', text: view.filter } } };
+  if (hasBreakpoint(flow)) return ask({ type: 'break', pattern: null }, view);
+  return { view: { ...view, overlay: null, prompt: promptFor('break', view.filter) } };
 }
 
 function sideways(view: View, step: number, isTab: boolean, scene: Scene): View {
@@ -74,8 +72,16 @@ function stepBack(view: View): View {
     : { ...view, filter: '' };
 }
 
+function enter(view: View, scene: Scene): View {
+  const { frame } = scene;
+  if (view.overlay) return view.overlay.kind === 'field' ? filterByChosen(view, frame) : stepBack(view);
+  if (view.focus === 'fields') return openField(view, frame);
+  const offer = frame.records.matches?.offer;
+  return offer ? withFilter(view, offer) : inspect(view, scene);
+}
+
 function onViewKey(view: View, key: string, scene: Scene): View {
-  const { stages, seat } = scene.frame;
+  const { stages, seat, records } = scene.frame;
   switch (key) {
     case 'f':
       return {
@@ -89,9 +95,15 @@ function onViewKey(view: View, key: string, scene: Scene): View {
     case 's':
       return seat.shares ? { ...view, overlay: { kind: 'help', tab: 1, top: 0 } } : view;
     case '/':
-      return { ...view, overlay: null, prompt: { kind: 'filter', text: '' } };
+      return { ...view, overlay: null, prompt: promptFor('filter', '') };
     case 'Enter':
-      return view.overlay ? stepBack(view) : inspect(view, scene);
+      return enter(view, scene);
+    case 't':
+      return records.otherForm && !view.overlay
+        ? { ...view, isRaw: !(view.isRaw ?? records.otherForm !== 'raw'), scrollX: 0 }
+        : view;
+    case 'x':
+      return toggleColumn(view, scene.frame);
     case 'Escape':
       return stepBack(view);
     case 'Tab':
@@ -119,7 +131,7 @@ function onViewKey(view: View, key: string, scene: Scene): View {
 }
 
 function onKey(view: View, pressed: string, scene: Scene): Update {
-  if (view.prompt) return onPromptKey(view, view.prompt, pressed);
+  if (view.prompt) return onPromptKey(view, view.prompt, pressed, scene);
   const key = ALIASES[pressed] ?? pressed;
   if (key === 'q') return { view, effect: { type: 'leave' } };
   if (key === ' ' || key === 'n' || key === 'b') return onFlowKey(view, key, scene);
@@ -133,6 +145,7 @@ function onKey(view: View, pressed: string, scene: Scene): Update {
 }
 
 export function update(view: View, input: Input, scene: Scene): Update {
-  const meant = input.type === 'key' ? input.key : point(view, input, scene);
-  return typeof meant === 'string' ? onKey(view, meant, scene) : { view: meant };
+  const key = keyOf(input, scene.frame);
+  if (key !== undefined) return onKey(view, key, scene);
+  return { view: input.type === 'key' ? view : point(view, input, scene) };
 }

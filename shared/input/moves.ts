@@ -1,5 +1,5 @@
 // Scrolling and selecting, whether a key or a pointer asks for it.
-import { indexAt } from '../content/record-rows.ts';
+import { indexAt } from '../content/listing.ts';
 import type { Frame } from '../frame/frame.ts';
 import { firstView, type View } from '../frame/view.ts';
 import type { Sample } from '../status.ts';
@@ -12,6 +12,8 @@ const SIDEWAYS_COLUMNS = 8;
 export interface Scene {
   frame: Frame;
   samples: readonly Sample[];
+  /** What was entered at the prompts, the newest first. */
+  history: readonly string[];
 }
 
 export type Motion = 'Up' | 'Down' | 'PageUp' | 'PageDown' | 'Home' | 'End';
@@ -32,13 +34,21 @@ function scrolled(
 
 export function scrollOverlay(view: View, rows: number, { frame }: Scene): View {
   const { overlay } = view;
-  return overlay
-    ? { ...view, overlay: { ...overlay, top: scrolled(overlay.top, rows, frame.page?.scroll) } }
-    : view;
+  const choices = frame.page?.filters?.filter((filter) => filter !== null);
+  const scroll = choices ? { first: 0, shown: 1, total: choices.length } : frame.page?.scroll;
+  return overlay ? { ...view, overlay: { ...overlay, top: scrolled(overlay.top, rows, scroll) } } : view;
 }
 
 export function scrollFields(view: View, rows: number, { frame }: Scene): View {
-  return { ...view, fieldsTop: scrolled(view.fieldsTop, rows, frame.fields?.scroll) };
+  return {
+    ...view,
+    focus: 'fields',
+    fieldCursor: scrolled(view.fieldCursor, rows, {
+      first: 0,
+      shown: 1,
+      total: frame.fields?.scroll.total ?? 0,
+    }),
+  };
 }
 
 /** Selects the record on screen that is next to go, or else the newest. */
@@ -104,7 +114,5 @@ export function nextFault(view: View, { samples, frame }: Scene): View | null {
 
 /** The filter comes along, so that one record can be followed down the pipeline. */
 export function withStage(view: View, stage: string | undefined): View {
-  return stage === undefined
-    ? view
-    : { ...firstView(view.layout), filter: view.filter, prompt: view.prompt, stage };
+  return stage === undefined ? view : { ...firstView(view), prompt: view.prompt, isRaw: view.isRaw, stage };
 }

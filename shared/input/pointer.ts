@@ -1,11 +1,14 @@
 // What lies under a click or the wheel.
 import { contains } from '../cells/layout.ts';
+import type { Frame } from '../frame/frame.ts';
 import type { Input, View } from '../frame/view.ts';
+import { fieldAt } from '../panes/fields.ts';
 import { hintAt } from '../panes/footer.ts';
 import { overlayAreas } from '../panes/overlay.ts';
 import { panesOf } from '../panes/placement.ts';
 import { stageAt } from '../panes/stages.ts';
 import { tabAt } from '../widgets/tabs.ts';
+import { openField, withFilter } from './field-keys.ts';
 import { inspect, moveCursor, type Scene, scrollFields, scrollOverlay, withStage } from './moves.ts';
 
 type Pointing = Exclude<Input, { type: 'key' }>;
@@ -16,19 +19,31 @@ function onOverlay(view: View, input: Pointing, scene: Scene): View {
   if (!overlay || !view.overlay) return view;
   const areas = overlayAreas(scene.frame.size, overlay);
   if (!contains(areas.border, input)) return { ...view, overlay: null };
+  if (contains(areas.lines, input))
+    return withFilter(view, overlay.filters?.[overlay.scroll.first + input.y - areas.lines.y]);
   const tab = contains(areas.tabs, input) ? tabAt(overlay.tabs, input.x - areas.tabs.x) : -1;
   return tab < 0 ? view : { ...view, overlay: { ...view.overlay, tab, top: 0 } };
 }
 
-/** The view that results, or the key that a footer hint stands for. */
-export function point(view: View, input: Pointing, scene: Scene): View | string {
+/** The key that was pressed, or whose hint was clicked. */
+export function keyOf(input: Input, frame: Frame): string | undefined {
+  if (input.type === 'key') return input.key;
+  const { footer } = panesOf(frame);
+  return input.type === 'click' && contains(footer, input) ? hintAt(footer, frame, input.x) : undefined;
+}
+
+export function point(view: View, input: Pointing, scene: Scene): View {
   const { frame } = scene;
   const panes = panesOf(frame);
-  if (input.type === 'click' && contains(panes.footer, input))
-    return hintAt(panes.footer, frame, input.x) ?? view;
+  if (contains(panes.footer, input)) return view;
   if (view.overlay) return onOverlay(view, input, scene);
   if (contains(panes.fields, input)) {
-    return input.type === 'wheel' ? scrollFields(view, input.rows, scene) : { ...view, focus: 'fields' };
+    if (input.type === 'wheel') return scrollFields(view, input.rows, scene);
+    const fieldCursor = (frame.fields ? fieldAt(panes.fields, frame.fields, input.y) : undefined) ?? null;
+    const isChosen = view.focus === 'fields' && fieldCursor === view.fieldCursor;
+    return isChosen
+      ? openField(view, frame)
+      : { ...view, focus: 'fields', fieldCursor: fieldCursor ?? view.fieldCursor };
   }
   if (input.type === 'wheel') {
     const isOverRecords = contains(panes.recordRows, input) || contains(panes.recordsBorder, input);

@@ -4,12 +4,14 @@ import { inset, type Rect } from '../cells/layout.ts';
 import type { Span } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
 import type { Frame } from '../frame/frame.ts';
+import type { Status } from '../status.ts';
 import { formatBytes } from '../units.ts';
 import { barChart } from '../widgets/bar-chart.ts';
 import { block } from '../widgets/block.ts';
-import { latest, sparkline } from '../widgets/sparkline.ts';
+import { sparkline } from '../widgets/sparkline.ts';
 
 const BUCKET_SECONDS = 0.5;
+const MAX_SPREAD = 4;
 /** A histogram of one or two lengths should not be a wall. */
 const WIDEST_BAR = 8;
 
@@ -22,6 +24,29 @@ export function showsPixels({ seat, view }: Frame): boolean {
   return seat.hasPixels && view.overlay === null && view.layout === 'fullscreen';
 }
 
+/** Bursts that come every second or two would be a comb, so each is spread over the silence before it. */
+export function steadyRates({ rates }: Status): number[] {
+  const steady = [...rates];
+  let last = -1;
+  for (const [index, rate] of rates.entries()) {
+    if (rate === 0) continue;
+    if (last >= 0 && index - last <= MAX_SPREAD) steady.fill(rate / (index - last), last + 1, index + 1);
+    last = index;
+  }
+  // Nothing says how long the first burst took to gather.
+  const first = rates.findIndex((rate) => rate > 0);
+  if (rates[first + 1] === 0 && steady[first + 1]) steady[first] = steady[first + 1] as number;
+  // The silence since the last one is not yet known to be a stall.
+  return steady[last] !== rates[last] && rates.length - last <= MAX_SPREAD
+    ? steady.slice(0, last + 1)
+    : steady;
+}
+
+/** One to a column, or fewer that share the width. */
+export function chartRates(pane: Rect, status: Status): number[] {
+  return steadyRates(status).slice(-Math.max(1, chartArea(pane).width));
+}
+
 function faint(words: string): Span[] {
   return [[words, STYLE.faint]];
 }
@@ -29,16 +54,18 @@ function faint(words: string): Span[] {
 export function drawThroughput(cells: CellBuffer, pane: Rect, frame: Frame): void {
   const { status } = frame;
   const area = chartArea(pane);
-  const peak = Math.max(0, ...latest(status.rates, area.width));
+  const rates = chartRates(pane, status);
+  const peak = Math.max(0, ...rates);
+  const seconds = rates.length < area.width ? status.seconds : rates.length * BUCKET_SECONDS;
   block(cells, pane, {
     top: { left: [['throughput', '']], right: faint(`peak ${formatBytes(peak)}/s`) },
     bottom: {
-      left: faint(`-${Math.round(area.width * BUCKET_SECONDS)}s`),
+      left: faint(`-${seconds.toFixed(seconds < 1 ? 1 : 0)}s`),
       right: faint(status.ended ? 'end' : 'now'),
     },
   });
   if (showsPixels(frame)) cells.restyle(area, STYLE.hidden);
-  else sparkline(cells, area, status.rates, STYLE.accent);
+  else sparkline(cells, area, rates, STYLE.accent);
 }
 
 /** Where the bars go: all of one width, and in the middle. */

@@ -1,52 +1,65 @@
 // The fields pane.
 import type { CellBuffer } from '../cells/buffer.ts';
-import { inset, isEmpty, type Rect } from '../cells/layout.ts';
-import { joinSpans, type Span } from '../cells/spans.ts';
+import { inset, isEmpty, type Rect, type Size } from '../cells/layout.ts';
+import { joinSpans, type Span, spansWidth } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
-import { type Field, type Fields, type FieldType, MAX_FIELDS } from '../formats/fields.ts';
+import { columnOf, type Field, type Fields, typeCountsOf } from '../formats/fields.ts';
+import { TYPE_STYLES } from '../formats/highlight.ts';
 import type { FieldRows, Frame } from '../frame/frame.ts';
-import { formatCount, formatShare, formatShort } from '../units.ts';
+import { clamp, formatCount, formatShare, formatShort } from '../units.ts';
 import { block } from '../widgets/block.ts';
 import { scrollbar } from '../widgets/scrollbar.ts';
-import { type Column, type TableRow, table } from '../widgets/table.ts';
+import { type Column, type TableRow, table, tableWidth } from '../widgets/table.ts';
 
 const COLUMNS: Column[] = [
   { title: 'name', rank: 5, least: 12 },
-  { title: 'type', rank: 4, least: 6 },
+  { title: 'type', rank: 4, least: 11 },
   { title: 'seen', rank: 3, align: 'right' },
   { title: 'empty', rank: 1, align: 'right' },
   { title: 'range', rank: 2, least: 12 },
 ];
+/** The border and the header. */
+const FRAME: Size = { width: 4, height: 3 };
+/** No pane is tall enough for more. */
+const MOST_MEASURED = 100;
 
-const TYPE_STYLES: Partial<Record<FieldType, string>> = {
-  string: STYLE.string,
-  number: STYLE.number,
-  boolean: STYLE.word,
-  null: STYLE.word,
-};
-
-function flagsOf({ typeChange, lateAt }: Field): Span[][] {
-  const change: Span[] = typeChange
-    ? [[` ! ${typeChange.to} at line ${formatCount(typeChange.line)}`, STYLE.alarm]]
-    : [];
-  const late: Span[] = lateAt === null ? [] : [[` + new at line ${formatCount(lateAt)}`, STYLE.warning]];
-  return [change, late].filter((flag) => flag.length > 0);
+function flagsOf(field: Field, records: number): Span[][] {
+  const rare = typeCountsOf(field, records).filter(({ isFlagged }) => isFlagged);
+  const flags = rare.map(({ type, count, line }): Span[] => [
+    [` ! ${type} at line ${formatCount(line)}`, STYLE.alarm],
+    [count > 1 ? ` and ${formatCount(count - 1)} more` : '', STYLE.bad],
+  ]);
+  return field.lateAt === null
+    ? flags
+    : [...flags, [[` + new at line ${formatCount(field.lateAt)}`, STYLE.warning]]];
 }
 
-/** The fields from `top` on that a pane has room for. A flag takes a row of its own. */
-export function fieldRows({ fields, ...rest }: Fields, top: number, pane: Rect): FieldRows {
-  const room = Math.max(1, pane.height - 3);
-  let used = 0;
-  const lastPage = fields.toReversed().filter((field) => {
-    used += 1 + flagsOf(field).length;
-    return used <= room;
-  });
-  const shown = Math.max(1, lastPage.length);
-  const first = Math.max(0, Math.min(top, fields.length - shown));
+function flaggedFirst({ fields, records }: Fields): Field[] {
+  const rankOf = (field: Field): number =>
+    ({ [STYLE.alarm]: 0, [STYLE.warning]: 1 })[flagsOf(field, records)[0]?.[0]?.[1] ?? ''] ?? 2;
+  const ranks = new Map(fields.map((field) => [field, rankOf(field)]));
+  return fields.toSorted((one, other) => (ranks.get(one) ?? 0) - (ranks.get(other) ?? 0));
+}
+
+/** How many rows a field takes: each flag has one of its own. */
+export function fieldHeight(field: Field, records: number): number {
+  return 1 + flagsOf(field, records).length;
+}
+
+/** The page of fields that has the chosen one. */
+export function fieldRows(all: Fields, chosen: number, pane: Rect): FieldRows {
+  const fields = flaggedFirst(all);
+  const room = Math.max(1, pane.height - FRAME.height);
+  let first = clamp(chosen, 0, fields.length - 1);
+  const heights = fields.map((field) => fieldHeight(field, all.records));
+  let used = heights[first] ?? 0;
+  while (first > 0 && used + (heights[first - 1] ?? 0) <= room) used += heights[--first] ?? 0;
+  let end = clamp(chosen + 1, 0, fields.length);
+  while (end < fields.length && used + (heights[end] ?? 0) <= room) used += heights[end++] ?? 0;
   return {
-    ...rest,
-    fields: fields.slice(first, first + room),
-    scroll: { first, shown, total: fields.length },
+    ...all,
+    fields: fields.slice(first, end + 1),
+    scroll: { first, shown: end - first, total: fields.length },
   };
 }
 
@@ -56,38 +69,66 @@ function numberText(value: number): string {
   return size >= 1e6 ? `${value < 0 ? '-' : ''}${formatShort(size)}` : String(Number(value.toPrecision(6)));
 }
 
-function rowsOf(field: Field, records: number): TableRow[] {
-  const types = Object.entries(field.types).sort(([, one], [, other]) => other - one);
+function rowsOf(field: Field, records: number, name: Span[] = [[field.name, STYLE.key]]): TableRow[] {
+  const types = typeCountsOf(field, records).flatMap(({ type }): Span[][] =>
+    type === 'missing' || type === 'empty' ? [] : [[[type, TYPE_STYLES[type]]]],
+  );
   const cells: Span[][] = [
-    [[field.name, STYLE.key]],
-    joinSpans(
-      types.map(([type]) => [[type, TYPE_STYLES[type as FieldType] ?? '']]),
-      [',', STYLE.faint],
-    ),
+    name,
+    joinSpans(types, [',', STYLE.faint]),
     [[formatShare(field.present / records || 0), '']],
     field.empty > 0 ? [[formatShare(field.empty / records), '']] : [],
     field.range ? [[[...new Set(field.range.map(numberText))].join(' to '), '']] : [],
   ];
-  return [{ cells }, ...flagsOf(field).map((note) => ({ note }))];
+  return [{ cells }, ...flagsOf(field, records).map((note) => ({ note }))];
 }
 
-export function drawFields(cells: CellBuffer, pane: Rect, { fields, view }: Frame): void {
+/** What the pane needs to show them all. Its width goes in steps, so that growing numbers do not keep moving it. */
+export function fieldsSize(all: Fields): Size {
+  const rows = flaggedFirst(all)
+    .slice(0, MOST_MEASURED)
+    .flatMap((field) => rowsOf(field, all.records, [[`${field.name}  `, '']]));
+  const notes = rows.map((row) => ('note' in row ? spansWidth(row.note) : 0));
+  const width = Math.max(tableWidth(COLUMNS, rows), ...notes) + FRAME.width;
+  return { width: Math.ceil(width / 4) * 4, height: rows.length + FRAME.height };
+}
+
+export function drawFields(cells: CellBuffer, pane: Rect, { fields, view, status }: Frame): void {
   if (isEmpty(pane)) return;
   const hasFocus = view.focus === 'fields';
+  const more = fields ? fields.scroll.total - fields.scroll.first - fields.scroll.shown : 0;
   block(cells, pane, {
     top: {
       left: [['fields', hasFocus ? STYLE.brand : '']],
       right: fields?.isSampled ? [['sampled', STYLE.warning]] : [],
     },
-    bottom: { right: fields?.isFull ? [[`only the first ${MAX_FIELDS}`, STYLE.warning]] : [] },
+    bottom: {
+      left: more > 0 ? [[`${more} more`, STYLE.faint]] : [],
+      right: fields?.isFull ? [['not all fit the table', STYLE.warning]] : [],
+    },
     style: hasFocus ? STYLE.accent : STYLE.faint,
   });
   if (!fields) return;
-  table(
-    cells,
-    inset(pane, 2, 1),
-    COLUMNS,
-    fields.fields.flatMap((field) => rowsOf(field, fields.records)),
+  const chosen = hasFocus ? Math.min(view.fieldCursor, fields.scroll.total - 1) - fields.scroll.first : -1;
+  const rows = fields.fields.flatMap((field, index) =>
+    rowsOf(field, fields.records, [
+      [field.name, index === chosen ? STYLE.selected : STYLE.key],
+      [view.columns.includes(columnOf(field, status.dialect)) ? ' ✓' : '', STYLE.accent],
+    ]),
   );
+  table(cells, inset(pane, 2, 1), COLUMNS, rows);
   scrollbar(cells, inset(pane, 0, 1), fields.scroll);
+}
+
+/** The index among all the fields of the one in a row of the screen. */
+export function fieldAt(pane: Rect, { fields, records, scroll }: FieldRows, y: number): number | undefined {
+  let end = pane.y + 2;
+  const index =
+    y < end
+      ? -1
+      : fields.findIndex((field) => {
+          end += fieldHeight(field, records);
+          return y < end;
+        });
+  return index < 0 ? undefined : scroll.first + index;
 }

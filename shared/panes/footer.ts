@@ -5,7 +5,7 @@ import { columnsOf, joinSpans, type Span, spansWidth, visible } from '../cells/s
 import { STYLE } from '../cells/style.ts';
 import type { Frame } from '../frame/frame.ts';
 import { hintsOf } from '../frame/hints.ts';
-import type { View } from '../frame/view.ts';
+import type { Prompt } from '../frame/view.ts';
 import { text } from '../widgets/text.ts';
 import { choose, phrase, SPACE } from './fitting.ts';
 
@@ -16,18 +16,23 @@ interface Part {
 }
 
 const PROMPTS = {
-  filter: { label: '/', placeholder: 'text or regular expression' },
-  break: { label: 'break at ', placeholder: 'a pattern, or nothing for malformed records' },
+  filter: { label: '/', placeholder: 'a regular expression, or a query like .id > 5' },
+  break: { label: 'break at ', placeholder: 'a pattern or query, or nothing for malformed records' },
 };
 
-/** Keeps the end of the text in sight. */
-function promptSpans({ kind, text: typed }: NonNullable<View['prompt']>, width: number): Span[] {
-  const spans = visible([
+/** Keeps the cursor in sight. After a mistake, it stands at that. */
+function promptSpans({ kind, text: typed, cursor }: Prompt, isMistake: boolean, width: number): Span[] {
+  const [under = ' ', ...after] = typed.slice(cursor);
+  const upTo = visible([
     [PROMPTS[kind].label, STYLE.brand],
-    [typed, ''],
-    [' ', STYLE.selected],
+    [typed.slice(0, cursor), ''],
+    [under, isMistake ? STYLE.faultMark : STYLE.selected],
   ]);
-  return columnsOf(spans, Math.max(0, spansWidth(spans) - width), width);
+  return columnsOf(
+    [...upTo, ...visible([[after.join(''), '']])],
+    Math.max(0, spansWidth(upTo) - width),
+    width,
+  );
 }
 
 function partsOf(frame: Frame, width: number): { left: Part[]; right: Span[] } {
@@ -41,7 +46,13 @@ function partsOf(frame: Frame, width: number): { left: Part[]; right: Span[] } {
       : prompt?.text === ''
         ? [[PROMPTS[prompt.kind].placeholder, STYLE.faint]]
         : [];
-  const typed = prompt ? promptSpans(prompt, notice ? width >> 1 : width) : [];
+  const typed = prompt
+    ? promptSpans(
+        prompt,
+        Boolean(notice?.isError),
+        notice ? Math.max(width >> 1, width - notice.text.length - 2) : width,
+      )
+    : [];
   const phrases = [
     phrase(prompt ? 30 : -1, typed),
     phrase(notice || seat.keysOff ? 20 : 0, remark),

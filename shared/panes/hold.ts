@@ -4,13 +4,18 @@ import { inset, type Rect } from '../cells/layout.ts';
 import type { Span } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
 import type { Frame } from '../frame/frame.ts';
-import type { Flow } from '../status.ts';
+import { breakpointsOf, type Flow } from '../status.ts';
 import { formatCount } from '../units.ts';
 import { text } from '../widgets/text.ts';
 import { fit, phrase } from './fitting.ts';
 
-function causeOf({ held, pattern }: Flow): string {
-  return held === 'breakpoint' ? `it matches ${pattern}` : held === 'malformed' ? 'it is malformed' : '';
+function causeOf(flow: Flow): string {
+  const { held } = flow;
+  return held === 'breakpoint'
+    ? `it matches ${breakpointsOf(flow).join(' or ')}`
+    : held === 'malformed'
+      ? 'it is malformed'
+      : '';
 }
 
 export function drawHold(cells: CellBuffer, area: Rect, { status, records, seat, stages }: Frame): void {

@@ -1,7 +1,7 @@
 // Where everything goes. A pane that has no room gets an empty rectangle.
 
 import { columns, FILL, inset, type Rect, rows } from '../cells/layout.ts';
-import { hasFields, isBinary, type Outline } from '../frame/frame.ts';
+import { isBinary, type Outline } from '../frame/frame.ts';
 import { layoutOf } from '../frame/view.ts';
 import { clamp } from '../units.ts';
 import { diagnosisLines } from './diagnosis.ts';
@@ -10,6 +10,11 @@ import { stagesHeight } from './stages.ts';
 /** Below this width, things that stand side by side are stacked. */
 const NARROW = 64;
 const FIELDS_BESIDE = 76;
+const WIDE = 110;
+/** The rows that two charts take, one above the other, and that it takes to leave the records more. */
+const STACKED_CHARTS = 8;
+const LEAST_WITH_BAND = 16;
+const LEAST_CHART = 28;
 
 type PaneName =
   'title' | 'hold' | 'stats' | 'details' | 'gauge' | 'stages' | 'diagnosis' | 'throughput' | 'lengths';
@@ -71,19 +76,37 @@ function compactPanes(outline: Outline, area: Rect): Panes {
   };
 }
 
-function splitBody({ status, view }: Outline, body: Rect): { records: Rect; fields: Rect } {
-  if (!hasFields(status) || body.height < 5) return { records: body, fields: NOWHERE };
+type Body = Record<'charts' | 'records' | 'fields', Rect>;
+
+/** The fields get what they need, up to a share that grows with the focus. A few go beside the charts. */
+function splitBody({ status, view, fieldsSize }: Outline, area: Rect, chartHeight: number): Body {
+  const { charts, body } = rows(area, { charts: chartHeight, body: FILL });
   const hasFocus = view.focus === 'fields';
-  // After a crash the records need the width, for the reasons beside them.
-  if (status.consumer?.unusual && !hasFocus && body.width < 2 * FIELDS_BESIDE)
-    return { records: body, fields: NOWHERE };
-  if (body.width >= FIELDS_BESIDE) {
-    const width = hasFocus ? clamp(body.width * 0.5, 56, 96) : clamp(body.width * 0.34, 30, 64);
-    return columns(body, { records: FILL, fields: Math.round(width) });
+  // After a crash the records need the room, for the reasons beside them.
+  const yields = status.consumer?.unusual && !hasFocus && area.width < 2 * FIELDS_BESIDE;
+  if (!fieldsSize || body.height < 5 || yields) return { charts, records: body, fields: NOWHERE };
+  const share = hasFocus ? 0.6 : 0.4;
+  if (area.width < FIELDS_BESIDE) {
+    const fields = Math.min(fieldsSize.height, Math.round(body.height * share));
+    if (body.height >= 20) return { charts, ...rows(body, { records: FILL, fields }) };
+    return hasFocus ? { charts, records: NOWHERE, fields: body } : { charts, records: body, fields: NOWHERE };
   }
-  if (body.height >= 20)
-    return rows(body, { records: { fill: hasFocus ? 1 : 2 }, fields: { fill: hasFocus ? 2 : 1 } });
-  return hasFocus ? { records: NOWHERE, fields: body } : { records: body, fields: NOWHERE };
+  const isLong = area.width >= WIDE && fieldsSize.height > area.height * 0.5;
+  if (isLong || area.height < LEAST_WITH_BAND)
+    return {
+      charts,
+      ...columns(body, { records: FILL, fields: clamp(Math.round(area.width * share), 0, fieldsSize.width) }),
+    };
+  const height = Math.max(
+    STACKED_CHARTS,
+    chartHeight,
+    Math.min(fieldsSize.height, Math.round(area.height * share)),
+  );
+  const { band, records } = rows(area, { band: height, records: FILL });
+  return {
+    records,
+    ...columns(band, { charts: FILL, fields: Math.min(fieldsSize.width, area.width - LEAST_CHART) }),
+  };
 }
 
 function fullscreenPanes(outline: Outline, area: Rect): Panes {
@@ -96,7 +119,7 @@ function fullscreenPanes(outline: Outline, area: Rect): Panes {
   const chartHeight = isNarrow
     ? rowsIf(room >= 32, 10)
     : rowsIf(room >= 16, clamp(Math.round(room / 4.5), 4, 12));
-  const { charts, body, ...parts } = rows(area, {
+  const { body, ...parts } = rows(area, {
     title: 1,
     hold: rowsIf(isHeld(outline) && height >= 6),
     stats: rowsIf(height >= 3, isNarrow && height >= 12 ? 2 : 1),
@@ -104,17 +127,16 @@ function fullscreenPanes(outline: Outline, area: Rect): Panes {
     gauge: rowsIf(status.progress !== null && height >= 10 && (stages.length === 0 || height >= 20)),
     stages: stageHeight,
     diagnosis,
-    charts: chartHeight,
     body: FILL,
     footer: rowsIf(height >= 4),
   });
-  const { records, fields } = splitBody(outline, body);
+  const { charts, records, fields } = splitBody(outline, body, chartHeight);
   const hasBorder = records.height >= 5;
   return {
     ...parts,
     ...(isBinary(status)
       ? { throughput: charts, lengths: NOWHERE }
-      : (isNarrow ? rows : columns)(charts, { throughput: FILL, lengths: FILL })),
+      : (charts.width < NARROW ? rows : columns)(charts, { throughput: FILL, lengths: FILL })),
     fields,
     recordsBorder: hasBorder ? records : NOWHERE,
     recordRows: hasBorder ? inset(records, 1, 1) : records,

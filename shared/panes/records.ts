@@ -1,13 +1,13 @@
 // The record pane.
 import type { CellBuffer } from '../cells/buffer.ts';
-import { inset, isEmpty, rowOf } from '../cells/layout.ts';
-import type { Span } from '../cells/spans.ts';
+import { inset, isEmpty } from '../cells/layout.ts';
+import { type Span, wrapWords } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
-import { type Frame, GUTTER_MARKS, type RecordRow } from '../frame/frame.ts';
+import { type Frame, GUTTER_MARKS, type Matches, type RecordRow } from '../frame/frame.ts';
+import { formatShare } from '../units.ts';
 import { block } from '../widgets/block.ts';
 import { list } from '../widgets/list.ts';
 import { scrollbar } from '../widgets/scrollbar.ts';
-import { text } from '../widgets/text.ts';
 import { DOT, fit } from './fitting.ts';
 import type { Panes } from './placement.ts';
 import { selectionPhrases } from './title.ts';
@@ -24,10 +24,16 @@ function lineOf(row: RecordRow, labelWidth: number): Span[] {
   ];
 }
 
-function emptyWords({ view, status, records, seat }: Frame): string {
+function noMatch({ share, scope, isShallow, offer }: Matches): string {
+  if (share !== null) return `searching… ${formatShare(share)}`;
+  const verdict = scope ? `no match in ${scope}` : 'no record matches';
+  return `${verdict}${isShallow ? ', but long records were searched only in part' : ''}${offer ? `. Enter tries the query ${offer}` : ''}`;
+}
+
+function emptyWords({ status, records, seat }: Frame): string {
   if (status.dialect?.format === 'binary' && !seat.mayControl)
     return 'binary data cannot be masked, so it is hidden';
-  if (view.filter !== '') return records.isSearching ? 'searching…' : 'no record matches';
+  if (records.matches && status.bytes + (records.nextLine ?? 0) > 0) return noMatch(records.matches);
   if (status.command && status.bytes === 0) return status.ended ? 'no output' : 'no output yet';
   if (status.ended) return status.bytes === 0 ? 'no input' : 'no records';
   return status.bytes === 0 ? 'waiting for input…' : '';
@@ -51,9 +57,13 @@ export function drawRecords(
   });
   const lines = records.rows.map((row) => lineOf(row, records.labelWidth));
   if (records.header) lines.unshift([[' '.repeat(records.labelWidth + GUTTER_MARKS), ''], ...records.header]);
-  list(cells, recordRows, lines);
   if (records.rows.length === 0)
-    text(cells, inset(rowOf(recordRows, lines.length), 1, 0), [[emptyWords(frame), STYLE.faint]]);
+    lines.push(
+      ...wrapWords(emptyWords(frame), recordRows.width - 2).map((words): Span[] => [
+        [` ${words}`, STYLE.faint],
+      ]),
+    );
+  list(cells, recordRows, lines);
   if (!isEmpty(recordsBorder)) scrollbar(cells, inset(recordsBorder, 0, 1), records.scroll);
   else if (view.cursor !== null) scrollbar(cells, recordRows, records.scroll);
 }

@@ -6,10 +6,11 @@ import { STYLE } from '../cells/style.ts';
 import { canBeMalformed, formatLabel } from '../formats/dialect.ts';
 import { isBinary } from '../frame/frame.ts';
 import type { Status } from '../status.ts';
-import { formatBytes, formatClock, formatCount, formatShare, formatShort } from '../units.ts';
+import { formatBytes, formatClock, formatCount, formatLineRate, formatShare } from '../units.ts';
 import { gauge } from '../widgets/gauge.ts';
-import { sparkline } from '../widgets/sparkline.ts';
+import { latest, sparkline } from '../widgets/sparkline.ts';
 import { text } from '../widgets/text.ts';
+import { steadyRates } from './charts.ts';
 import { choose, fit, type Phrase, phrase, SPACE } from './fitting.ts';
 
 const SPARKLINE_WIDTHS = [24, 16, 12, 8, 5];
@@ -23,7 +24,7 @@ function figure(value: string, unit: string): Span[] {
 
 function ratePhrases(status: Status): Phrase[] {
   const bytes = phrase(4, figure(formatBytes(status.byteRate), '/s'));
-  return isBinary(status) ? [bytes] : [phrase(2, figure(formatShort(status.lineRate), ' lines/s')), bytes];
+  return isBinary(status) ? [bytes] : [phrase(2, figure(...formatLineRate(status.lineRate))), bytes];
 }
 
 function totalPhrases({ lines, bytes, checks, dialect }: Status): Phrase[] {
@@ -61,7 +62,12 @@ export function drawStats(cells: CellBuffer, area: Rect, status: Status, hasSpar
   text(cells, rowOf(inner, 1), fit(totals, inner.width, SPACE));
   const x = inner.x + spansWidth(joinSpans(first.slice(0, rates.length + 1), SPACE));
   const width = spansWidth(first[rates.length] ?? []);
-  sparkline(cells, { x: x - width, y: inner.y, width, height: 1 }, status.rates, STYLE.accent);
+  sparkline(
+    cells,
+    { x: x - width, y: inner.y, width, height: 1 },
+    latest(steadyRates(status), width),
+    STYLE.accent,
+  );
 }
 
 function formatPhrases({ dialect }: Status): Phrase[] {

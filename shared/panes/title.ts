@@ -1,16 +1,18 @@
 // The top row: what the stream is, and what it is doing.
 import type { CellBuffer } from '../cells/buffer.ts';
 import { inset, type Rect } from '../cells/layout.ts';
-import { joinSpans, type Span } from '../cells/spans.ts';
+import { joinSpans, type Span, truncate, visible } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
 import { formatLabel } from '../formats/dialect.ts';
 import { type Frame, hasEnded, isBinary } from '../frame/frame.ts';
 import { layoutOf } from '../frame/view.ts';
-import type { Status } from '../status.ts';
+import { breakpointsOf, type Status } from '../status.ts';
 import { formatClock, formatCount, formatShare } from '../units.ts';
 import { rule } from '../widgets/rule.ts';
 import { text } from '../widgets/text.ts';
 import { choose, DOT, type Phrase, phrase } from './fitting.ts';
+
+const SHORT_FILTER = 16;
 
 const ENDINGS: Record<NonNullable<Status['ended']>, Span> = {
   eof: ['done', STYLE.good],
@@ -53,10 +55,23 @@ export function selectionPhrases({ status, view, records, seat }: Frame): Phrase
       ? [phrase(6, [[`sampled ${rate}`, STYLE.warning]], [[rate, STYLE.warning]])]
       : [];
   }
-  const count = `${formatCount(records.scroll.total)} ${records.isSearching ? 'so far' : 'kept'}`;
   const filter: Span = [`/${view.filter}`, STYLE.match];
-  const gaps = phrase(7, [['too fast to search it all', STYLE.warning]], [['partial', STYLE.warning]]);
-  return [phrase(6, [filter, [` ${count}`, '']], [filter]), ...(status.searchHasGaps ? [gaps] : [])];
+  if (!records.matches) return [phrase(6, [filter])];
+  const { count, share, scope, hasGaps, isShallow } = records.matches;
+  const found: Span = [` ${formatCount(count)} ${count === 1 ? 'match' : 'matches'}`, ''];
+  const shown: Span = [count > records.scroll.total ? `, ${formatCount(records.scroll.total)} kept` : '', ''];
+  const doubts = hasGaps
+    ? ['too fast to search it all', 'partial']
+    : share !== null
+      ? [`searching ${formatShare(share)}`, formatShare(share)]
+      : scope || isShallow
+        ? [scope ? `in ${scope}` : 'long records in part', 'partial']
+        : [];
+  const short = truncate(visible([filter]), SHORT_FILTER);
+  return [
+    phrase(6, [filter, found, shown], [...short, found]),
+    phrase(7, ...doubts.map((words): Span[] => [[words, STYLE.warning]])),
+  ];
 }
 
 function streamPhrases(frame: Frame, saysSelection: boolean): Phrase[] {
@@ -89,8 +104,9 @@ function statePhrases(frame: Frame): Phrase[] {
   const full = formatShare(status.bufferShare);
   const buffer = phrase(2.5, [[`buffer ${full}`, '']], [[`buf ${full}`, '']]);
   const state = phrase(status.flow.held ? 9 : 5.5, ...titleState(frame).map((span) => [span]));
-  const { pattern, onMalformed } = status.flow;
-  const stops = [pattern, onMalformed && 'malformed'].filter(Boolean).join(' or ');
+  const stops = [...breakpointsOf(status.flow), status.flow.onMalformed && 'malformed']
+    .filter(Boolean)
+    .join(' or ');
   const breakpoint = stops
     ? [phrase(5.8, [[`break at ${stops}`, STYLE.warning]], [['break set', STYLE.warning]])]
     : [];

@@ -8,9 +8,9 @@ export function latest(values: number[], count: number): number[] {
   return Array.from({ length: count }, (_, index) => values[values.length - count + index] ?? 0);
 }
 
-/** The latest values, one to a column and the newest on the right, over a faint floor. */
+/** Bars over a faint floor. */
 export function sparkline(cells: CellBuffer, area: Rect, values: number[], style: Style): void {
   if (area.height < 1) return;
   cells.fill({ ...area, y: area.y + area.height - 1, height: 1 }, '▁', STYLE.faint);
-  barChart(cells, area, latest(values, area.width), style);
+  barChart(cells, area, values, style);
 }

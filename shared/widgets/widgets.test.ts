@@ -5,7 +5,7 @@ import { block } from './block.ts';
 import { gauge } from './gauge.ts';
 import { list } from './list.ts';
 import { scrollbar } from './scrollbar.ts';
-import { sparkline } from './sparkline.ts';
+import { latest, sparkline } from './sparkline.ts';
 import { table } from './table.ts';
 import { tabs } from './tabs.ts';
 import { text } from './text.ts';
@@ -35,7 +35,7 @@ const WIDGETS = {
   'bar chart': [(cells, area) => barChart(cells, area, [0.1, 0, 12, 16], ''), [
     '    ▄▄██',
     '▁▁  ████']],
-  sparkline: [(cells, area) => sparkline(cells, area, [2, 8, 4], ''), [
+  sparkline: [(cells, area) => sparkline(cells, area, latest([2, 8, 4], area.width), ''), [
     '▁▁▁▂█▄']],
   gauge: [(cells, area) => gauge(cells, area, 0.45, ''), [
     '████▌·····']],

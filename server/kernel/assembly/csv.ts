@@ -1,7 +1,18 @@
 // CSV rows: counts the fields, and follows quotes across lines. A quote only opens a field at its start.
-import { BUFFER, Quoting, REACH, Verdict } from '../layout';
+import { BUFFER, Counting, News, Quoting, REACH, Verdict } from '../layout';
+import { countRow } from './row-fields';
 import { matches16 } from './search';
-import { addressOf, beginRecord, endLine, fault, hasRoom, isSpace, offsetOf, Walk } from './walker-state';
+import {
+  addressOf,
+  beginRecord,
+  endLine,
+  fault,
+  hasRoom,
+  isSpace,
+  offsetOf,
+  setNews,
+  Walk,
+} from './walker-state';
 
 enum Phase {
   Bare,
@@ -23,6 +34,7 @@ let hasEscapes = false;
 let isSpaced = false;
 let hasComments = false;
 let mayBeUnquoted = false;
+let dataLine: i64 = 1;
 
 let phase = Phase.Bare;
 let phaseBeforeEscape = Phase.Bare;
@@ -42,7 +54,9 @@ export function configureCsv(
   spaced: bool,
   comments: bool,
   unquoted: bool,
+  firstDataLine: i32,
 ): void {
+  dataLine = firstDataLine;
   delimiter = fieldDelimiter;
   columns = fieldCount;
   quote = quoting === Quoting.None ? Walk.lineEnd : QUOTE;
@@ -90,7 +104,17 @@ function endRow(at: usize): usize {
   if (isBlank(at)) fault(Verdict.Blank, 0, 0);
   else if (delimiters + 1 !== columns) fault(Verdict.FieldCount, offsetOf(at), delimiters + 1);
   else if (mayBeComment && Walk.verdict === Verdict.Good) Walk.detail = 1;
-  return endLine(at);
+  const first = Walk.start;
+  const next = endLine(at);
+  if (Walk.counting === Counting.None) return next;
+  const isPlain =
+    Walk.verdict === Verdict.Good &&
+    !mayBeComment &&
+    Walk.startLine >= dataLine &&
+    offsetOf(at) - first <= REACH;
+  const end = at - usize(Walk.lineEnd === 10 && load<u8>(at - 1) === 13);
+  setNews(isPlain ? countRow(addressOf(first), end, f64(Walk.startLine)) : News.Unread);
+  return next;
 }
 
 function canRewind(at: usize): bool {

@@ -1,6 +1,20 @@
 // RFC 8259 as a state machine that can stop after any byte. It knows one value; framings find the values.
-import { MAX_DEPTH, STACK, Verdict } from '../layout';
-import { addSpan, fault, hasRoom, isSpace, offsetOf, Walk } from './walker-state';
+import { Counting, MAX_DEPTH, News, STACK, ValueType, Verdict } from '../layout';
+import { Counts, flushValues } from './field-counts';
+import {
+  addNumber,
+  addScalar,
+  beginPath,
+  closePath,
+  enterKey,
+  expectNextKey,
+  openPath,
+  Path,
+  readUsualMembers,
+} from './json-fields';
+import { isDigit } from './numbers';
+import { skipPlainText } from './search';
+import { addressOf, addSpan, fault, hasRoom, isSpace, offsetOf, Walk } from './walker-state';
 
 export enum Stop {
   NeedsMore,
@@ -61,6 +75,7 @@ export function beginValue(): void {
   Json.state = State.Value;
   Json.depth = 0;
   Json.elementStart = -1;
+  if (Path.isFollowed) inline.always(beginPath(f64(Walk.line)));
 }
 
 export function expectsValue(): bool {
@@ -76,10 +91,6 @@ export function closer(): i32 {
   return load<u8>(STACK + Json.depth);
 }
 
-function isDigit(byte: i32): bool {
-  return u32(byte - 48) < 10;
-}
-
 function isHex(byte: i32): bool {
   return isDigit(byte) || u32((byte | 32) - 97) < 6;
 }
@@ -87,26 +98,6 @@ function isHex(byte: i32): bool {
 function isEscapable(byte: i32): bool {
   const isMark = byte === QUOTE || byte === BACKSLASH || byte === 47;
   return isMark || byte === 98 || byte === 102 || byte === 110 || byte === 114 || byte === 116;
-}
-
-/** The first quote, backslash or control character, or `end`. */
-function skipPlainText(start: usize, end: usize): usize {
-  let at = start;
-  if (ASC_FEATURE_SIMD) {
-    for (; at < end; at += 16) {
-      const block = v128.load(at);
-      const marks = v128.or(i8x16.eq(block, i8x16.splat(34)), i8x16.eq(block, i8x16.splat(92)));
-      const found = i8x16.bitmask(v128.or(marks, i8x16.lt_u(block, i8x16.splat(32))));
-      if (found) return min(at + ctz(found), end);
-    }
-    return end;
-  } else {
-    for (; at < end; at++) {
-      const byte = load<u8>(at);
-      if (byte === QUOTE || byte === BACKSLASH || byte < 32) break;
-    }
-    return at;
-  }
 }
 
 /** A high surrogate counts as lone until its low one follows. `end` is the offset after the escape. */
@@ -118,6 +109,25 @@ function noteSurrogate(end: i64): void {
     Walk.detail = i32(Walk.line - Walk.startLine) + 1;
     Json.highEnd = isLow ? -1 : end;
   }
+}
+
+function endString(at: usize, depth: i32): void {
+  const start = addressOf(Json.tokenStart + 1);
+  if (Json.inKey) enterKey(depth, start, at);
+  else addScalar(start === at ? ValueType.EmptyString : ValueType.String);
+}
+
+/** The record around a list may never end, so its fields are counted as each element goes by. */
+function beginElement(): void {
+  if (Walk.counting !== Counting.Json) return;
+  flushValues();
+  Counts.line = f64(Walk.line);
+}
+
+function endElement(at: usize): void {
+  const news = Walk.counting === Counting.Json ? flushValues() : News.None;
+  addSpan(Json.elementStart, offsetOf(at), Json.elementLine, Verdict.Element, news);
+  Json.elementStart = -1;
 }
 
 function pause(stop: i32, at: usize, state: i32, depth: i32): usize {
@@ -156,26 +166,39 @@ export function scanValue(start: usize, end: usize): usize {
           Json.tokenStart = offsetOf(at);
           Json.inKey = false;
           state = State.InString;
+          const stop = inline.always(skipPlainText(at + 1, end));
+          if (stop < end && load<u8>(stop) === QUOTE) {
+            inline.always(addScalar(stop === at + 1 ? ValueType.EmptyString : ValueType.String));
+            at = stop + 1;
+            break;
+          }
+          at = stop - 1;
         } else if (isDigit(byte)) {
+          Json.tokenStart = offsetOf(at);
           state = byte === 48 ? State.Zero : State.Integer;
+          while (state === State.Integer && at + 1 < end && isDigit(load<u8>(at, 1))) at++;
         } else if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) {
           if (depth === MAX_DEPTH - 1) return fail(Verdict.TooDeep, at, state, depth);
           if (depth === Json.listDepth && load<u8>(STACK + depth) === CLOSE_ARRAY) {
             Json.elementStart = offsetOf(at);
             Json.elementLine = Walk.line;
+            beginElement();
           }
           store<u8>(STACK + ++depth, byte + 2);
+          inline.always(openPath(depth, byte === OPEN_OBJECT));
           state = byte === OPEN_OBJECT ? State.FirstKey : State.FirstElement;
         } else if (byte === 45) {
+          Json.tokenStart = offsetOf(at);
           state = State.Minus;
         } else if (byte === 116 || byte === 102 || byte === 110) {
           Json.tokenStart = offsetOf(at);
           // "rue", "alse" and "ull"
           Json.pending = byte === 116 ? 0x657572 : byte === 102 ? 0x65736c61 : 0x6c6c75;
           state = State.Word;
+          addScalar(byte === 110 ? ValueType.Null : ValueType.Boolean);
         } else if (byte === CLOSE_ARRAY && state !== State.Value) {
           if (state === State.NextElement) return fail(Verdict.TrailingComma, at, state, depth);
-          depth--;
+          closePath(depth--);
           at++;
           break;
         } else {
@@ -187,14 +210,18 @@ export function scanValue(start: usize, end: usize): usize {
       case State.FirstKey:
       case State.NextKey:
         if (byte === QUOTE) {
+          const key = at;
+          at = inline.always(readUsualMembers(depth, key, end));
+          if (at > key && !Path.isAtValue) break;
+          state = at > key ? State.Value : State.InString;
+          if (at > key) continue;
           Json.tokenStart = offsetOf(at++);
           Json.inKey = true;
-          state = State.InString;
           continue;
         }
         if (byte !== CLOSE_OBJECT) return fail(Verdict.ExpectedKey, at, state, depth);
         if (state === State.NextKey) return fail(Verdict.TrailingComma, at, state, depth);
-        depth--;
+        closePath(depth--);
         at++;
         break;
 
@@ -208,11 +235,12 @@ export function scanValue(start: usize, end: usize): usize {
         const bracket = i32(load<u8>(STACK + depth));
         if (byte === COMMA) {
           state = bracket === CLOSE_OBJECT ? State.NextKey : State.NextElement;
+          expectNextKey();
           at++;
           continue;
         }
         if (byte !== bracket) return fail(Verdict.ExpectedComma, at, state, depth);
-        depth--;
+        closePath(depth--);
         at++;
         break;
       }
@@ -225,6 +253,7 @@ export function scanValue(start: usize, end: usize): usize {
           const endsLine = mark === Walk.lineEnd || mark === 13;
           return fail(endsLine ? Verdict.StringOpen : Verdict.ControlInString, at, state, depth);
         }
+        if (mark === QUOTE) endString(at, depth);
         at++;
         if (mark === QUOTE && !Json.inKey) break;
         state = mark === QUOTE ? State.Colon : State.Escape;
@@ -280,16 +309,24 @@ export function scanValue(start: usize, end: usize): usize {
         if (byte === 46 && state <= State.Integer) state = State.Point;
         else if ((byte | 32) === 101 && state !== State.ExponentDigits) state = State.Exponent;
         else if (depth === 0 && !endsNumber(byte)) return fail(Verdict.TrailingText, at, state, depth);
-        else break;
+        else {
+          inline.always(addNumber(addressOf(Json.tokenStart), at));
+          break;
+        }
         at++;
         continue;
     }
     state = State.AfterValue;
     if (depth === 0) return pause(Stop.Done, at, state, depth);
     if (depth === Json.listDepth && Json.elementStart >= 0) {
-      addSpan(Json.elementStart, offsetOf(at), Json.elementLine, Verdict.Element);
-      Json.elementStart = -1;
+      endElement(at);
       if (!hasRoom()) break;
+    }
+    // The usual next byte saves a turn of the loop.
+    if (at < end && load<u8>(at) === COMMA) {
+      state = load<u8>(STACK + depth) === CLOSE_OBJECT ? State.NextKey : State.NextElement;
+      expectNextKey();
+      at++;
     }
   }
   return pause(Stop.NeedsMore, at, state, depth);

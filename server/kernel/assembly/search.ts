@@ -69,3 +69,23 @@ export function findBytes(start: usize, end: usize, needle: usize, length: usize
   for (; at + length <= end; at++) if (memory.compare(at, needle, length) === 0) return at;
   return end;
 }
+
+/** The first quote, backslash or control character, or `end`. */
+export function skipPlainText(start: usize, end: usize): usize {
+  let at = start;
+  if (ASC_FEATURE_SIMD) {
+    for (; at < end; at += 16) {
+      const block = v128.load(at);
+      const marks = v128.or(i8x16.eq(block, i8x16.splat(34)), i8x16.eq(block, i8x16.splat(92)));
+      const found = i8x16.bitmask(v128.or(marks, i8x16.lt_u(block, i8x16.splat(32))));
+      if (found) return min(at + ctz(found), end);
+    }
+    return end;
+  } else {
+    for (; at < end; at++) {
+      const byte = load<u8>(at);
+      if (byte === 34 || byte === 92 || byte < 32) break;
+    }
+    return at;
+  }
+}

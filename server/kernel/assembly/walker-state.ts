@@ -1,5 +1,6 @@
 // What every framing shares: the place in the stream, the open record and the table of finished ones.
-import { MAX_SPANS, SPAN_FIELDS, SPANS, Verdict } from '../layout';
+import { Counting, News, SPAN_FIELDS, SPANS, Verdict } from '../layout';
+import { endValues } from './field-counts';
 
 export class Walk {
   /** The stream offset of address 0. The caller moves it when it slides the buffer. */
@@ -9,6 +10,9 @@ export class Walk {
   static separator: i32 = -1;
   static line: i64 = 1;
   static spans: i32 = 0;
+  static counting: i32 = 0;
+  /** The walk ends once it has listed so many spans. */
+  static mostSpans: i32 = 0;
 
   /** Where the open record starts, or -1 between records. */
   static start: i64 = -1;
@@ -28,7 +32,7 @@ export function addressOf(offset: i64): usize {
 }
 
 export function hasRoom(): bool {
-  return Walk.spans < MAX_SPANS - 1;
+  return Walk.spans < Walk.mostSpans;
 }
 
 export function isSpace(byte: i32): bool {
@@ -50,7 +54,7 @@ export function fault(verdict: i32, offset: i64, detail: i32): void {
   Walk.detail = detail;
 }
 
-export function addSpan(start: i64, end: i64, line: i64, verdict: i32): void {
+export function addSpan(start: i64, end: i64, line: i64, verdict: i32, news: i32): void {
   const span = usize(SPANS + Walk.spans * SPAN_FIELDS * 8);
   store<f64>(span, f64(start), 0);
   store<f64>(span, f64(end), 8);
@@ -58,11 +62,13 @@ export function addSpan(start: i64, end: i64, line: i64, verdict: i32): void {
   store<f64>(span, f64(verdict), 24);
   store<f64>(span, f64(Walk.faultAt), 32);
   store<f64>(span, f64(Walk.detail), 40);
+  store<f64>(span, f64(news), 48);
   Walk.spans++;
 }
 
 export function endRecord(end: i64): void {
-  inline.always(addSpan(Walk.start, end, Walk.startLine, Walk.verdict));
+  const news = Walk.counting === Counting.Json && Walk.verdict === Verdict.Good ? endValues() : News.None;
+  inline.always(addSpan(Walk.start, end, Walk.startLine, Walk.verdict, news));
   Walk.start = -1;
 }
 
@@ -71,4 +77,10 @@ export function endLine(at: usize): usize {
   endRecord(offsetOf(at));
   Walk.line++;
   return at + 1;
+}
+
+/** For the record that has just ended. One that the caller may yet count ends the walk, to keep them in order. */
+export function setNews(news: i32): void {
+  store<f64>(usize(SPANS + (Walk.spans - 1) * SPAN_FIELDS * 8), f64(news), 48);
+  if (news === News.Unread) Walk.mostSpans = 0;
 }

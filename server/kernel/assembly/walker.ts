@@ -1,13 +1,19 @@
 // The record walker's exports: it frames and checks records, and lists them in the span table.
-import { Framing } from '../layout';
+import { Counting, Framing, MAX_SPANS } from '../layout';
 import { finishCsv, walkCsv } from './csv';
+import { Counts } from './field-counts';
+import { addColumns, resetTable, Table } from './field-table';
+import { Path } from './json-fields';
 import { Json } from './json-grammar';
 import { walkJsonLines } from './json-lines';
 import { finishJsonValues, resetJsonValues, walkJsonValues } from './json-values';
 import { walkLines } from './lines';
+import { fillPowers } from './numbers';
 import { Walk } from './walker-state';
 
 export { configureCsv } from './csv';
+export { countEmbedded, countJson, countPairs } from './line-fields';
+export { configureRows, countRow } from './row-fields';
 export { countByte, countCharacters, findBytes } from './search';
 
 let framing = 0;
@@ -17,6 +23,29 @@ export function configure(kind: i32, lineEnd: i32, separator: i32, listDepth: i3
   Walk.lineEnd = lineEnd;
   Walk.separator = separator;
   Json.listDepth = listDepth;
+}
+
+export function prepareFields(columns: i32): void {
+  fillPowers();
+  resetTable();
+  addColumns(columns);
+}
+
+export function countWhileWalking(counting: i32): void {
+  Walk.counting = counting;
+  Path.isFollowed = counting === Counting.Json;
+}
+
+export function fieldsEnd(): usize {
+  return Table.keptEnd;
+}
+
+export function fieldRecords(): f64 {
+  return Counts.records;
+}
+
+export function areFieldsFull(): bool {
+  return Counts.isFull;
 }
 
 export function setOrigin(origin: f64): void {
@@ -34,6 +63,7 @@ export function restart(at: usize, line: f64, inArray: bool): void {
 /** Walks until the bytes end or the span table is full, and returns where to go on. */
 export function walk(start: usize, end: usize): usize {
   Walk.spans = 0;
+  Walk.mostSpans = MAX_SPANS - 1;
   if (framing === Framing.JsonLines) return walkJsonLines(start, end);
   if (framing === Framing.Csv) return walkCsv(start, end);
   return framing === Framing.Lines ? walkLines(start, end) : walkJsonValues(start, end);

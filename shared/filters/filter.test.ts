@@ -1,0 +1,164 @@
+import { execFileSync } from 'node:child_process';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { compileFilter } from './filter.ts';
+import { CompiledQuery } from './query.ts';
+import { asPattern, queryLike } from './spelling.ts';
+
+const JSON_LINES = { format: 'json', csv: null };
+const CSV = {
+  format: 'csv',
+  csv: { delimiter: ',', quotes: 'double', alternatives: [], columns: 3, names: ['zip', 'unit price', 'ok'] },
+};
+
+const scalar = fc.constantFrom(
+  null,
+  true,
+  false,
+  0,
+  1,
+  -2,
+  2.5,
+  500,
+  '',
+  'a',
+  'ab',
+  'B',
+  '1',
+  'é',
+  '😀',
+  '\uffee',
+);
+const { record } = fc.letrec((tie) => ({
+  record: fc.dictionary(fc.constantFrom('a', 'b', 'c d', 'constructor'), tie('value')),
+  value: fc.oneof({ maxDepth: 2 }, scalar, scalar, tie('record'), fc.array(tie('value'), { maxLength: 3 })),
+}));
+const step = fc.constantFrom(
+  '.a',
+  '.b',
+  '.a?',
+  '["c d"]',
+  '."c d"',
+  '.constructor',
+  '[0]',
+  '[-1]',
+  '[]',
+  '[]?',
+);
+const path = fc.array(step, { maxLength: 2 }).map((steps) => steps.join('').replace(/^(?!\.)/, '.'));
+const { query } = fc.letrec((tie) => ({
+  term: fc.oneof(
+    { maxDepth: 3 },
+    path,
+    path,
+    scalar.map((value) => JSON.stringify(value)),
+    fc.constantFrom(
+      'not',
+      'type',
+      'length',
+      'has("a")',
+      'test("^a.?")',
+      'test("b"; "i")',
+      'startswith("a")',
+      'endswith("b")',
+    ),
+    fc.tuple(fc.constantFrom('', '', 'select'), tie('query')).map(([name, inner]) => `${name}(${inner})`),
+  ),
+  comparison: fc.oneof(
+    tie('term'),
+    fc
+      .tuple(tie('term'), fc.constantFrom('==', '!=', '<', '<=', '>', '>='), tie('term'))
+      .map((parts) => parts.join(' ')),
+  ),
+  query: fc
+    .tuple(
+      tie('comparison'),
+      fc.array(fc.tuple(fc.constantFrom('and', 'or', '|'), tie('comparison')), { maxLength: 2 }),
+    )
+    .map((parts) => parts.flat(2).join(' ')),
+}));
+
+test('a query matches the records that jq selects', async () => {
+  const lines = fc
+    .sample(fc.oneof(record, record, scalar), 60)
+    .map((value, index) => JSON.stringify(value, null, index % 2));
+  const queries = fc.sample(query, fc.readConfigureGlobal().numRuns * 3);
+  // jq 1.6 has no way to stop at the first result that an outer `try` does not catch.
+  const program = (some) =>
+    some.map((text) => `([try ((${text}) | select(.) | 1) catch 0] | .[0] == 1)`).join();
+  for (let first = 0; first < queries.length; first += 50) {
+    const some = queries.slice(first, first + 50);
+    const output = execFileSync('jq', ['-c', `[${program(some)}]`], {
+      input: lines.join('\n'),
+      encoding: 'utf8',
+    });
+    const verdicts = output.trim().split('\n').map(JSON.parse);
+    for (const [index, text] of some.entries()) {
+      const compiled = await CompiledQuery.compile(text);
+      const wrong = lines.filter((line, row) => compiled.test(line, JSON_LINES) !== verdicts[row][index]);
+      expect(wrong, text).toEqual([]);
+    }
+  }
+});
+
+test.for([
+  ['.["unit price"] > 999', CSV, '01234,"1,300.00",', true],
+  ['.ok == null and .zip == 1234 and .zip == "01234"', CSV, '01234,1,', true],
+  ['.zip | test("^0")', CSV, '01234,1,true', true],
+  ['.ms > 99 and .msg == "a \\"b"', { format: 'logfmt' }, 'ms=100 msg="a \\"b"', true],
+  ['.a.b == 1', { format: 'text', embedded: 'json' }, 'web | \x1b[1m{"a":{"b":1}}', true],
+  ['.a == null', { format: 'text' }, 'no fields', false],
+  ['.a == 2', JSON_LINES, '{"a":1,"\\u0061":2}', true],
+  ['.a == 1', JSON_LINES, '{"a":1,"b":"cut', true],
+  ['.c == null', JSON_LINES, '{"a":1,"b":"cut', false],
+  ['.a.n == 1', JSON_LINES, '{"a":{"pin":••••••,"n":1}}', true],
+  ['!.a == 1', JSON_LINES, '{"a":2}', true],
+  ['!a.c', JSON_LINES, '"abc"', false],
+])('%s', async ([text, dialect, line, matches]) => {
+  expect((await compileFilter(text)).test(line, dialect, true)).toBe(matches);
+});
+
+test.for(['.a', 'a.b>c', '<td>.*</td>', '.*==', 'level=error', 'status >= 500', '!'])(
+  '%s is a pattern',
+  async (text) => {
+    expect((await compileFilter(text)).kind).toBe('pattern');
+  },
+);
+
+test.for(['.a == 1', '!a', '.a >= '])('a pattern option that reads %s stays a pattern', async (text) => {
+  const filter = await compileFilter(asPattern(text));
+  expect([filter.kind, filter.test(`x${text}`, JSON_LINES, true)]).toEqual(['pattern', true]);
+});
+
+test.for([
+  ['.a >= ▸', 'expected a value'],
+  ['.a == ▸error', 'write "error" or .error'],
+  ['.a > 1 ▸&& .b', 'write and'],
+  ["!.a == ▸'x'", 'a string takes double quotes'],
+  ['.a | test(▸"(")', 'missing closing )'],
+  ['.a | test("▸\\d")', 'write a backslash twice'],
+  ['.a == ▸"x', 'the string is never closed'],
+  ['.a == ▸system("id")', 'the functions are'],
+])('the mistake in %s is shown at its place', async ([marked, words]) => {
+  await expect(compileFilter(marked.replace('▸', ''))).rejects.toMatchObject({
+    at: marked.indexOf('▸'),
+    message: expect.stringContaining(words),
+  });
+});
+
+test('a query that multiplies its work is given up', async () => {
+  const line = JSON.stringify({ a: Array.from({ length: 5000 }, (_, index) => index) });
+  const matches = async (text) => (await compileFilter(text)).test(line, JSON_LINES, true);
+  expect(await matches('.a[] == 4999')).toBe(true);
+  expect(await matches('.a[] == 4999 and .a[] == 4999')).toBe(true);
+  expect(await matches('((.a[] < 0) or (.a[] < 0) or (.a[] < 0)) or .a[] < 0')).toBe(false);
+});
+
+test.for([
+  ['level=error', '.level == "error"'],
+  ['status >= 500', '.status >= 500'],
+  ['x-id: "7"', '.["x-id"] == "7"'],
+  ['other=1', null],
+])('%s is offered as %s', ([pattern, offered]) => {
+  expect(queryLike(pattern, (name) => (name === 'other' ? undefined : [name]))).toBe(offered);
+});

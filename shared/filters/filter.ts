@@ -1,0 +1,56 @@
+// What is typed at a prompt, made ready to test records: a query or a pattern, or all but its matches.
+import type { Dialect } from '../formats/dialect.ts';
+import type { Ranges } from '../formats/highlight.ts';
+import { compilePattern } from './pattern.ts';
+import { asksSomething, isMeantAsQuery } from './spelling.ts';
+
+export interface Filter {
+  source: string;
+  kind: 'pattern' | 'query' | 'exclusion';
+  /** Text that every match has in it. */
+  literal: string | null;
+  /** How much of a record a view tests. A breakpoint tests it all. */
+  reach: number;
+  /** A malformed record, or a table's title, has no fields for a query. */
+  test(text: string, dialect: Dialect, hasFields: boolean): boolean;
+  ranges(text: string): Ranges;
+}
+
+/** What is wrong with a filter, and where in its text if that is known. */
+export type Mistake = Error & { at?: number };
+
+async function queryFilter(source: string): Promise<Filter | null> {
+  const { CompiledQuery } = await import('./query.ts');
+  try {
+    const query = await CompiledQuery.compile(source);
+    const test: Filter['test'] = (text, dialect, hasFields) => hasFields && query.test(text, dialect);
+    return { source, kind: 'query', literal: null, reach: query.reach, test, ranges: () => [] };
+  } catch (error) {
+    if (isMeantAsQuery(source)) throw error;
+    return null;
+  }
+}
+
+async function includingFilter(source: string): Promise<Filter> {
+  const query = (asksSomething(source) || isMeantAsQuery(source)) && (await queryFilter(source));
+  if (query) return query;
+  const { literal, reach, test, find } = await compilePattern(source);
+  return { source, kind: 'pattern', literal, reach, test, ranges: (text) => find(text).ranges };
+}
+
+/** Throws a `Mistake`. */
+export async function compileFilter(source: string): Promise<Filter> {
+  if (!/^!./.test(source)) return includingFilter(source);
+  const { reach, test } = await includingFilter(source.slice(1)).catch((mistake: Mistake) => {
+    if (mistake.at !== undefined) mistake.at++;
+    throw mistake;
+  });
+  return {
+    source,
+    kind: 'exclusion',
+    literal: null,
+    reach,
+    test: (...record) => !test(...record),
+    ranges: () => [],
+  };
+}

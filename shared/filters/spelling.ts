@@ -1,0 +1,51 @@
+// Telling a query from a pattern at a prompt, and writing either so that it is taken for what it is.
+import type { Path } from '../formats/fields.ts';
+
+/** For a pattern or a query. */
+export const MAX_PATTERN = 200;
+
+const STRING = /"(?:[^"\\]|\\.)*"/g;
+const ASKS = /[=!]=|[<>]|\b(?:test|has|startswith|endswith|select)\s*\(/;
+const STARTS_WITH_FIELD = /^[\s(]*(?:\.(?:[A-Za-z_]|\s*\[(?:"|-?\d*\])|")|select\()/;
+const COMPARISON = /^\.?([\w@][\w.@-]*)\s*(==?|!=|[<>]=?|:)\s*(["']?)([^"']+)\3$/;
+
+/** Whether text that parses as a query is to be taken as one. */
+export function asksSomething(text: string): boolean {
+  const outside = text.replace(STRING, '""');
+  return ASKS.test(outside) && /\.(?!\d)|\(|length|type/.test(outside);
+}
+
+/** Whether text that does not parse is a query with a mistake in it, and not a pattern such as `.b>.*`. */
+export function isMeantAsQuery(text: string): boolean {
+  return (
+    STARTS_WITH_FIELD.test(text) && /[=!<>]=|\s[<>]|\|\s*(?:test|has|\w+swith)\b|^\s*select\(/.test(text)
+  );
+}
+
+export function asQuery(query: string): string {
+  return asksSomething(query) ? query : `select(${query})`;
+}
+
+/** An empty group, or a backslash before the `!`, changes nothing of what a pattern matches. */
+export function asPattern(pattern: string): string {
+  if (asksSomething(pattern) || isMeantAsQuery(pattern)) return `(?:)${pattern}`;
+  return pattern.replace(/^!/, '\\!');
+}
+
+export function pathText(path: Path): string {
+  const steps = path.map((key) => {
+    if (key === null) return '[]';
+    return /^[A-Za-z_]\w*$/.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`;
+  });
+  return steps[0]?.startsWith('.') ? steps.join('') : `.${steps.join('')}`;
+}
+
+/** The query that a pattern such as `level=error` may have been meant as. `pathOf` knows the stream's fields. */
+export function queryLike(pattern: string, pathOf: (name: string) => Path | undefined): string | null {
+  const [, name = '', sign = '', quote, value = ''] = COMPARISON.exec(pattern.trim()) ?? [];
+  const path = pathOf(name);
+  if (!path) return null;
+  const isBare = quote === '' && /^(?:-?\d+(?:\.\d+)?|true|false|null)$/.test(value);
+  const query = `${pathText(path)} ${sign === '=' || sign === ':' ? '==' : sign} ${isBare ? value : JSON.stringify(value)}`;
+  return query.length <= MAX_PATTERN ? query : null;
+}

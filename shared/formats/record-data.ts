@@ -1,0 +1,124 @@
+// A record as data, for a query. Reading only the members that it asks for is what makes a query fast.
+import { withoutColourCodes } from './ansi.ts';
+import { Cell, commasOf } from './cell-values.ts';
+import { cellValue, columnName, splitCells } from './csv-cells.ts';
+import type { CsvShape, Dialect } from './dialect.ts';
+import { embeddedJson } from './embedded-json.ts';
+import { stringValue } from './json-tokens.ts';
+import { pairsOf, pairValue } from './logfmt.ts';
+
+export type Data = string | number | boolean | null | Cell | Data[] | Members;
+export interface Members {
+  [key: string]: Data;
+}
+
+/** The keys that are wanted, or null for all. */
+export type Keys = readonly string[] | null;
+
+const [QUOTE, COMMA, BACKSLASH, OPEN, CLOSE] = [34, 44, 92, 123, 125];
+/** A string, or a number's mask, which is no JSON. */
+const STRING_OR_MASK = /"[^"\\]*(?:\\.[^"\\]*)*"?|[\d.-]*•[•\d.-]*/g;
+
+/** As a prototype it lends no keys, and unlike null it leaves an object one of V8's fast ones. */
+const NO_KEYS = Object.create(null);
+
+function parse(json: string): Data | undefined {
+  const first = json.charCodeAt(0);
+  if (first === QUOTE && !json.includes('\\')) return json.slice(1, -1);
+  const number = first >= 48 && first <= 57 ? Number(json) : Number.NaN;
+  if (!Number.isNaN(number)) return number;
+  const quoted = (token: string): string => (token.startsWith('"') ? token : `"${token}"`);
+  try {
+    return JSON.parse(json.includes('•') ? json.replace(STRING_OR_MASK, quoted) : json);
+  } catch {
+    return undefined;
+  }
+}
+
+function closingQuote(json: string, start: number): number {
+  let at = start + 1;
+  for (let code = json.charCodeAt(at); code !== QUOTE && at < json.length; code = json.charCodeAt(at))
+    at += code === BACKSLASH ? 2 : 1;
+  return at;
+}
+
+/** The comma or bracket after a member's value. */
+function endOfMember(json: string, start: number): number {
+  let at = start;
+  for (let depth = 0; at < json.length; at++) {
+    const code = json.charCodeAt(at);
+    if (code === QUOTE) at = closingQuote(json, at);
+    else if (code === COMMA && depth === 0) break;
+    // A square bracket differs from a curly one by this bit.
+    else if ((code | 32) === OPEN) depth++;
+    else if ((code | 32) === CLOSE && depth-- === 0) break;
+  }
+  return at;
+}
+
+function keyAt(
+  json: string,
+  start: number,
+  end: number,
+  keys: readonly string[],
+  hasEscapes: boolean,
+): string | undefined {
+  if (hasEscapes) {
+    const name = stringValue(json.slice(start, end + 1));
+    return keys.find((key) => key === name);
+  }
+  for (const key of keys) if (key.length === end - start - 1 && json.startsWith(key, start + 1)) return key;
+  return undefined;
+}
+
+function jsonData(json: string, keys: Keys): Data | undefined {
+  if (!keys || json.charCodeAt(0) !== OPEN) return parse(json.trim());
+  const members: Members = Object.create(NO_KEYS);
+  const hasEscapes = json.includes('\\');
+  let at = 1;
+  for (; at < json.length; at++) {
+    const code = json.charCodeAt(at);
+    if (code === CLOSE) return members;
+    if (code !== QUOTE) continue;
+    const keyEnd = closingQuote(json, at);
+    const key = keyAt(json, at, keyEnd, keys, hasEscapes);
+    const end = endOfMember(json, keyEnd + 1);
+    at = end - 1;
+    if (key === undefined || end >= json.length) continue;
+    const value = parse(json.slice(json.indexOf(':', keyEnd) + 1, end).trim());
+    if (value === undefined) return undefined;
+    members[key] = value;
+  }
+  // In a record that is cut, a member that was not found may yet be there.
+  return keys.every((key) => key in members) ? members : undefined;
+}
+
+function rowData(row: string, csv: CsvShape, keys: Keys): Data | undefined {
+  const cells = splitCells(row, csv);
+  const members: Members = Object.create(NO_KEYS);
+  for (let column = 0; column < csv.columns; column++) {
+    const name = columnName(csv, column);
+    if (keys && !keys.includes(name)) continue;
+    const cell = cells[column];
+    if (cell === undefined) return undefined;
+    members[name] = new Cell(cellValue(cell, csv), commasOf(csv));
+  }
+  return members;
+}
+
+function pairData(line: string, keys: Keys): Data {
+  const members: Members = Object.create(NO_KEYS);
+  for (const pair of pairsOf(line))
+    if (!keys || keys.includes(pair.key)) members[pair.key] = new Cell(pairValue(pair), 'none');
+  return members;
+}
+
+/** Undefined for a record that has no fields, or is cut before those that are wanted. */
+export function dataOf(sent: string, { format, csv }: Dialect, keys: Keys): Data | undefined {
+  if (format === 'json') return jsonData(sent, keys);
+  const text = sent.includes('\x1b') ? withoutColourCodes(sent) : sent;
+  if (csv) return rowData(text, csv, keys);
+  if (format === 'logfmt') return pairData(text, keys);
+  const carried = format === 'text' && embeddedJson(text, true);
+  return carried ? jsonData(carried.json, keys) : undefined;
+}
