@@ -146,7 +146,7 @@ test("a table's first column stays while the rest scrolls, and t shows the rows 
     shell,
     `key,${names}\n${['ann', 'bob', 'cy'].map((key, row) => `"${key}",${names.map((_, column) => column * 10 ** row)}\n`).join('')}`,
   );
-  expect(shell.text).toMatch(/key {2}a_very_lo… {2}a_very_lo….*\n.*ann {11}0 {11}1 /);
+  expect(shell.text).toMatch(/key {2}a_ver…me_0 {2}a_ver…me_1.*\n.*ann {11}0 {11}1 /);
   shell.type(KEYS.right.repeat(3));
   await shell.shows(/bob +20 +30 /);
   shell.type('t');

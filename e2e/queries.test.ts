@@ -126,3 +126,9 @@ test("a guest's query sees only masked values", async ({ box }) => {
     ]).toEqual([forOwner, forGuest]);
   }
 });
+
+test('a breakpoint says that it takes an object around an array whole', async ({ box }) => {
+  const job = box.start("pipespy --web --linger 0 --break-if '.id == 0'");
+  job.end(`{"rows":[${payments(5000).trim().replaceAll('\n', ',')}]}`);
+  expect((await job.done).stderr).toContain('a breakpoint takes this object whole');
+});

@@ -5,6 +5,7 @@ import type { Filter } from '../../shared/filters/filter.ts';
 import type { Dialect } from '../../shared/formats/dialect.ts';
 import type { Fields } from '../../shared/formats/fields.ts';
 import {
+  breakpointsOf,
   type Command,
   type EvenSample,
   type Flow,
@@ -53,6 +54,7 @@ export class LocalStage
   private end: TapEnd | null = null;
   private readonly searches: Searches;
   private readonly waitTimes: WaitTimes;
+  private hasWarnedOfObject = false;
   private epoch = 0;
   private shown: Scan | PostMortem | null = null;
   /** The history as the consumer had it: up to its last record, and none of the last ones left out. */
@@ -93,6 +95,7 @@ export class LocalStage
       this.heldDialect = dialect;
       this.withSampler((sampler) => sampler.work());
       this.searches.work();
+      this.warnOfWholeObject();
       this.emit('changed');
     });
     tap.on('ended', (end) => this.finish(end)).on('changed', () => this.examine());
@@ -168,6 +171,7 @@ export class LocalStage
     this.rates.record(this.reading(this.pipe.window.counts()), true);
     this.withSampler((sampler) => sampler.finish(end.isWhole));
     this.searches.work(LAST_SEARCH_MILLISECONDS);
+    this.warnOfWholeObject();
     this.emit('ended');
     this.examine();
   }
@@ -193,6 +197,17 @@ export class LocalStage
     this.sampler?.checkAll(flow.onMalformed);
   }
 
+  /** The view lists the elements, and so a breakpoint would be expected to stop at one. */
+  private warnOfWholeObject(): void {
+    const dialect = this.heldDialect ?? this.sampler?.scan?.dialect;
+    if (this.hasWarnedOfObject || !dialect?.json?.inner || breakpointsOf(this.flow).length === 0) return;
+    this.hasWarnedOfObject = true;
+    this.emit(
+      'warning',
+      "a breakpoint takes this object whole, up to 1 MB; jq -c '.KEY[]' makes records of its elements",
+    );
+  }
+
   private keepSampling(): void {
     if (this.end) return;
     const wasAsleep = this.isAsleep;
@@ -201,6 +216,7 @@ export class LocalStage
     const { progress } = pipe;
     const rest = this.withSampler((sampler) => sampler.work());
     this.searches.work();
+    this.warnOfWholeObject();
     if (wasAsleep) this.emit('moved');
     if (rest === undefined) return;
     if (rest === 0) {

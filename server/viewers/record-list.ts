@@ -16,7 +16,7 @@ const SEARCH_MILLISECONDS = 15;
 const STEADY_RECORDS = LIMITS.height;
 /** So many say whether a stream is a log. */
 const OPENING_RECORDS = 8;
-const NOT_BEGUN: Matches = { count: 0, share: 0, scope: null, isShallow: false, hasGaps: false, offer: null };
+const NOT_BEGUN: Matches = { count: 0, share: 0, scope: null, isShallow: false, hasGaps: false };
 
 /** Both are in order. Where both have a record, `newer` may have more of it. */
 function merge(older: readonly Sample[], newer: readonly Sample[]): Sample[] {
@@ -112,10 +112,14 @@ export class RecordList {
       matches: {
         count: Math.max(state?.count ?? 0, found.length),
         share,
-        scope: isWhole || snapshot.keepsAll ? null : scopeOf(state, kept.length),
+        scope:
+          isWhole || snapshot.keepsAll
+            ? dialect.json?.inner
+              ? "the array's elements"
+              : null
+            : scopeOf(state, kept.length),
         isShallow: state && isWhole ? state.isShallow : this.isShallow,
         hasGaps: state?.hasGaps ?? false,
-        offer: null,
       },
     };
   }

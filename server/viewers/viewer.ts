@@ -2,9 +2,9 @@
 import type { Size } from '../../shared/cells/layout.ts';
 import { buildFrame } from '../../shared/content/build-frame.ts';
 import { currentSample, cutNote, type Listing } from '../../shared/content/listing.ts';
+import { adviceOn } from '../../shared/filters/advice.ts';
 import { compileFilter, type Filter, type Mistake } from '../../shared/filters/filter.ts';
-import { queryLike } from '../../shared/filters/spelling.ts';
-import { columnOf, type Fields, listedPath } from '../../shared/formats/fields.ts';
+import type { Fields } from '../../shared/formats/fields.ts';
 import { diagnosisOf } from '../../shared/frame/diagnosis.ts';
 import type { Frame, Notice, StageRow, SurfaceState } from '../../shared/frame/frame.ts';
 import { type Input, layoutOf, type Prompt, type View } from '../../shared/frame/view.ts';
@@ -128,18 +128,11 @@ export class Viewer {
       this.history = [text, ...this.history.filter((other) => other !== text)].slice(0, MAX_HISTORY);
   }
 
-  /** A pattern that finds nothing may have been meant as a query. */
-  private withOffer(listing: Listing, { dialect }: Status): Listing {
+  private withAdvice(listing: Listing, { dialect }: Status): Listing {
     const { matches } = listing;
-    if (matches?.count !== 0 || this.recordList.filter?.kind !== 'pattern') return listing;
-    const offer = queryLike(this.view.filter, (name) => {
-      const fields = this.fields()?.fields ?? [];
-      const field =
-        fields.find((one) => columnOf(one, dialect) === name) ??
-        fields.find(({ path }) => path.at(-1) === name);
-      return field && listedPath(field, dialect);
-    });
-    return { ...listing, matches: { ...matches, offer } };
+    const { filter } = this.recordList;
+    const fields = filter && matches?.count === 0 && matches.share === null && this.fields();
+    return fields ? { ...listing, matches: { ...matches, ...adviceOn(filter, fields, dialect) } } : listing;
   }
 
   private listing(): Listing {
@@ -182,7 +175,7 @@ export class Viewer {
         fieldsSize: fields && fieldsSize(fields),
       },
       {
-        listing: surface.isFinal ? unusualOnly(this.listing()) : this.withOffer(this.listing(), status),
+        listing: surface.isFinal ? unusualOnly(this.listing()) : this.withAdvice(this.listing(), status),
         lengths,
         fields,
         evenSample: () => this.evenSample(),

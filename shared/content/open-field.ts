@@ -52,7 +52,7 @@ function typeSection(field: Field, path: Path, { records, isSampled }: Fields): 
   return {
     heading: isSampled
       ? [`types, in the ${plural(records, 'record')} that were checked`, STYLE.warning]
-      : [`types, in ${records === 1 ? 'the one record' : `all ${plural(records, 'record')}`}`, STYLE.faint],
+      : [records > 1 ? `types, in all ${plural(records, 'record')}` : 'types', STYLE.faint],
     rows: counts.map(({ type, count, line, isFlagged }) => ({
       label: [type, type === 'missing' ? '' : TYPE_STYLES[type]],
       count,

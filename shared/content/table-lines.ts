@@ -1,5 +1,5 @@
 // Records as a table: a column for each field, with numbers on the right.
-import { joinSpans, pad, type Span, spansWidth, visible } from '../cells/spans.ts';
+import { columnsOf, joinSpans, pad, type Span, spansWidth, visible } from '../cells/spans.ts';
 import { STYLE, type Style } from '../cells/style.ts';
 import { columnName } from '../formats/csv-cells.ts';
 import type { Dialect } from '../formats/dialect.ts';
@@ -37,9 +37,18 @@ interface Column {
   align: 'left' | 'right';
 }
 
-function sourcesOf(rows: Value[][], { csv }: Dialect, chosen: string[], { names }: ColumnMemory): Source[] {
+function sourcesOf(
+  rows: Value[][],
+  { csv, json }: Dialect,
+  chosen: string[],
+  { names }: ColumnMemory,
+): Source[] {
   const all = Array.from({ length: csv?.columns ?? 0 }, (_, index) => (csv ? columnName(csv, index) : ''));
-  if (chosen.length > 0) return chosen.map((name) => ({ name, index: csv ? all.indexOf(name) : undefined }));
+  if (chosen.length > 0)
+    return chosen.map((name) => ({
+      name: json?.inner ? name.replace(/^.*?\[\]\./, '') : name,
+      index: csv ? all.indexOf(name) : undefined,
+    }));
   if (csv) return all.map((name, index) => ({ name, index }));
   for (const { name } of rows.flatMap(leavesOf)) if (names.size < MAX_NAMES) names.add(name);
   return [...names].map((name) => ({ name }));
@@ -77,7 +86,11 @@ function columnOf(
       0,
     );
   memory.numbers.set(key, weight + (memory.numbers.get(key) ?? 0));
-  const title = visible([[name, `1;${index === undefined ? STYLE.key : columnStyle(Math.max(0, index))}`]]);
+  const title = visible([
+    index === -1
+      ? [`${name}?`, STYLE.alarm]
+      : [name, `1;${index === undefined ? STYLE.key : columnStyle(index)}`],
+  ]);
   const width = widen(
     memory,
     key,
@@ -89,6 +102,18 @@ function columnOf(
     width: Math.min(width, most),
     align: (memory.numbers.get(key) ?? 0) > 0 ? 'right' : 'left',
   };
+}
+
+/** Names that are alike differ at one end or the other. */
+function withoutMiddle(title: Span[], width: number): Span[] {
+  const [whole, head] = [spansWidth(title), width >> 1];
+  return whole <= width
+    ? title
+    : [
+        ...columnsOf(title, 0, head),
+        ['…', STYLE.faint],
+        ...columnsOf(title, whole - (width - head - 1), width),
+      ];
 }
 
 /** `width` is the pane's, and `cells` how much of a line can be seen, scrolling included. */
@@ -132,11 +157,11 @@ export function tableOf(
       GAP,
     );
   const hasColumns = (row: number): boolean =>
-    dialect.csv || chosen.length === 0
+    chosen.length === 0 || sources.some(({ index = -1 }) => index >= 0)
       ? rows[row]?.length !== 0
       : columns.some(({ cells }) => cells[row]?.length);
   return {
-    header: line(({ title }) => title),
+    header: line(({ title, width }) => withoutMiddle(title, width)),
     lines: rows.map((_, row) => (hasColumns(row) ? line(({ cells }) => cells[row] ?? []) : null)),
     frozen: columns.length > 1 ? Math.min(width >> 1, (columns[0]?.width ?? 0) + 1) + 1 : 0,
   };

@@ -1,9 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { adviceOn } from './advice.ts';
 import { compileFilter } from './filter.ts';
 import { CompiledQuery } from './query.ts';
-import { asPattern, queryLike } from './spelling.ts';
+import { asPattern } from './spelling.ts';
 
 const JSON_LINES = { format: 'json', csv: null };
 const CSV = {
@@ -107,6 +108,7 @@ test.for([
   ['.zip | test("^0")', CSV, '01234,1,true', true],
   ['.ms > 99 and .msg == "a \\"b"', { format: 'logfmt' }, 'ms=100 msg="a \\"b"', true],
   ['.a.b == 1', { format: 'text', embedded: 'json' }, 'web | \x1b[1m{"a":{"b":1}}', true],
+  ['.http.ms > 1 and .["http.ms"] < 3', { format: 'logfmt' }, 'a=1 http.ms=2', true],
   ['.a == null', { format: 'text' }, 'no fields', false],
   ['.a == 2', JSON_LINES, '{"a":1,"\\u0061":2}', true],
   ['.a == 1', JSON_LINES, '{"a":1,"b":"cut', true],
@@ -138,6 +140,9 @@ test.for([
   ['.a | test(▸"(")', 'missing closing )'],
   ['.a | test("▸\\d")', 'write a backslash twice'],
   ['.a == ▸"x', 'the string is never closed'],
+  ['.a | ▸contains("b")', 'the functions are'],
+  ['.a ▸=~ "b"', 'compare with =='],
+  ['.a▸-b == 1', 'hyphen'],
   ['.a == ▸system("id")', 'the functions are'],
 ])('the mistake in %s is shown at its place', async ([marked, words]) => {
   await expect(compileFilter(marked.replace('▸', ''))).rejects.toMatchObject({
@@ -154,11 +159,27 @@ test('a query that multiplies its work is given up', async () => {
   expect(await matches('((.a[] < 0) or (.a[] < 0) or (.a[] < 0)) or .a[] < 0')).toBe(false);
 });
 
+const FIELDS = [
+  { path: ['level'], types: { number: 1 }, range: [30, 30] },
+  { path: ['msg'], types: { string: 1 }, range: null },
+  { path: ['x-id'], types: { string: 1 }, range: null },
+  { path: ['res', 'status'], types: { number: 1 }, range: [200, 200] },
+];
+
 test.for([
-  ['level=error', '.level == "error"'],
-  ['status >= 500', '.status >= 500'],
-  ['x-id: "7"', '.["x-id"] == "7"'],
-  ['other=1', null],
-])('%s is offered as %s', ([pattern, offered]) => {
-  expect(queryLike(pattern, (name) => (name === 'other' ? undefined : [name]))).toBe(offered);
+  ['msg=done', '.msg == "done"', null],
+  ['status >= 500', '.res.status >= 500', null],
+  ['x-id: "7"', '.["x-id"] == "7"', null],
+  ['level=error', '.level == 50', null],
+  ['.level == "warning"', '.level == 40', null],
+  ['.msg=="a"', null, null],
+  ['other=1', null, null],
+  ['.mgs == "a.b"', null, 'mgs'],
+])('where %s finds nothing, the offer is %s', async ([text, offer, unknownKey]) => {
+  expect(adviceOn(await compileFilter(text), { fields: FIELDS }, JSON_LINES)).toEqual({ offer, unknownKey });
+});
+
+test('a path into the array that is listed is offered without its start', async () => {
+  const filter = await compileFilter('.data.items[].id > 1');
+  expect(adviceOn(filter, { fields: [] }, { json: { inner: {} } }).offer).toBe('.id > 1');
 });

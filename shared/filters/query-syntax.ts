@@ -35,6 +35,7 @@ const WORDS = new Map<string, Query>([
 /** What people type who know another language. */
 const HINTS: Record<string, string> = {
   '=': 'compare with ==',
+  '-': 'write a name with a hyphen as .["a-b"]',
   '&&': 'write and',
   '||': 'write or',
   '!': 'write != or | not',
@@ -152,10 +153,10 @@ class Parser {
     for (const kind of ['test', 'has', 'startswith', 'endswith'] as const)
       if (this.takes(kind)) return this.bracketed(() => this.call(kind));
     if (!/^\w/.test(token)) return this.fail('a value');
-    const isCall = this.text[this.at + token.length] === '(';
+    const isCall = this.text[this.at + token.length] === '(' || /\|\s*$/.test(this.text.slice(0, this.at));
     throw new QueryError(
       isCall
-        ? 'the functions are test, has, startswith, endswith and select'
+        ? 'the functions are test, startswith, endswith, has, length, type, not and select'
         : `write "${token}" or .${token}`,
       this.at,
     );

@@ -7,19 +7,21 @@ export const MAX_PATTERN = 200;
 const STRING = /"(?:[^"\\]|\\.)*"/g;
 const ASKS = /[=!]=|[<>]|\b(?:test|has|startswith|endswith|select)\s*\(/;
 const STARTS_WITH_FIELD = /^[\s(]*(?:\.(?:[A-Za-z_]|\s*\[(?:"|-?\d*\])|")|select\()/;
-const COMPARISON = /^\.?([\w@][\w.@-]*)\s*(==?|!=|[<>]=?|:)\s*(["']?)([^"']+)\3$/;
+const HAS_OPERATOR = /[=!<>]=|\s(?:[<>|]|=~?|in|and|or)\s|\s[<>]|\|\s*\w+\(|^\s*select\(/;
+
+export function withoutStrings(query: string): string {
+  return query.replace(STRING, '""');
+}
 
 /** Whether text that parses as a query is to be taken as one. */
 export function asksSomething(text: string): boolean {
-  const outside = text.replace(STRING, '""');
+  const outside = withoutStrings(text);
   return ASKS.test(outside) && /\.(?!\d)|\(|length|type/.test(outside);
 }
 
 /** Whether text that does not parse is a query with a mistake in it, and not a pattern such as `.b>.*`. */
 export function isMeantAsQuery(text: string): boolean {
-  return (
-    STARTS_WITH_FIELD.test(text) && /[=!<>]=|\s[<>]|\|\s*(?:test|has|\w+swith)\b|^\s*select\(/.test(text)
-  );
+  return STARTS_WITH_FIELD.test(text) && HAS_OPERATOR.test(text);
 }
 
 export function asQuery(query: string): string {
@@ -38,14 +40,4 @@ export function pathText(path: Path): string {
     return /^[A-Za-z_]\w*$/.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`;
   });
   return steps[0]?.startsWith('.') ? steps.join('') : `.${steps.join('')}`;
-}
-
-/** The query that a pattern such as `level=error` may have been meant as. `pathOf` knows the stream's fields. */
-export function queryLike(pattern: string, pathOf: (name: string) => Path | undefined): string | null {
-  const [, name = '', sign = '', quote, value = ''] = COMPARISON.exec(pattern.trim()) ?? [];
-  const path = pathOf(name);
-  if (!path) return null;
-  const isBare = quote === '' && /^(?:-?\d+(?:\.\d+)?|true|false|null)$/.test(value);
-  const query = `${pathText(path)} ${sign === '=' || sign === ':' ? '==' : sign} ${isBare ? value : JSON.stringify(value)}`;
-  return query.length <= MAX_PATTERN ? query : null;
 }

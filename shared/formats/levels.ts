@@ -18,7 +18,18 @@ const TENS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal'];
 
 export function levelOf(text: string): { name: string; style: Style } | undefined {
   const number = /^\d\d?$/.test(text) ? Number(text) : null;
-  const word = number === null ? text : (SYSLOG[number] ?? TENS[Math.floor(number / 10) - 1] ?? '');
+  const word =
+    number === null
+      ? text.replace(/[-+]\d$/, '')
+      : (SYSLOG[number] ?? TENS[Math.floor(number / 10) - 1] ?? '');
   const [, name, style] = LEVELS.find(([pattern]) => pattern.test(word)) ?? [];
   return name && style ? { name, style } : undefined;
+}
+
+/** On the scale that a stream's highest level is on. */
+export function levelNumber(word: string, highest: number): number | undefined {
+  const index = (highest < 10 ? SYSLOG : TENS).findIndex(
+    (name) => !/\d/.test(word) && levelOf(name)?.name === levelOf(word)?.name,
+  );
+  return index < 0 ? undefined : highest < 10 ? index : (index + 1) * 10;
 }

@@ -16,6 +16,7 @@ export interface Members {
 export type Keys = readonly string[] | null;
 
 const [QUOTE, COMMA, BACKSLASH, OPEN, CLOSE] = [34, 44, 92, 123, 125];
+const MAX_DOTTED = 200;
 /** A string, or a number's mask, which is no JSON. */
 const STRING_OR_MASK = /"[^"\\]*(?:\\.[^"\\]*)*"?|[\d.-]*•[•\d.-]*/g;
 
@@ -93,15 +94,32 @@ function jsonData(json: string, keys: Keys): Data | undefined {
   return keys.every((key) => key in members) ? members : undefined;
 }
 
+function isWanted(name: string, keys: Keys): boolean {
+  return (
+    !keys ||
+    keys.some((key) => name.startsWith(key) && (name.length === key.length || name[key.length] === '.'))
+  );
+}
+
+/** A flat record's `http.ms` reads just as a nested field does, so `.http.ms` finds it too. */
+function addCell(members: Members, name: string, cell: Cell): void {
+  members[name] = cell;
+  const dot = name.indexOf('.');
+  if (dot <= 0 || name.length > MAX_DOTTED) return;
+  const inner = members[name.slice(0, dot)] ?? Object.create(NO_KEYS);
+  members[name.slice(0, dot)] = inner;
+  if (!(inner instanceof Cell)) addCell(inner, name.slice(dot + 1), cell);
+}
+
 function rowData(row: string, csv: CsvShape, keys: Keys): Data | undefined {
   const cells = splitCells(row, csv);
   const members: Members = Object.create(NO_KEYS);
   for (let column = 0; column < csv.columns; column++) {
     const name = columnName(csv, column);
-    if (keys && !keys.includes(name)) continue;
+    if (!isWanted(name, keys)) continue;
     const cell = cells[column];
     if (cell === undefined) return undefined;
-    members[name] = new Cell(cellValue(cell, csv), commasOf(csv));
+    addCell(members, name, new Cell(cellValue(cell, csv), commasOf(csv)));
   }
   return members;
 }
@@ -109,7 +127,7 @@ function rowData(row: string, csv: CsvShape, keys: Keys): Data | undefined {
 function pairData(line: string, keys: Keys): Data {
   const members: Members = Object.create(NO_KEYS);
   for (const pair of pairsOf(line))
-    if (!keys || keys.includes(pair.key)) members[pair.key] = new Cell(pairValue(pair), 'none');
+    if (isWanted(pair.key, keys)) addCell(members, pair.key, new Cell(pairValue(pair), 'none'));
   return members;
 }
 

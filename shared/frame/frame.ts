@@ -1,6 +1,7 @@
 // A frame is everything that one viewer has on screen, as plain data. It crosses the socket as JSON.
 import type { Size } from '../cells/layout.ts';
 import type { Span } from '../cells/spans.ts';
+import type { Advice } from '../filters/advice.ts';
 import { formatHasFields } from '../formats/dialect.ts';
 import type { Fields } from '../formats/fields.ts';
 import type { Histogram } from '../histogram.ts';
@@ -89,7 +90,7 @@ export interface RecordRow {
 export type Form = 'raw' | 'table' | 'log';
 
 /** What a filter has found, and where it has looked. */
-export interface Matches {
+export interface Matches extends Partial<Advice> {
   count: number;
   /** How far the search has come; null once it has caught up. */
   share: number | null;
@@ -99,8 +100,6 @@ export interface Matches {
   isShallow: boolean;
   /** The stream has outrun the search. */
   hasGaps: boolean;
-  /** The query that a pattern with no match may have been meant as. */
-  offer: string | null;
 }
 
 export interface Records {

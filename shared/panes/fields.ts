@@ -5,6 +5,7 @@ import { joinSpans, type Span, spansWidth } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
 import { columnOf, type Field, type Fields, typeCountsOf } from '../formats/fields.ts';
 import { TYPE_STYLES } from '../formats/highlight.ts';
+import { clockOf } from '../formats/log-record.ts';
 import type { FieldRows, Frame } from '../frame/frame.ts';
 import { clamp, formatCount, formatShare, formatShort } from '../units.ts';
 import { block } from '../widgets/block.ts';
@@ -63,7 +64,9 @@ export function fieldRows(all: Fields, chosen: number, pane: Rect): FieldRows {
   };
 }
 
-function numberText(value: number): string {
+function numberText(value: number, name: string): string {
+  const clock = /(?:time|timestamp|\bts|_at)$/i.test(name) && clockOf(String(value));
+  if (clock) return clock.slice(0, 8);
   const size = Math.abs(value);
   if (size >= 1e12) return value.toExponential(1).replace('+', '');
   return size >= 1e6 ? `${value < 0 ? '-' : ''}${formatShort(size)}` : String(Number(value.toPrecision(6)));
@@ -76,9 +79,18 @@ function rowsOf(field: Field, records: number, name: Span[] = [[field.name, STYL
   const cells: Span[][] = [
     name,
     joinSpans(types, [',', STYLE.faint]),
-    [[formatShare(field.present / records || 0), '']],
+    [
+      [
+        field.present < records && field.present > records * 0.99
+          ? '>99%'
+          : formatShare(field.present / records || 0),
+        '',
+      ],
+    ],
     field.empty > 0 ? [[formatShare(field.empty / records), '']] : [],
-    field.range ? [[[...new Set(field.range.map(numberText))].join(' to '), '']] : [],
+    field.range
+      ? [[[...new Set(field.range.map((end) => numberText(end, field.name)))].join(' to '), '']]
+      : [],
   ];
   return [{ cells }, ...flagsOf(field, records).map((note) => ({ note }))];
 }

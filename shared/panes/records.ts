@@ -24,10 +24,16 @@ function lineOf(row: RecordRow, labelWidth: number): Span[] {
   ];
 }
 
-function noMatch({ share, scope, isShallow, offer }: Matches): string {
+function noMatch({ share, scope, isShallow, offer, unknownKey }: Matches): string {
   if (share !== null) return `searching… ${formatShare(share)}`;
   const verdict = scope ? `no match in ${scope}` : 'no record matches';
-  return `${verdict}${isShallow ? ', but long records were searched only in part' : ''}${offer ? `. Enter tries the query ${offer}` : ''}`;
+  const doubt = isShallow ? ', but long records were searched only in part' : '';
+  const advice = offer
+    ? `. Enter tries the query ${offer}`
+    : unknownKey
+      ? `. There is no field ${unknownKey}`
+      : '';
+  return verdict + doubt + advice;
 }
 
 function emptyWords({ status, records, seat }: Frame): string {
@@ -52,7 +58,10 @@ export function drawRecords(
       left: [['records', hasFocus ? STYLE.brand : '']],
       right: fit(selectionPhrases(frame), recordsBorder.width - 14, DOT),
     },
-    bottom: { right: view.scrollX > 0 ? [[`column ${view.scrollX + 1}`, STYLE.faint]] : [] },
+    bottom: {
+      right:
+        view.scrollX > 0 ? [[records.header ? 'scrolled' : `column ${view.scrollX + 1}`, STYLE.faint]] : [],
+    },
     style: hasFocus ? STYLE.accent : STYLE.faint,
   });
   const lines = records.rows.map((row) => lineOf(row, records.labelWidth));
