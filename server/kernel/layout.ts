@@ -35,6 +35,9 @@ export const REACH = 1048576;
 export const POWERS = 0x340000;
 export const SCRATCH = 0x340100;
 export const MAX_GROUPED = 64;
+/** A query's eight simple tests, and a byte for each set of their results. */
+export const TESTS = 0x340200;
+export const MAY_MATCH = 0x340a00;
 /** Fields by the hash of their parent and key. */
 export const BUCKETS = 0x341000;
 export const BUCKET_COUNT = 1024;
@@ -42,6 +45,7 @@ export const BUCKET_COUNT = 1024;
 export const OWNERS = 0x342000;
 /** The values of the open record: a field, a `ValueType` and an f64 each. */
 export const PENDING = 0x350000;
+export const PENDING_SIZE = 16;
 export const MAX_PENDING = 16384;
 /** Two fields come before the table: one for what it has no room for, and the record itself. */
 export const NOWHERE = 0x390000;
@@ -71,6 +75,8 @@ export enum Field {
   Follower = 16,
   FirstChild = 20,
   Elements = 24,
+  Tests = 28,
+  TestedAt = 32,
   LastRecord = 40,
   Present = 48,
   Empty = 56,
@@ -85,6 +91,22 @@ export enum Field {
   /** Sixteen u32s: pages that it has used, by their power of two. */
   Pages = 448,
   Size = 512,
+}
+
+export enum SimpleTest {
+  /** The `Order`s of a value to this one for which it is true. None for a text to look for. */
+  Orders = 0,
+  Rank = 4,
+  Number = 8,
+  Length = 16,
+  Text = 20,
+  Size = 256,
+}
+
+export enum Order {
+  Less = 1,
+  Same = 2,
+  Greater = 4,
 }
 
 export enum Bin {
@@ -113,6 +135,8 @@ export enum News {
   None = 0,
   Field = 1,
   Type = 2,
+  /** Under `Counting.Pretest`. */
+  MayMatch = 4,
 }
 
 /** What a comma in a cell's number may mark. `Either` takes 1,300 for thousands, and `Decimal` for 1.3. */
@@ -130,6 +154,8 @@ export enum Counting {
   Rows,
   Pairs,
   Embedded,
+  /** JSON's values are tested for a query, and not counted. */
+  Pretest,
 }
 
 export enum Framing {

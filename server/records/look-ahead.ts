@@ -7,7 +7,7 @@ import { endedLinesAt } from './line-numbers.ts';
 import { RecordReader } from './record-reader.ts';
 import { textOf } from './sample.ts';
 import { SpanText } from './span-text.ts';
-import type { RecordSpan, Visit } from './spans.ts';
+import type { RecordSpan, Tally, Visit } from './spans.ts';
 
 /** Starting this far back lets a wrong guess at where a record starts right itself before it matters. */
 const RUN_UP = REACH / 2;
@@ -16,6 +16,7 @@ export class LookAhead {
   private readonly detector: Detector;
   private reader: RecordReader | null = null;
   private readonly text = new SpanText();
+  private tally: Tally | undefined;
   private hasPlace = false;
   /** Without a place: how far the stream is known to have no start of a record. */
   private searched = 0;
@@ -25,6 +26,8 @@ export class LookAhead {
     private readonly window: StreamWindow,
     format: FormatChoice,
     private readonly onRestart: () => void,
+    /** For a new reader: what may pass over records in place of the visitor. */
+    private readonly tallyFor: (reader: RecordReader) => Tally | undefined,
   ) {
     this.detector = new Detector(window.head, format);
   }
@@ -53,7 +56,10 @@ export class LookAhead {
     if (this.detector.update(this.window.read, hasEnded)) this.goBack();
     if (this.hasPlace || !this.dialect) return;
     this.onRestart();
-    this.reader ??= new RecordReader(withoutElements(this.dialect), this.window);
+    if (!this.reader) {
+      this.reader = new RecordReader(withoutElements(this.dialect), this.window);
+      this.tally = this.tallyFor(this.reader);
+    }
     const written = this.window.written;
     const from = Math.max(written - RUN_UP, this.window.oldest);
     this.searched = Math.min(this.window.read, written + REACH);
@@ -66,7 +72,7 @@ export class LookAhead {
     const { reader, window } = this;
     if (!reader || !this.hasPlace) return;
     const upTo = window.read;
-    while (reader.walk(visit)) {
+    while (reader.walk(visit, this.tally)) {
       const before = reader.offset;
       if (!reader.load(upTo)) throw new Error('the buffer moved on');
       if (reader.offset === before) {

@@ -15,6 +15,7 @@ import { REACH, Verdict } from '../kernel/layout.ts';
 import type { Gate } from '../pipe/gate.ts';
 import type { StreamWindow } from '../pipe/stream-window.ts';
 import { LookAhead } from './look-ahead.ts';
+import { setUpPretest } from './pretest.ts';
 import { isMalformed, isPreamble, MAX_SAMPLE, needleOf, sampleOf } from './sample.ts';
 import type { RecordSpan } from './spans.ts';
 
@@ -61,12 +62,17 @@ export class RecordGate implements Gate {
     private readonly window: StreamWindow,
     private readonly options: GateOptions,
   ) {
-    this.lookAhead = new LookAhead(window, options.format, () => {
-      this.starts = [];
-      this.cleared = Math.max(this.cleared, window.written);
-      this.queue = [];
-      this.stop = null;
-    });
+    this.lookAhead = new LookAhead(
+      window,
+      options.format,
+      () => {
+        this.starts = [];
+        this.cleared = Math.max(this.cleared, window.written);
+        this.queue = [];
+        this.stop = null;
+      },
+      (reader) => this.filters[0] && setUpPretest(reader, this.filters[0], () => this.seeksOneFilter),
+    );
   }
 
   get isOpen(): boolean {
@@ -79,6 +85,12 @@ export class RecordGate implements Gate {
 
   private get dialect(): Dialect | null {
     return this.lookAhead.dialect;
+  }
+
+  /** Whether a good record that does not match the first filter needs no visit. */
+  private get seeksOneFilter(): boolean {
+    const { flow, filters, queue, steps, options } = this;
+    return filters.length === 1 && !flow.held && !options.isLockstep && queue.length === 0 && steps === 0;
   }
 
   /** A record has to fit in the buffer to be tested. */
@@ -120,16 +132,15 @@ export class RecordGate implements Gate {
     lookAhead.orient(hasEnded);
     const { queue } = this;
     while (queue[0] && this.passes(queue[0])) queue.shift();
-    const [filter, other] = this.filters;
-    const seesAll = this.flow.held || this.flow.onMalformed || this.options.isLockstep || other;
-    const needle = !seesAll && filter && this.dialect ? needleOf(filter, this.dialect) : null;
+    const [filter] = this.filters;
+    const needle = filter && this.dialect && !this.flow.onMalformed ? needleOf(filter, this.dialect) : null;
     const { starts } = this;
     while ((starts[0] ?? Number.POSITIVE_INFINITY) <= written) starts.shift();
     if (
       queue.length < WAITING.records &&
       (starts.length === 0 || (this.isHeld && starts.length < MAX_STARTS))
     )
-      lookAhead.read(this.visit, hasEnded, () => (queue.length === 0 ? needle : null));
+      lookAhead.read(this.visit, hasEnded, () => (this.seeksOneFilter ? needle : null));
     const barrier = Math.min(
       this.limit,
       queue[0]?.start ?? starts[0] ?? this.frontier(hasEnded),

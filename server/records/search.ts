@@ -9,10 +9,11 @@ import { HexRowReader, type Reader } from './hex-row-reader.ts';
 import { History } from './history.ts';
 import type { InputFiles } from './input-files.ts';
 import { endedLinesAt } from './line-numbers.ts';
+import { setUpPretest } from './pretest.ts';
 import { RecordReader } from './record-reader.ts';
 import { isPreamble, MAX_SAMPLE, needleOf, sampleOf } from './sample.ts';
 import { SpanText } from './span-text.ts';
-import type { RecordSpan } from './spans.ts';
+import type { RecordSpan, Tally } from './spans.ts';
 import { SLICE } from './walker-buffer.ts';
 
 /** After a gap, so many records may only look malformed for a wrong start. */
@@ -23,6 +24,7 @@ export class Search {
   private readonly files: InputFiles | null;
   private readonly matches = new History();
   private readonly text = new SpanText();
+  private readonly tally: Tally | undefined;
   private readonly needle: Buffer | null;
   /** How much had been written when it began. */
   private readonly begunAt: number;
@@ -50,6 +52,8 @@ export class Search {
     this.files = files;
     this.reader =
       dialect.format === 'binary' ? new HexRowReader({ copy }) : new RecordReader(dialect, { copy });
+    this.tally =
+      this.reader instanceof RecordReader ? setUpPretest(this.reader, filter, () => true) : undefined;
     this.needle = needleOf(filter, dialect);
     this.begunAt = window.written;
   }
@@ -77,7 +81,7 @@ export class Search {
     this.isCaughtUp = false;
     for (let before = -1; before !== reader.offset || !this.hasPlace; ) {
       if (!this.hasPlace && !this.findPlace(goal)) break;
-      const isWalked = reader.walk(visit);
+      const isWalked = reader.walk(visit, this.tally);
       if (now() > deadline) return false;
       // The reader stops where it has lost its way, as at the end of a list that it had jumped into.
       if (!isWalked) break;

@@ -49,6 +49,9 @@ export interface Walker {
   countPairs: CountFields;
   countJson: CountFields;
   countEmbedded: CountFields;
+  childOf(parent: number, key: number, length: number): number;
+  markTested(field: number, tests: number): void;
+  setMissingResults(results: number): void;
   fieldsEnd(): number;
   fieldRecords(): number;
   areFieldsFull(): number;

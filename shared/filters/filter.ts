@@ -2,6 +2,7 @@
 import type { Dialect } from '../formats/dialect.ts';
 import type { Ranges } from '../formats/highlight.ts';
 import { compilePattern } from './pattern.ts';
+import type { Pretest } from './pretest.ts';
 import { asksSomething, isMeantAsQuery } from './spelling.ts';
 
 export interface Filter {
@@ -9,6 +10,7 @@ export interface Filter {
   kind: 'pattern' | 'query' | 'exclusion';
   /** Text that every match has in it. */
   literal: string | null;
+  pretest?: Pretest | null;
   /** How much of a record a view tests. A breakpoint tests it all. */
   reach: number;
   /** A malformed record, or a table's title, has no fields for a query. */
@@ -24,7 +26,15 @@ async function queryFilter(source: string): Promise<Filter | null> {
   try {
     const query = await CompiledQuery.compile(source);
     const test: Filter['test'] = (text, dialect, hasFields) => hasFields && query.test(text, dialect);
-    return { source, kind: 'query', literal: null, reach: query.reach, test, ranges: () => [] };
+    return {
+      source,
+      kind: 'query',
+      literal: null,
+      pretest: query.pretest,
+      reach: query.reach,
+      test,
+      ranges: () => [],
+    };
   } catch (error) {
     if (isMeantAsQuery(source)) throw error;
     return null;

@@ -2,6 +2,7 @@
 import type { Dialect } from '../formats/dialect.ts';
 import { type Data, dataOf, type Members } from '../formats/record-data.ts';
 import { compilePattern, type Pattern } from './pattern.ts';
+import { type Pretest, pretestOf } from './pretest.ts';
 import { type Comparison, parseQuery, type Query, QueryError } from './query-syntax.ts';
 import { compare, plain, textOf, typeOf } from './query-values.ts';
 
@@ -90,6 +91,10 @@ export class CompiledQuery {
   /** That of its patterns together. */
   get reach(): number {
     return Math.floor(1 / [...this.patterns.values()].reduce((sum, { reach }) => sum + 1 / reach, 0));
+  }
+
+  get pretest(): Pretest | null {
+    return pretestOf(this.query, this.patterns);
   }
 
   test(text: string, dialect: Dialect): boolean {

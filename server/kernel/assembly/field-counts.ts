@@ -12,11 +12,10 @@ import {
   PAGE_SLOTS,
   PAGES,
   PENDING,
+  PENDING_SIZE,
   ValueType,
 } from '../layout';
 import { dropNewFields, Table } from './field-table';
-
-const PENDING_SIZE = 16;
 
 export class Counts {
   static records: f64 = 0;
@@ -24,10 +23,11 @@ export class Counts {
   /** The line of the values that are being added. */
   static line: f64 = 0;
   static firstLine: f64 = 0;
+  static pendingEnd: usize = PENDING;
+  /** Some of the open record's values have been counted already. */
+  static isBegun: bool = false;
 }
 
-let pendingEnd = usize(PENDING);
-let isBegun = false;
 let news = 0;
 /** How many fields every record so far has had, and how many of those the open one has. */
 let constantCount = 0;
@@ -84,11 +84,11 @@ function countFirst(field: usize, type: i32): void {
 
 /** Counts the values that wait. A record too long for the list is counted in parts, whatever its end. */
 export function flushValues(): i32 {
-  if (!isBegun && Counts.records++ === 0) Counts.firstLine = Counts.line;
-  isBegun = true;
+  if (!Counts.isBegun && Counts.records++ === 0) Counts.firstLine = Counts.line;
+  Counts.isBegun = true;
   const records = Counts.records;
   let seen = 0;
-  for (let pending = usize(PENDING); pending < pendingEnd; pending += PENDING_SIZE) {
+  for (let pending = usize(PENDING); pending < Counts.pendingEnd; pending += PENDING_SIZE) {
     const field = load<usize>(pending);
     const kind = load<i32>(pending, 4);
     const type = kind & 7;
@@ -106,7 +106,7 @@ export function flushValues(): i32 {
       inline.always(countNumber(field, load<f64>(pending, 8), load<u32>(pending, 12)));
   }
   constantSeen += seen;
-  pendingEnd = PENDING;
+  Counts.pendingEnd = PENDING;
   Table.keptEnd = Table.end;
   if (Table.overflows) Counts.isFull = true;
   return takeNews();
@@ -142,18 +142,18 @@ function findMissing(): void {
 
 export function beginValues(line: f64): void {
   Counts.line = line;
-  pendingEnd = PENDING;
-  isBegun = false;
+  Counts.pendingEnd = PENDING;
+  Counts.isBegun = false;
   constantSeen = 0;
   if (Table.end > Table.keptEnd || Table.overflows) dropNewFields();
 }
 
 export function addValue(field: usize, kind: i32, number: f64): void {
-  store<usize>(pendingEnd, field);
-  store<i32>(pendingEnd, kind, 4);
-  store<f64>(pendingEnd, number, 8);
-  pendingEnd += PENDING_SIZE;
-  if (pendingEnd === usize(PENDING + MAX_PENDING * PENDING_SIZE)) news = flushValues();
+  store<usize>(Counts.pendingEnd, field);
+  store<i32>(Counts.pendingEnd, kind, 4);
+  store<f64>(Counts.pendingEnd, number, 8);
+  Counts.pendingEnd += PENDING_SIZE;
+  if (Counts.pendingEnd === usize(PENDING + MAX_PENDING * PENDING_SIZE)) news = flushValues();
 }
 
 /** Ends a well-formed record, and returns its `News`. */

@@ -4,6 +4,7 @@ import { addValue, beginValues } from './field-counts';
 import { fieldOf } from './field-table';
 import { readNumber, readShort, Short } from './numbers';
 import { skipPlainText } from './search';
+import { Walk } from './walker-state';
 
 const SPACE = 32;
 const QUOTE = 34;
@@ -27,8 +28,14 @@ export function beginPath(line: f64): void {
   inline.always(beginValues(line));
 }
 
-export function addScalar(kind: i32): void {
-  if (Path.isFollowed) inline.always(addValue(Path.field, kind, 0));
+export function addWord(kind: i32, isTrue: bool): void {
+  if (Path.isFollowed) addValue(Path.field, kind, f64(isTrue));
+}
+
+/** Its number is the offset of its text. */
+export function addString(start: usize, end: usize): void {
+  const kind = start === end ? ValueType.EmptyString : ValueType.String;
+  if (Path.isFollowed) inline.always(addValue(Path.field, kind, f64(Walk.origin + i64(i32(start)))));
 }
 
 /** A token whose start has left the buffer is too long to be read. */
@@ -97,7 +104,7 @@ export function readUsualMembers(depth: i32, start: usize, end: usize): usize {
     if (first === QUOTE) {
       done = inline.always(skipPlainText(value + 1, end)) + 1;
       if (done > end || load<u8>(done - 1) !== QUOTE) return stopAtValue(value);
-      inline.always(addValue(field, done === value + 2 ? ValueType.EmptyString : ValueType.String, 0));
+      inline.always(addString(value + 1, done - 1));
     } else {
       done = inline.always(readShort(value));
       const next = load<u8>(done);

@@ -3,7 +3,8 @@ import { Counting, MAX_DEPTH, News, STACK, ValueType, Verdict } from '../layout'
 import { Counts, flushValues } from './field-counts';
 import {
   addNumber,
-  addScalar,
+  addString,
+  addWord,
   beginPath,
   closePath,
   enterKey,
@@ -114,7 +115,7 @@ function noteSurrogate(end: i64): void {
 function endString(at: usize, depth: i32): void {
   const start = addressOf(Json.tokenStart + 1);
   if (Json.inKey) enterKey(depth, start, at);
-  else addScalar(start === at ? ValueType.EmptyString : ValueType.String);
+  else addString(start, at);
 }
 
 /** The record around a list may never end, so its fields are counted as each element goes by. */
@@ -168,7 +169,7 @@ export function scanValue(start: usize, end: usize): usize {
           state = State.InString;
           const stop = inline.always(skipPlainText(at + 1, end));
           if (stop < end && load<u8>(stop) === QUOTE) {
-            inline.always(addScalar(stop === at + 1 ? ValueType.EmptyString : ValueType.String));
+            inline.always(addString(at + 1, stop));
             at = stop + 1;
             break;
           }
@@ -195,7 +196,7 @@ export function scanValue(start: usize, end: usize): usize {
           // "rue", "alse" and "ull"
           Json.pending = byte === 116 ? 0x657572 : byte === 102 ? 0x65736c61 : 0x6c6c75;
           state = State.Word;
-          addScalar(byte === 110 ? ValueType.Null : ValueType.Boolean);
+          addWord(byte === 110 ? ValueType.Null : ValueType.Boolean, byte === 116);
         } else if (byte === CLOSE_ARRAY && state !== State.Value) {
           if (state === State.NextElement) return fail(Verdict.TrailingComma, at, state, depth);
           closePath(depth--);

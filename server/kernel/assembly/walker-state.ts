@@ -1,6 +1,7 @@
 // What every framing shares: the place in the stream, the open record and the table of finished ones.
-import { Counting, News, SPAN_FIELDS, SPANS, Verdict } from '../layout';
+import { Counting, News, REACH, SPAN_FIELDS, SPANS, Verdict } from '../layout';
 import { endValues } from './field-counts';
+import { pretest } from './pretest';
 
 export class Walk {
   /** The stream offset of address 0. The caller moves it when it slides the buffer. */
@@ -67,7 +68,10 @@ export function addSpan(start: i64, end: i64, line: i64, verdict: i32, news: i32
 }
 
 export function endRecord(end: i64): void {
-  const news = Walk.counting === Counting.Json && Walk.verdict === Verdict.Good ? endValues() : News.None;
+  let news = News.None;
+  if (Walk.counting === Counting.Json && Walk.verdict === Verdict.Good) news = endValues();
+  if (Walk.counting === Counting.Pretest && Walk.verdict === Verdict.Good)
+    news = end - Walk.start > REACH ? News.MayMatch : pretest(Walk.origin, addressOf(end));
   inline.always(addSpan(Walk.start, end, Walk.startLine, Walk.verdict, news));
   Walk.start = -1;
 }

@@ -1,8 +1,8 @@
 // The record walker's exports: it frames and checks records, and lists them in the span table.
-import { Counting, Framing, MAX_SPANS } from '../layout';
+import { Counting, Field, Framing, MAX_SPANS } from '../layout';
 import { finishCsv, walkCsv } from './csv';
 import { Counts } from './field-counts';
-import { addColumns, resetTable, Table } from './field-table';
+import { addColumns, fieldOf, resetTable, Table } from './field-table';
 import { Path } from './json-fields';
 import { Json } from './json-grammar';
 import { walkJsonLines } from './json-lines';
@@ -13,6 +13,7 @@ import { Walk } from './walker-state';
 
 export { configureCsv } from './csv';
 export { countEmbedded, countJson, countPairs } from './line-fields';
+export { markTested, setMissingResults } from './pretest';
 export { configureRows, countRow } from './row-fields';
 export { countByte, countCharacters, findBytes } from './search';
 
@@ -33,7 +34,11 @@ export function prepareFields(columns: i32): void {
 
 export function countWhileWalking(counting: i32): void {
   Walk.counting = counting;
-  Path.isFollowed = counting === Counting.Json;
+  Path.isFollowed = counting === Counting.Json || counting === Counting.Pretest;
+}
+
+export function childOf(parent: usize, key: usize, length: i32): usize {
+  return fieldOf(parent, key, length, parent + Field.FirstChild);
 }
 
 export function fieldsEnd(): usize {
