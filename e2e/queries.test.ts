@@ -58,6 +58,12 @@ test.for([
   ['JSON', SERVICE_LOG, '.status >= 500 and .path != "/api/cart"', 12],
   ['CSV', ORDERS, '.price > 200 and (.item | test("elbow"))', 120],
   ['logfmt', 'a=1 ms=9\na=2 ms=10\na=3 ms=100\n', '.ms > 50', 3],
+  [
+    'nested JSON behind a bar',
+    [...'xxxxxxxxxz'].map((a) => `web | {"u":{"a":"${a}"},"b":"y"}\n`).join(''),
+    '.u.a == "z"',
+    10,
+  ],
   ['JSON in text', 'web | {"a":1}\nweb | {"a":2,"ok":true}\nweb | {"a":3}\n', '.ok', 2],
 ])('--break-if holds before the first match in %s', async ([, input, query, line], { box }) => {
   const job = box.start(`pipespy --web --linger 0 --break-if '${query}'`);

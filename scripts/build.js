@@ -1,9 +1,10 @@
-// Builds dist/: the kernels, the program with its libraries bundled in, the page, the man page and the notices.
+// Builds dist/: the kernels, the program with its libraries bundled in, the pages, the man page and the notices.
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build as bundle } from 'rolldown';
 import { build as buildPage, runnerImport } from 'vite';
 import { buildKernels } from './build-kernels.js';
 import { noticesFor } from './build-notices.js';
+import { buildSavedPage } from './build-saved-page.js';
 
 const ENTRIES = {
   pipespy: 'server/main.ts',
@@ -49,6 +50,7 @@ rmSync('dist', { recursive: true, force: true });
 const bundles = await Promise.all([...Object.entries(ENTRIES).map(bundleEntry), buildPage()]);
 chmodSync('dist/pipespy.cjs', 0o755);
 await buildKernels('dist');
+bundles.push(await buildSavedPage('dist/saved.html'));
 
 const { manPage } = (await runnerImport('./server/cli/manual.ts')).module;
 writeFileSync('dist/pipespy.1', manPage(JSON.parse(readFileSync('package.json', 'utf8')).version));

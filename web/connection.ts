@@ -31,6 +31,10 @@ const FINAL_STATES: Record<number, 'ended' | 'detached' | 'refused'> = {
   [CLOSE.refused]: 'refused',
 };
 
+export function authorization(): Record<string, string> {
+  return { authorization: `Bearer ${encodeURIComponent(location.hash.slice(1))}` };
+}
+
 export class Connection {
   private socket: WebSocket | null = null;
   private pause = RETRY_MILLISECONDS.first;
@@ -46,7 +50,7 @@ export class Connection {
   async connect(): Promise<void> {
     let access: Access;
     try {
-      const headers = { authorization: `Bearer ${encodeURIComponent(location.hash.slice(1))}` };
+      const headers = authorization();
       access = await (
         await fetch('access', { method: 'POST', headers, signal: AbortSignal.timeout(ACCESS_MILLISECONDS) })
       ).json();

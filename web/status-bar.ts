@@ -3,6 +3,7 @@ import { canBeMalformed, formatLabel } from '../shared/formats/dialect.ts';
 import { stateOf } from '../shared/panes/title.ts';
 import type { Status } from '../shared/status.ts';
 import { formatBytes, formatCount, formatShare, plural } from '../shared/units.ts';
+import type { SavedRun } from '../shared/viewer/saved-run.ts';
 import type { ConnectionState } from './connection.ts';
 
 /** A screen reader hears the figures this often, and a change of state at once. */
@@ -27,18 +28,36 @@ function summaryOf(status: Status): string {
   return `${parts.filter(Boolean).join('. ')}.`;
 }
 
+function originOf({ began: { time, host, directory }, leftOut }: SavedRun): string {
+  const missing = leftOut > 0 ? ` · ${plural(leftOut, 'kept record')} left out` : '';
+  return `began ${time.replace('T', ' ').slice(0, 19)} UTC on ${host} in ${directory}${missing}`;
+}
+
 export class StatusBar {
   private connection: ConnectionState | null = null;
   private status: Status | null = null;
   private remark = '';
+  private saved: SavedRun | null = null;
   private spoken = { gist: '', at: 0 };
 
   showConnection(connection: ConnectionState): void {
     this.connection = connection;
     if (connection.state === 'live')
       setText(element('role'), connection.role === 'guest' ? 'view only' : 'control');
+    element('save').hidden = connection.state !== 'live';
     element('refusal').hidden = connection.state !== 'refused';
     if (connection.state === 'refused') setText(element('refusal').querySelector('p'), connection.reason);
+    this.update();
+  }
+
+  showSaved(run: SavedRun): void {
+    const masking = {
+      none: 'not masked',
+      secrets: 'secrets masked',
+      'all-but-revealed': `masked, but for ${run.revealed.join(', ')}`,
+    };
+    this.saved = run;
+    setText(element('role'), masking[run.masking]);
     this.update();
   }
 
@@ -57,10 +76,10 @@ export class StatusBar {
   }
 
   private update(): void {
-    const { connection, status } = this;
+    const { connection, status, saved } = this;
     const hasEnded =
       Boolean(status?.ended) && (connection?.state === 'live' || connection?.state === 'reconnecting');
-    const state = hasEnded ? 'ended' : (connection?.state ?? 'connecting');
+    const state = saved ? 'saved' : hasEnded ? 'ended' : (connection?.state ?? 'connecting');
     element('connection').dataset.state = state;
     setText(element('connection'), state);
     const reason =
@@ -69,9 +88,9 @@ export class StatusBar {
         : hasEnded && connection?.state === 'live'
           ? 'pipespy is still serving'
           : '';
-    setText(element('remark'), this.remark || reason);
+    setText(element('remark'), this.remark || (saved ? originOf(saved) : reason));
     const rate = status?.flow.held ? 'HELD' : `${formatBytes(status?.byteRate ?? 0)}/s`;
-    const title = [status?.name, status && rate, state !== 'live' && state, 'pipespy']
+    const title = [status?.name, status && !saved && rate, state !== 'live' && state, 'pipespy']
       .filter(Boolean)
       .join(' · ');
     if (document.title !== title) document.title = title;

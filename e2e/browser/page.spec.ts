@@ -110,3 +110,17 @@ test('a browser is opened on the link, and a tab that comes after the end still 
   await expect(screenOf(page)).toContainText('1  hello');
   await expect(page).toHaveURL(await job.link());
 });
+
+test('c copies during the key press, without waiting for the socket', async ({ page, spy }) => {
+  await spy('', { input: 'first\nsecond\n' });
+  await expect(screenOf(page)).toContainText(/done.*second/);
+  const copied = await page.evaluate(() => {
+    let text = '';
+    DataTransfer.prototype.setData = (_, data) => {
+      text = data;
+    };
+    document.querySelector('textarea').dispatchEvent(new KeyboardEvent('keydown', { key: 'c', keyCode: 67 }));
+    return text;
+  });
+  expect(copied).toBe('second');
+});

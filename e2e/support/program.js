@@ -127,3 +127,8 @@ export class Sandbox {
     rmSync(this.folder, { recursive: true, force: true, maxRetries: 5 });
   }
 }
+
+/** The data in a saved page. */
+export function savedRun(html) {
+  return JSON.parse(/<script type="application\/json" id="run">(.*?)<\/script>/s.exec(html)[1]);
+}

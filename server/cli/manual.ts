@@ -4,7 +4,7 @@ import { EXAMPLES, labelOf, OPTION_GROUPS, PITCH, USAGE, VALUES } from './option
 
 const STATUSES: [string, string][] = [
   ['0', 'All input reached the output.'],
-  ['1', 'A read or write failed, or the report could not be written.'],
+  ['1', 'A read or write failed, or the report or page could not be written.'],
   ['2', 'Wrong usage, found before any input is read.'],
   ['3', '--check found malformed records.'],
   ['any other', 'With --run, that of the last command that failed.'],

@@ -16,6 +16,11 @@ export const OPTION_GROUPS = {
     { name: 'run', short: 'x', value: 'PIPELINE', help: 'Run it under bash, with a tap after every command' },
     { name: 'lockstep', help: 'One record at a time, so that a crash names its record' },
   ],
+  Results: [
+    { name: 'check', help: 'Check every record; exit 3 if any is malformed' },
+    { name: 'report', value: 'FILE', help: 'Write a JSON report at the end' },
+    { name: 'save', value: 'FILE', help: 'Write the run as one HTML page, with secrets masked' },
+  ],
   'The view': [
     { name: 'fullscreen', short: 'f', help: 'Start in the fullscreen layout' },
     { name: 'where', value: 'QUERY', help: 'Start with the view filtered; the data is not' },
@@ -42,7 +47,7 @@ export const OPTION_GROUPS = {
     },
     { name: 'no-keys', help: 'Draw, but leave the keyboard alone' },
   ],
-  'The data': [
+  'The format': [
     { name: 'json', help: 'Read it as JSON' },
     { name: 'csv', help: 'Read it as CSV, with any delimiter' },
     { name: 'delimiter', value: 'CHAR', help: "A table's delimiter, such as ';' or tab; implies --csv" },
@@ -57,8 +62,6 @@ export const OPTION_GROUPS = {
     { name: 'no-detect', help: 'Read it as plain text' },
     { name: 'null', short: '0', help: 'Lines end in NUL' },
     { name: 'encoding', value: 'NAME', help: 'Its encoding, for display and checks only' },
-    { name: 'check', help: 'Check every record; exit 3 if any is malformed' },
-    { name: 'report', value: 'FILE', help: 'Write a JSON report at the end' },
   ],
   'The flow': [
     {
@@ -84,8 +87,11 @@ export const OPTION_GROUPS = {
     { name: 'public-url', value: 'URL', help: 'The address behind a proxy or tunnel' },
     { name: 'tls-cert', value: 'FILE', help: 'Serve https with this PEM certificate' },
     { name: 'tls-key', value: 'FILE', help: "The certificate's PEM key" },
-    { name: 'redact', value: 'PATTERN', help: 'Also mask this for guests; may be repeated' },
-    { name: 'no-redact', help: 'Mask nothing for guests' },
+  ],
+  'Guests and saved pages': [
+    { name: 'redact', value: 'PATTERN', help: 'Mask this as well as secrets; may be repeated' },
+    { name: 'reveal', value: 'NAMES', help: 'Mask every value but those of these fields' },
+    { name: 'no-redact', help: 'Mask nothing' },
   ],
   Other: [
     {
@@ -118,6 +124,7 @@ export const EXAMPLES: [command: string, purpose: string][] = [
   ['cat events.jsonl | pipespy | jq .', 'watch a pipe'],
   ["pipespy --run 'zcat a.gz | jq .id | sort'", 'see which command fails'],
   ['pipespy --web big.csv | ./import', 'watch it in a browser'],
+  ["pipespy --save run.html -x './a | ./b'", 'keep the run as a page'],
   ['pipespy -q --check data.jsonl > /dev/null', 'find the broken records'],
   ["./export | pipespy --break 'id=42' | ./load", 'stop before a record'],
 ];

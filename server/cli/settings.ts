@@ -16,8 +16,6 @@ export interface WebSettings {
   lingerSeconds: number;
   publicUrl: URL | null;
   tls: { cert: string; key: string } | null;
-  /** Null turns masking off. */
-  redact: string[] | null;
 }
 
 export type GraphicsChoice = 'auto' | 'kitty' | 'sixel' | 'iterm' | 'off';
@@ -45,6 +43,9 @@ export interface Settings {
   format: FormatChoice;
   check: boolean;
   report: string | null;
+  save: string | null;
+  /** Null where nothing is masked: with `--no-redact`, or with nobody to mask it for. */
+  masking: { redact: string[]; reveal: string[] | null } | null;
   buffer: number;
   /** How many bytes stay at hand behind the writer. */
   lookBehind: number;
@@ -66,6 +67,7 @@ const EXCLUSIVE: OptionName[][] = [
   ['json', 'delimiter', 'no-detect'],
   ['header', 'no-header'],
   ['redact', 'no-redact'],
+  ['reveal', 'no-redact'],
 ];
 const WATCHING: OptionName[] = [
   'web',
@@ -73,23 +75,14 @@ const WATCHING: OptionName[] = [
   'group',
   'check',
   'report',
+  'save',
   'hold',
   'break',
   'break-if',
   'break-on-malformed',
   'lockstep',
 ];
-const WEB_ONLY: OptionName[] = [
-  'no-open',
-  'port',
-  'host',
-  'linger',
-  'public-url',
-  'tls-cert',
-  'tls-key',
-  'redact',
-  'no-redact',
-];
+const WEB_ONLY: OptionName[] = ['no-open', 'port', 'host', 'linger', 'public-url', 'tls-cert', 'tls-key'];
 
 class Given {
   constructor(private readonly given: Arguments['given']) {}
@@ -130,8 +123,19 @@ function webSettings(given: Given): WebSettings | null {
     lingerSeconds: given.last('linger', values.secondsFrom(0)) ?? 60,
     publicUrl: given.last('public-url', values.parsePublicUrl),
     tls: cert && key ? { cert, key } : null,
-    redact: given.has('no-redact') ? null : given.all('redact', values.parseFilter),
   };
+}
+
+function maskingOf(given: Given): Settings['masking'] {
+  const isSeen = given.has('share') || given.has('save');
+  const stray = (['redact', 'no-redact', 'reveal'] as const).find((name) => given.has(name));
+  // With --web alone the first two have always been taken, and do nothing.
+  if (stray && !isSeen && (stray === 'reveal' || !given.has('web')))
+    throw new UsageError(`--${stray} needs --share or --save`);
+  const reveal = given.has('reveal') ? given.all('reveal', values.parseNames).flat() : null;
+  return given.has('no-redact') || !(isSeen || stray)
+    ? null
+    : { redact: given.all('redact', values.parseFilter), reveal };
 }
 
 function displayOf(given: Given, isTerminal: boolean): Settings['display'] {
@@ -189,6 +193,8 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
     },
     check: given.has('check'),
     report: given.last('report', values.parseText),
+    save: given.last('save', values.parseText),
+    masking: maskingOf(given),
     buffer: given.last('buffer', values.parseBuffer) ?? (given.has('run') ? MB : 8 * MB),
     lookBehind: 8 * MB,
     memoryShare: 1,

@@ -1,161 +1,219 @@
-// Makes the guests' copy of everything that a stage knows. A guest's viewer never holds the original.
+// Masks what one stage knows: its records, its status and its fields.
 import type { Pattern } from '../../shared/filters/pattern.ts';
-import { withoutColourCodes } from '../../shared/formats/ansi.ts';
-import type { Dialect } from '../../shared/formats/dialect.ts';
+import type { CsvShape, Dialect } from '../../shared/formats/dialect.ts';
 import type { Field, Fields } from '../../shared/formats/fields.ts';
 import type { Ranges } from '../../shared/formats/highlight.ts';
-import type { EvenSample, Sample, Status } from '../../shared/status.ts';
-import type { Snapshot } from '../tap/stage.ts';
-import { SECRET_NAME, secretRanges, shapeRanges } from './secrets.ts';
+import type { CommandState, Sample, Status } from '../../shared/status.ts';
+import { csvTable } from './columns.ts';
+import { COLOUR_CODE } from './decoding.ts';
+import { hide, MASK, merged } from './hiding.ts';
+import { HeaderlessRows, KnownWords, secretWords } from './known-words.ts';
+import { isValueName, secrecyOf } from './names.ts';
+import type { Reveal } from './reveal.ts';
+import { type Context, START, secretsIn, secretsInText } from './secrets.ts';
 
-/** Of one length, whatever it hides. */
-export const MASK = '••••••';
+/** The same few names and lines are masked for every frame. */
+const MAX_REMEMBERED = 20_000;
+/** What a reason quotes of its record. */
+const QUOTED = /(?<=found |with |^)(?:'[^\s"',:[\]{}]'|control character \w+)|^(?:nan|inf(?:inity)?)(?= is)/i;
 
-function merged(ranges: Ranges): Ranges {
-  const apart: Ranges = [];
-  for (const [start, end] of ranges
-    .filter(([start, end]) => end > start)
-    .sort(([one], [other]) => one - other)) {
-    const last = apart.at(-1);
-    if (last && start <= last[1]) last[1] = Math.max(last[1], end);
-    else apart.push([start, end]);
-  }
-  return apart;
-}
-
-/** The text before `end`, with the ranges hidden. */
-function hide(text: string, ranges: Ranges, end: number = text.length): string {
-  let shown = '';
-  let done = 0;
-  for (const [start, stop] of ranges.filter(([start]) => start < end)) {
-    shown += text.slice(done, start) + MASK;
-    done = stop;
-  }
-  return shown + text.slice(done, end);
+export interface Rules {
+  /** Those of `--redact`. */
+  patterns: Pattern[];
+  reveal: Reveal | null;
 }
 
 export class Masker {
-  private readonly samples = new WeakMap<Sample, Sample>();
-  private readonly snapshots = new WeakMap<Snapshot, Snapshot>();
+  readonly words = new KnownWords();
+  private readonly headerless = new HeaderlessRows();
+  private readonly remembered = new Map<string, string>();
+  private readonly dialects = new WeakMap<Dialect, Dialect>();
+  private csv: CsvShape | null | undefined;
+  private hasKnownNames = false;
+  private hidesNames = false;
+  private errors = { key: '', lines: [] as string[] };
 
-  constructor(private readonly patterns: Pattern[]) {}
+  /** `earlier` is what the stages before it know. */
+  constructor(
+    private readonly rules: Rules,
+    private readonly earlier: KnownWords[],
+  ) {}
 
-  snapshot(original: Snapshot): Snapshot {
-    const known = this.snapshots.get(original);
-    if (known) return known;
-    const { dialect } = original.status;
-    let previous = '';
-    const mask = (samples: readonly Sample[]): Sample[] =>
-      // A secret in binary data is spread over rows, where nothing could find it.
-      (dialect?.format === 'binary' ? [] : samples).map((sample) => {
-        const masked = this.samples.get(sample) ?? this.sample(sample, previous, dialect);
-        previous = sample.text;
-        return masked;
-      });
-    const { status, history, tail, waiting } = original;
-    const snapshot = {
-      ...original,
-      status: this.status(status),
-      history: mask(history),
-      tail: mask(tail),
-      waiting: mask(waiting),
-      searches: new Map(),
-    };
-    this.snapshots.set(original, snapshot);
-    return snapshot;
+  /** To be called before its records are masked. */
+  noteDialect(dialect: Dialect | null): void {
+    const { words, earlier, rules } = this;
+    const csv = dialect?.csv;
+    if (csv === this.csv) return;
+    this.csv = csv;
+    words.table ??= csv ? csvTable(csv) : null;
+    this.hasKnownNames = csv?.names?.every((name) => earlier.some(({ names }) => names.has(name))) ?? false;
+    // Where the header has been cut off, the first row can pass for one.
+    const mayBeRow = rules.reveal
+      ? earlier.length > 0
+      : this.lacksHeader || secretWords(csv?.names?.join() ?? '', earlier).length > 0;
+    this.hidesNames = Boolean(csv?.names) && !this.hasKnownNames && mayBeRow;
+    words.names = new Set(this.hidesNames ? [] : csv?.names);
   }
 
-  evenSample({ samples, isAll }: EvenSample, dialect: Dialect | null): EvenSample {
+  sample(sample: Sample, before: Context, dialect: Dialect | null): { masked: Sample; context: Context } {
+    const { reveal } = this.rules;
+    const plain = sample.text.replace(COLOUR_CODE, '');
+    const found = reveal
+      ? { ranges: reveal.ranges(plain, sample, dialect, secretsInText), context: before }
+      : secretsIn(plain, before, dialect);
+    const { context } = found;
+    if (context.table && !this.words.table)
+      [this.words.table, this.words.names] = [context.table, new Set(context.table.names)];
+    this.words.learn(plain, merged(found.ranges));
+    const ranges = merged(
+      [found.ranges, reveal ? [] : this.fromEarlier(plain, dialect), this.asked(plain)].flat(),
+    );
+    const isWhole = ranges.length === 0 && (!reveal || plain === sample.text);
+    const masked = isWhole ? sample : this.hidden(sample, plain, ranges);
+    const { unusual } = sample;
+    if (!unusual) return { masked, context };
+    const field = unusual.field && this.fieldName(unusual.field);
     return {
-      isAll,
-      samples: samples.map((sample) => this.samples.get(sample) ?? this.sample(sample, '', dialect)),
+      masked: { ...masked, unusual: { field, words: masked.fault?.reason ?? unusual.words } },
+      context,
     };
   }
 
-  status(status: Status): Status {
+  /** Until `isReady`, the earlier stages may have secrets that are not known yet. */
+  status(status: Status, isReady: boolean): Status {
     const { dialect, flow, command, name } = status;
-    const names = dialect?.csv?.names?.map((name) => this.text(name)) ?? null;
     return {
       ...status,
       name: name && this.text(name),
-      command: command && {
-        ...command,
-        name: this.text(command.name),
-        text: this.lines(command.text.split('\n')).join('\n'),
-        errors: this.lines(command.errors),
-      },
+      command: command && this.command(command, isReady),
       flow: { ...flow, pattern: flow.pattern && MASK, query: flow.query && MASK },
-      dialect: dialect && {
-        ...dialect,
-        json: dialect.json && { ...dialect.json, landmark: null, inner: undefined },
-        csv: dialect.csv && { ...dialect.csv, names },
-      },
+      dialect: dialect && this.dialect(dialect, isReady),
     };
   }
 
-  fields(fields: Fields): Fields {
-    return { ...fields, fields: fields.fields.map((field) => this.field(field)) };
-  }
-
-  private field(field: Field): Field {
-    const isSecret = field.name.split('.').some((part) => SECRET_NAME.test(part));
-    // A pattern may need the text around a number, which a range does not have.
-    const mayShowRange = !isSecret && this.patterns.length === 0;
-    const name = this.fieldName(field.name);
-    const numbers = !mayShowRange && { range: null, percentiles: null };
-    return { ...field, name, path: name === field.name ? field.path : [name], ...numbers };
-  }
-
-  private fieldName(name: string): string {
-    const parts = name.split('.');
-    const secret = parts.findIndex((part) => SECRET_NAME.test(part));
-    return this.text(
-      secret < 0 || secret === parts.length - 1 ? name : [...parts.slice(0, secret + 1), MASK].join('.'),
-    );
-  }
-
-  /** A command's text and its errors are masked as a log is. */
-  private lines(lines: string[]): string[] {
-    return lines.map((line, index) =>
-      hide(line, merged([...secretRanges(line, lines[index - 1] ?? '', null), ...this.asked(line)])),
-    );
-  }
-
-  private asked(text: string): Ranges {
-    return this.patterns.flatMap((pattern): Ranges => {
-      const { ranges, end } = pattern.find(text);
-      return [...ranges, [end, text.length]];
-    });
+  fields(fields: Fields, dialect: Dialect | null): Fields {
+    this.noteDialect(dialect);
+    return { ...fields, fields: fields.fields.map((field) => this.field(field, dialect)) };
   }
 
   text(text: string): string {
-    return hide(text, merged([...shapeRanges(text), ...this.asked(text)]));
+    const masked =
+      this.remembered.get(text) ?? hide(text, merged([...secretsInText(text), ...this.asked(text)]));
+    if (this.remembered.size < MAX_REMEMBERED) this.remembered.set(text, masked);
+    return masked;
   }
 
-  private sample(sample: Sample, previous: string, dialect: Dialect | null): Sample {
-    // Colour codes would stand between a key and its value.
-    const plain = withoutColourCodes(sample.text);
-    const ranges = merged([
-      ...secretRanges(plain, withoutColourCodes(previous), dialect),
-      ...this.asked(plain),
-    ]);
-    let masked = sample;
-    if (ranges.length > 0) {
-      const text = hide(plain, ranges);
-      const raw = Buffer.from(text).toString('latin1');
-      const fault = sample.fault && {
-        ...sample.fault,
-        reason: sample.fault.reason.replace(/(?<=found |with |^)'[^\s"',:[\]{}]'/, 'a character'),
-        at: sample.fault.at === null ? null : hide(plain, ranges, sample.fault.at).length,
-      };
-      masked = { ...sample, text, raw, fault, size: sample.size === sample.raw.length ? raw.length : null };
-    }
-    const { unusual } = sample;
-    if (unusual) {
-      const field = unusual.field && this.fieldName(unusual.field);
-      masked = { ...masked, unusual: { field, words: masked.fault?.reason ?? unusual.words } };
-    }
-    this.samples.set(sample, masked);
+  /** Whether an earlier stage had a secret column, and this one no longer says which. */
+  private get lacksHeader(): boolean {
+    return !this.words.table && !this.hasKnownNames && this.earlier.some(({ table }) => table);
+  }
+
+  private fromEarlier(text: string, dialect: Dialect | null): Ranges {
+    const { earlier } = this;
+    const hasKeys = dialect?.format === 'json' && text.startsWith('{');
+    if (hasKeys || !this.lacksHeader) return secretWords(text, earlier);
+    const delimiter =
+      dialect?.csv?.delimiter ?? earlier.findLast(({ table }) => table)?.table?.delimiter ?? null;
+    return [...secretWords(text, earlier), ...this.headerless.ranges(text, delimiter, earlier)];
+  }
+
+  /** What a pattern has no time to search is hidden too. */
+  private asked(text: string): Ranges {
+    return this.rules.patterns.flatMap((pattern): Ranges => {
+      const { ranges, end } = pattern.find(text);
+      // A match may start before that end, and go on past it.
+      return end < text.length
+        ? [...ranges, [Math.max(ranges.at(-1)?.[1] ?? 0, end >> 1), text.length]]
+        : ranges;
+    });
+  }
+
+  private hidden(sample: Sample, plain: string, ranges: Ranges): Sample {
+    const text = hide(plain, ranges);
+    const raw = Buffer.from(text).toString('latin1');
+    const fault = sample.fault && {
+      ...sample.fault,
+      reason: sample.fault.reason.replace(QUOTED, (found) => (/^[ni]/i.test(found) ? 'this' : 'a character')),
+      at: sample.fault.at === null ? null : hide(plain, ranges, sample.fault.at).length,
+    };
+    return { ...sample, text, raw, fault, size: sample.size === sample.raw.length ? raw.length : null };
+  }
+
+  private dialect(dialect: Dialect, isReady: boolean): Dialect {
+    const { json, csv } = dialect;
+    const known = this.dialects.get(dialect);
+    if (known) return known;
+    const inner = json?.inner && { depth: json.inner.depth, landmark: { text: '', lead: 0 } };
+    if (isReady) this.noteDialect(dialect);
+    const names = csv?.names?.map((name) => (this.hidesNames || !isReady ? MASK : this.text(name))) ?? null;
+    const masked = {
+      ...dialect,
+      json: json && { ...json, landmark: null, inner },
+      csv: csv && { ...csv, names },
+    };
+    if (isReady) this.dialects.set(dialect, masked);
     return masked;
+  }
+
+  /** Its text and its errors have no fields, so `--reveal` hides them whole. */
+  private command(command: CommandState, isReady: boolean): CommandState {
+    const name = this.text(command.name);
+    if (this.rules.reveal)
+      return {
+        ...command,
+        name,
+        text: command.text === command.name ? name : `${name} ${MASK}`,
+        errors: command.errors.map(() => MASK),
+      };
+    const own = new KnownWords();
+    own.learn(command.text, merged(secretsInText(command.text)));
+    const known = [...this.earlier, this.words, own];
+    const key = JSON.stringify([command.errors, known.map(({ secret }) => secret.size)]);
+    if (isReady && key !== this.errors.key) this.errors = { key, lines: this.lines(command.errors, known) };
+    return { ...command, name, text: this.text(command.text), errors: this.errors.lines };
+  }
+
+  private lines(lines: string[], known: KnownWords[]): string[] {
+    let context = START;
+    return lines.map((line) => {
+      const plain = line.replace(COLOUR_CODE, '');
+      const found = secretsIn(plain, context, null);
+      context = found.context;
+      return hide(plain, merged([...found.ranges, ...secretWords(plain, known), ...this.asked(plain)]));
+    });
+  }
+
+  private field(field: Field, dialect: Dialect | null): Field {
+    const { reveal, patterns } = this.rules;
+    const name = this.fieldName(field.name);
+    const [last = null, ...above] = field.path.toReversed();
+    // A number may be a secret by what stands beside it, which a range does not have.
+    const isBeside =
+      last === null ||
+      isValueName(last) ||
+      (this.words.table && !dialect?.csv?.names) ||
+      this.earlier.some((words) => words.hasSecretNumber);
+    const isSecret =
+      [last, ...above].some((key) => key && secrecyOf(key) === 'strong') || isBeside || this.lacksHeader;
+    const mayShowRange = patterns.length === 0 && (reveal ? reveal.hasField(field, dialect) : !isSecret);
+    return {
+      ...field,
+      name,
+      path: name === field.name ? field.path : [name],
+      ...(!mayShowRange && { range: null, percentiles: null }),
+    };
+  }
+
+  /** The keys under a secret one are its values. */
+  private fieldName(name: string): string {
+    if (this.hidesNames) return MASK;
+    const parts = name.split('.');
+    const secret = parts.findIndex((part, depth) => {
+      const secrecy = secrecyOf(part);
+      return secrecy === 'strong' || (secrecy === 'weak' && /[^a-z_]/.test(parts.slice(depth + 1).join('')));
+    });
+    return this.text(
+      secret < 0 || secret === parts.length - 1 ? name : [...parts.slice(0, secret + 1), MASK].join('.'),
+    );
   }
 }

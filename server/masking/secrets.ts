@@ -1,111 +1,139 @@
-// Finds what looks like a secret in a record. Every expression here takes time in step with its text.
+// Finds the secrets in a record: it decodes, then follows the structure, and knows what the record before left open.
 import { splitCells } from '../../shared/formats/csv-cells.ts';
 import type { CsvShape, Dialect } from '../../shared/formats/dialect.ts';
 import type { Ranges } from '../../shared/formats/highlight.ts';
-import { eachJsonToken, stringValue } from '../../shared/formats/json-tokens.ts';
+import { cellPlaces, csvTable, headedBy, rowRanges, settingRanges, type Table } from './columns.ts';
+import { unescaped, withoutColours, withoutUrlCodes } from './decoding.ts';
+import { type Carry, namedValues } from './named-values.ts';
+import { HINT } from './names.ts';
+import { type KeyState, keyRanges, keyStateAfterGap, NO_KEY } from './private-keys.ts';
+import { shapeRanges } from './shapes.ts';
+import { NO_SQL, type SqlState, sqlRanges } from './sql.ts';
 
-const NAME =
-  'pass(?:word|wd|phrase|code)|(?<![a-z])(?:pass|pwd|auth)(?![a-z])|secret|token|authori[sz]ation|credential|cookie|(?:api|access|private|account|signing)[-_ .]?key';
-export const SECRET_NAME = new RegExp(NAME, 'i');
+/** Strings in strings are decoded this deep, and URLs in URLs. Each level is one more pass over the text. */
+const MAX_DEPTH = { strings: 5, urls: 3 };
+/** A header in so many first lines is the whole stream's. */
+const EARLY_LINES = 5;
+/** Indented, but no part of a block: a stack's frame, or a count from `uniq -c`. */
+const NO_BLOCK = /^\s+(?:at |File "|\d+\s)/;
 
-const QUOTED = String.raw`\\+"(.*?)(?:\\+"|$)|"((?:[^"\\]|\\.?)*)|'([^']*)`;
-const AFTER_NAME = String.raw`[\w.-]{0,40}[\\"'\]]{0,8}[ \t]{0,20}(?:=>|[:=])[ \t]{0,20}`;
-
-/** Each masks its group that matched, or the whole match if it has none. */
-const SHAPES = [
-  // A header's value has spaces in it.
-  /(?:authori[sz]ation|cookie)[ \t]{0,20}:[ \t]{0,20}([^\s"'\\][^"\\\r\n]*)/dgi,
-  new RegExp(
-    String.raw`(?:${NAME})${AFTER_NAME}(?:${QUOTED}|(?![{[])((?:(?:bearer|basic) )?(?:[^\s"&,]|,(?!"))+))`,
-    'dgi',
-  ),
-  new RegExp(String.raw`--[\w-]{0,20}?(?:${NAME})[\w-]{0,20} (?!-)(?:${QUOTED}|([^\s"]+))`, 'dgi'),
-  new RegExp(String.raw`<[\w:]{0,40}?(?:${NAME})\w{0,40}>([^<]+)`, 'dgi'),
-  // In YAML and the like, a bare value runs to the end of the line.
-  new RegExp(String.raw`^[ \t-]{0,40}[\w.-]{0,40}?(?:${NAME})[\w.-]{0,40}: +([^\s"'{[].*)`, 'dgi'),
-  new RegExp(
-    String.raw`"(?:name|key)": ?"[\w.-]{0,40}?(?:${NAME})[\w.-]{0,40}",\s{0,40}"value": ?(?:${QUOTED})`,
-    'dgi',
-  ),
-  /\s(?:-u|--user) ["']?[^\s:]{1,64}:([^\s"']+)|\bmysql\w{0,5} [^\n]{0,200}?(?<=\s)-p(\S+)/dg,
-  /\bbearer +([\w.~+/=-]+)/dgi,
-  /:\\?\/\\?\/([^\s/"?#]{1,512})@/dg,
-  /(?<![\w-])eyJ[\w-]{4,}\.[\w.-]*/dg,
-  /\b(?:AKIA|ASIA)[A-Z\d]{16}|\bAIza[\w-]{30,}|\bya29\.[\w.-]{20,}|(?<=[?&](?:sig|X-Amz-Signature)=)[\w%+/=]+/dg,
-  /\b(?:gh[pousr]_|github_pat_|glpat-|npm_|xox[a-z]-|sk-|[sr]k_(?:live|test)_|SG\.|dop_v1_)[\w.-]{10,}/dg,
-  /-----BEGIN [A-Z\d ]{0,30}PRIVATE KEY[A-Z ]{0,10}-----(.+?)(?:-----END|$)/dgs,
-];
-
-/** A key block in a stream of lines is many records, and a sample may have any of them alone. */
-const KEY_LINE = /(?<![A-Za-z\d+/])[A-Za-z\d+/]{60,76}={0,2}(?=["\s]{0,4}$)/;
-const KEY_BEGIN = /-----BEGIN [A-Z\d ]{0,30}PRIVATE KEY[A-Z ]{0,10}-----["\s]*$/;
-const LAST_KEY_LINE = /(?<![A-Za-z\d+/])[A-Za-z\d+/]{1,76}={0,2}(?=["\s]{0,4}$)/;
-
-/** A prompt, or a YAML key with a block after it: the value is on the next line. */
-const KEY_WITHOUT_VALUE = new RegExp(String.raw`(?:${NAME})${AFTER_NAME}(?:[|>][+-]?)?\s{0,20}$`, 'i');
-
-export function shapeRanges(text: string): Ranges {
-  return SHAPES.flatMap((shape) =>
-    Array.from(text.matchAll(shape), ({ indices }): Ranges[number] => indices?.findLast(Boolean) ?? [0, 0]),
-  );
+/** What the records so far say of the next. */
+export interface Context {
+  carry: Carry;
+  sql: SqlState;
+  key: KeyState;
+  table: Table | null;
+  /** Records were left out, so an indented line may be under any key. */
+  isLost: boolean;
+  lines: number;
 }
 
-function keyLineIn(text: string): RegExpExecArray | null {
-  const found = KEY_LINE.exec(text);
-  // Hashes in hex are not keys.
-  return found && /[g-z]/i.test(found[0]) ? found : null;
+const NO_CARRY: Carry = { expectsValue: false };
+export const START: Context = {
+  carry: NO_CARRY,
+  sql: NO_SQL,
+  key: NO_KEY,
+  table: null,
+  isLost: false,
+  lines: 0,
+};
+
+export function afterGap(context: Context): Context {
+  const { carry, sql, key } = context;
+  return {
+    ...context,
+    carry: { expectsValue: false, open: carry.open?.kind === 'block' ? carry.open : undefined },
+    sql: { tables: sql.tables, rows: sql.rows && { ...sql.rows, depth: 0 } },
+    key: keyStateAfterGap(key),
+    isLost: true,
+    lines: context.lines + EARLY_LINES,
+  };
 }
 
-function keyLineRanges(text: string, previous: string): Ranges {
-  const found = KEY_BEGIN.test(previous) || keyLineIn(previous) ? LAST_KEY_LINE.exec(text) : keyLineIn(text);
-  return found ? [[found.index, found.index + found[0].length]] : [];
+function inString(depth: number): ((text: string) => Ranges) | null {
+  if (depth >= MAX_DEPTH.strings) return null;
+  return (sent) => {
+    const plain = withoutColours(sent);
+    const text = plain?.text ?? sent;
+    const ranges = [
+      ...namedValues(text, inString(depth + 1), NO_CARRY).ranges,
+      ...shapeRanges(text),
+      ...sqlRanges(text, NO_SQL).ranges,
+    ];
+    return plain?.back(ranges) ?? ranges;
+  };
 }
 
-function nextLineRanges(text: string, previous: string): Ranges {
-  return KEY_WITHOUT_VALUE.test(previous) ? [[text.length - text.trimStart().length, text.length]] : [];
+function inUrls(text: string, depth: number = 0): Ranges {
+  const decoded = depth < MAX_DEPTH.urls ? withoutUrlCodes(text) : null;
+  return decoded
+    ? decoded.back([...(inString(1)?.(decoded.text) ?? []), ...inUrls(decoded.text, depth + 1)])
+    : [];
 }
 
-/** Every value under a secret key, however deep. */
-function jsonRanges(text: string): Ranges {
-  const ranges: Ranges = [];
-  let depth = 0;
-  let secretDepth: number | null = null;
-  eachJsonToken(text, (kind, token, start) => {
-    if (kind === 'mark') {
-      if (token === '{' || token === '[') depth++;
-      else if (token !== ':' && depth === secretDepth) secretDepth = null;
-      if (token === '}' || token === ']') depth--;
-    } else if (secretDepth === null) {
-      if (kind === 'key' && SECRET_NAME.test(stringValue(token))) secretDepth = depth;
-    } else if (kind !== 'space') {
-      const isQuoted = token.startsWith('"');
-      ranges.push([start + Number(isQuoted), start + token.length - Number(isQuoted && token.endsWith('"'))]);
-    }
-  });
-  return ranges;
+/** For a text that stands alone, such as a name or a cell. */
+export function secretsInText(text: string): Ranges {
+  return [...(inString(0)?.(text) ?? []), ...inUrls(text), ...keyRanges(text, NO_KEY).ranges];
 }
 
-/** In a row with the wrong count of cells, a secret may be in any cell that it could have slid to. */
-function csvRanges(text: string, csv: CsvShape): Ranges {
-  const secret = csv.names?.flatMap((name, column) => (SECRET_NAME.test(name) ? column : [])) ?? [];
-  if (secret.length === 0) return [];
-  const cells = splitCells(text, csv);
-  const slide = cells.length - csv.columns;
-  let start = 0;
-  return cells.flatMap((cell, column): Ranges => {
-    const range: Ranges[number] = [start, start + cell.length];
-    start += cell.length + 1;
-    return secret.some((own) => column >= own + Math.min(0, slide) && column <= own + Math.max(0, slide))
-      ? [range]
-      : [];
+/** A value ends with its cell. */
+function inCells(row: string, csv: CsvShape): Ranges {
+  if (!HINT.test(row) && !row.includes('\\u')) return [];
+  return cellPlaces(splitCells(row, csv), csv).flatMap(([start, end]) => {
+    const cell = row.slice(start, end);
+    const decoded =
+      cell.includes('""') || csv.quotes === 'backslash'
+        ? unescaped(cell, '"', csv.quotes === 'backslash')
+        : null;
+    const found = HINT.test(cell) || cell.includes('\\u') ? secretsInText(decoded?.text ?? cell) : [];
+    return (decoded?.back(found) ?? found).map(([from, to]): Ranges[number] => [start + from, start + to]);
   });
 }
 
-/** In no order, and they may overlap. `previous` is the text of the record kept before this one. */
-export function secretRanges(text: string, previous: string, dialect: Dialect | null): Ranges {
-  const byColumn = dialect?.csv ? csvRanges(text, dialect.csv) : [];
-  const byKey =
-    text.includes('"') && (SECRET_NAME.test(text) || text.includes('\\u')) ? jsonRanges(text) : [];
-  const byPrevious = [...keyLineRanges(text, previous), ...nextLineRanges(text, previous)];
-  return [...byColumn, ...byKey, ...shapeRanges(text), ...byPrevious];
+function inTable(
+  line: string,
+  { table, lines }: Context,
+  csv: CsvShape | null,
+): { ranges: Ranges; table: Table | null } {
+  const own = csv?.names ? csvTable(csv) : table;
+  const row = own && rowRanges(line, own, csv);
+  const headed = csv?.names || row ? null : headedBy(line, lines < EARLY_LINES);
+  // The header `password,role` is no setting, but `password | hunter2` is.
+  const isHeader = headed?.names.every((name) => /^[\p{L} _]*$/u.test(name)) && !line.includes(' | ');
+  const ranges = [...(row ?? []), ...(isHeader ? [] : settingRanges(line, csv))];
+  return { ranges, table: headed || (row || own?.isWholeStream ? own : null) };
+}
+
+function whileLost(line: string): Ranges | null {
+  const lead = /^(?:\s+(?:- +)*|- +)(?:["']?[\w.-]{1,60}["']?:(?: +|$))?/.exec(line)?.[0];
+  return lead === undefined ? null : NO_BLOCK.test(line) ? [] : [[lead.length, line.length]];
+}
+
+/** In no order, and they may overlap. `text` has no colour codes. */
+export function secretsIn(
+  text: string,
+  before: Context,
+  dialect: Dialect | null,
+): { ranges: Ranges; context: Context } {
+  const { csv = null, json = null } = dialect ?? {};
+  // A record of JSON, or a row under a header, is whole in itself.
+  const isLine = !json && !csv?.names;
+  const key = keyRanges(text, before.key);
+  const named = csv?.names
+    ? { ranges: inCells(text, csv), carry: NO_CARRY }
+    : namedValues(text, inString(0), before.carry);
+  const sql = sqlRanges(text, isLine ? before.sql : NO_SQL);
+  const { ranges: cells, table } = json ? { ranges: [], table: null } : inTable(text, before, csv);
+  const lost = before.isLost && !json && !csv ? whileLost(text) : null;
+  return {
+    ranges: [key.ranges, named.ranges, sql.ranges, cells, lost ?? [], shapeRanges(text), inUrls(text)].flat(),
+    context: {
+      carry: isLine ? named.carry : NO_CARRY,
+      sql: sql.state,
+      key: key.state,
+      table,
+      isLost: lost !== null || (before.isLost && text.trim() === ''),
+      lines: before.lines + 1,
+    },
+  };
 }

@@ -1,12 +1,12 @@
 // This tap among the others: it puts their stages in the hub, and keeps them told of its own.
 import { EventEmitter } from 'node:events';
 import { fstatSync } from 'node:fs';
+import type { LiveStage } from '../../shared/viewer/stage.ts';
 import type { Context } from '../cli/context.ts';
 import { sleep } from '../system/clock.ts';
 import { causeOf } from '../system/errors.ts';
 import { processes } from '../system/processes.ts';
 import type { Interruption } from '../system/signals.ts';
-import type { Stage } from '../tap/stage.ts';
 import type { Hub } from '../viewers/hub.ts';
 import { DrawerElection } from './drawer-election.ts';
 import { Mesh, type Peer, type Scope } from './mesh.ts';
@@ -174,7 +174,7 @@ export class Peers extends EventEmitter<{ changed: [] }> {
     if (this.inView.length > 0) this.heartbeat ??= setInterval(() => this.beat(), HEARTBEAT_MILLISECONDS);
     hub.home.feeds = mesh.self.place.feeds;
     hub.home.stopsEarly = mesh.self.place.stopsEarly;
-    hub.stages = ordered.flatMap((peer): Stage | Stage[] =>
+    hub.stages = ordered.flatMap((peer): LiveStage | LiveStage[] =>
       peer ? (this.stages.get(peer) ?? []) : hub.locals,
     );
     for (const peer of this.inView) {

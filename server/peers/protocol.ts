@@ -1,8 +1,8 @@
 // What taps say to each other: who they are, statistics, samples and commands. Never the data.
 import type { Fields } from '../../shared/formats/fields.ts';
 import type { Command, EvenSample, SearchState, Status } from '../../shared/status.ts';
+import type { Snapshot } from '../../shared/viewer/stage.ts';
 import type { KeyboardState } from '../system/terminal-mode.ts';
-import type { Snapshot } from '../tap/stage.ts';
 
 /** Part of every socket's name, so that taps which could not understand each other never meet. */
 export const MESH_VERSION = 3;

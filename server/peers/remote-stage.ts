@@ -9,15 +9,15 @@ import {
   type Status,
   withoutAnswer,
 } from '../../shared/status.ts';
+import type { LiveStage, Snapshot } from '../../shared/viewer/stage.ts';
 import { History } from '../records/history.ts';
-import type { Snapshot, Stage } from '../tap/stage.ts';
 import type { Peer } from './mesh.ts';
 import type { Details, Wanted } from './protocol.ts';
 
 /** Counting beats, not time, leaves out the time that this tap was stopped as well. */
 const SILENT_AFTER_BEATS = 3;
 
-export class RemoteStage implements Stage {
+export class RemoteStage implements LiveStage {
   readonly id: string;
   private history = new History();
   private details: Details | undefined;

@@ -20,6 +20,7 @@ export const MAX_FINDINGS = 100;
 
 /** After a gap in CSV, a row may begin inside a quoted cell. So many good rows show that it did not. */
 const ROWS_TO_TRUST = 2;
+const OPENING_RECORDS = 5;
 /** This much is always checked. */
 const FIRST_MEGABYTE = 1048576;
 
@@ -49,6 +50,7 @@ export class Scan {
   hasPlace = true;
 
   private readonly recordReader: RecordReader | null;
+  private readonly alwaysKept: number;
   private lastElement = -1;
   /** A good record that starts after this needs no special care. */
   private usualAfter = Number.POSITIVE_INFINITY;
@@ -66,6 +68,7 @@ export class Scan {
     this.keeper = new Keeper(options, (span, keptAs, follows) => this.sample(span, keptAs, follows));
     this.fields =
       this.recordReader && formatHasFields(dialect) ? new FieldCounter(dialect, this.recordReader) : null;
+    this.alwaysKept = options.masking ? OPENING_RECORDS : 1;
     this.even = new EvenSampler(options.memoryShare);
     this.checkedBytes = dialect.bom;
   }
@@ -241,13 +244,14 @@ export class Scan {
     const news = isBad ? News.None : this.countFields(span);
     if (span.verdict === Verdict.Element) this.lastElement = span.start;
     else this.count(span, isBad);
-    this.usualAfter = this.rowsToTrust > 0 ? Number.POSITIVE_INFINITY : span.start;
+    this.usualAfter =
+      this.rowsToTrust > 0 || this.listed + 1 < this.alwaysKept ? Number.POSITIVE_INFINITY : span.start;
     // Its elements stand for it.
     if (span.start < this.lastElement && !isBad) return;
     this.listed++;
     const isFinding = isBad && this.findings.length < MAX_FINDINGS;
     if (isFinding) this.addFinding(span);
-    if (isFinding || this.listed === 1) {
+    if (isFinding || this.listed <= this.alwaysKept) {
       keeper.rate.keepsNext();
       keeper.pin(span);
     } else {

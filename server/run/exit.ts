@@ -17,15 +17,16 @@ interface Result {
   /** The exit status of the last command that failed. */
   failure: number | undefined;
   ending: Ending;
-  isReported: boolean;
+  /** The report and the page, where they were asked for. */
+  isWritten: boolean;
   check: CheckResult | undefined;
 }
 
-export function exitOf({ signal, failure, ending, isReported, check = 'ok' }: Result): Exit {
+export function exitOf({ signal, failure, ending, isWritten, check = 'ok' }: Result): Exit {
   if (signal) return signal;
   if (failure !== undefined) return failure;
   if (ending === 'consumer-closed') return isIgnored('SIGPIPE') ? STATUS.failed : 'SIGPIPE';
-  return ending === 'error' || !isReported ? STATUS.failed : STATUS[check];
+  return ending === 'error' || !isWritten ? STATUS.failed : STATUS[check];
 }
 
 /** A signal must end us even while the terminal is frozen. A busy machine can take a second to write. */

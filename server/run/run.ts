@@ -20,14 +20,14 @@ export async function run(settings: Settings): Promise<Exit> {
   const watchers = settings.isWatched
     ? await (await import('./watchers.ts')).Watchers.prepare(context, job)
     : null;
-  const { report, peers, web } = watchers ?? {};
+  const { saved, peers, web } = watchers ?? {};
   if (!terminals.error) silenceUnderNohup();
   const interruption = new Interruption((signal) => job.passesOn(signal));
 
   // Copy, and close the input and output. From then on, no data waits for anything.
   await watchers?.start();
   const end = await job.run(interruption);
-  const isReported = report?.write(end.ending) ?? true;
+  const isReported = (await watchers?.writeReport(job, end.ending)) ?? true;
   if (libcFailure) messages.printLibcFailure(libcFailure);
 
   // Let the other taps end, the user finish reading, and a pager give the terminal back.
@@ -35,6 +35,7 @@ export async function run(settings: Settings): Promise<Exit> {
   const view = await watchers?.view;
   const otherTaps = peers?.endWaits(interruption);
   await otherTaps?.awaitPipeline();
+  const isSaved = (await saved?.write(interruption)) ?? true;
   const isLast = peers?.isLast ?? true;
   const mayWait = end.isWhole || end.ending === 'consumer-closed';
   const pending = await view?.awaitUser({ isLast, mayWait, stop });
@@ -63,7 +64,7 @@ export async function run(settings: Settings): Promise<Exit> {
     signal: interruption.signal,
     failure: job.failure,
     ending: end.ending,
-    isReported,
+    isWritten: isReported && isSaved,
     check: watchers?.checkResult(),
   });
 }

@@ -1,8 +1,10 @@
 // Puts together everything that watches the tap: the views, the other taps, the report and the check.
 import { asPattern, asQuery } from '../../shared/filters/spelling.ts';
-import type { Command } from '../../shared/status.ts';
+import type { Command, Ending } from '../../shared/status.ts';
 import type { Context } from '../cli/context.ts';
 import { checkQuery, patternOption } from '../cli/filter-options.ts';
+import type { Settings } from '../cli/settings.ts';
+import type { MaskedPipeline } from '../masking/masked-pipeline.ts';
 import type { Peers } from '../peers/peers.ts';
 import { causeOf, UsageError } from '../system/errors.ts';
 import { loadLibc } from '../system/libc.ts';
@@ -14,7 +16,8 @@ import { Hub } from '../viewers/hub.ts';
 import type { WebView } from '../web/web-view.ts';
 import type { CheckResult } from './exit.ts';
 import { printFindings, printLockstep } from './last-lines.ts';
-import type { ReportFile } from './report.ts';
+import type { OutputFile } from './output-file.ts';
+import type { SavedFile } from './saved-file.ts';
 
 /** The holds and breakpoints that the options ask for. */
 async function firstCommands({ settings, terminals }: Context): Promise<Command[]> {
@@ -34,21 +37,32 @@ async function firstCommands({ settings, terminals }: Context): Promise<Command[
   );
 }
 
+async function maskedPipeline(
+  hub: Hub,
+  { redact, reveal }: NonNullable<Settings['masking']>,
+): Promise<MaskedPipeline> {
+  const patterns = await Promise.all(redact.map((source) => patternOption('redact', source)));
+  const { MaskedPipeline, Reveal } = await import('../masking/masked-pipeline.ts');
+  return new MaskedPipeline(hub, { patterns, reveal: reveal && new Reveal(reveal) }, () => hub.refresh());
+}
+
 function mayHavePeers({ settings, terminals, pipes }: Context): boolean {
-  const isSeen = settings.web !== null || (settings.display !== 'none' && terminals.error);
+  const isSeen =
+    settings.web !== null || settings.save !== null || (settings.display !== 'none' && terminals.error);
   return settings.group !== null || (isSeen && (pipes.input !== null || pipes.output !== null));
 }
 
 export class Watchers {
-  report: ReportFile | undefined;
+  saved: SavedFile | undefined;
   web: WebView | undefined;
+  private report: OutputFile | undefined;
   peers: Peers | undefined;
   /** What draws on standard error, once it has started. */
   view: Promise<Display | undefined> | undefined;
 
   /** Each part is loaded only if it is used. Throws for wrong usage. */
   static async prepare(context: Context, job: Job): Promise<Watchers> {
-    const { report, web, lockstep, run } = context.settings;
+    const { report, save, masking, web, lockstep, run } = context.settings;
     const commands = await firstCommands(context);
     if (lockstep && run === null && context.pipes.output === null)
       context.messages.print('no lockstep: the output is not a pipe');
@@ -56,8 +70,12 @@ export class Watchers {
     const stages: Hub['locals'] = [new LocalStage(first), ...rest.map((tap) => new LocalStage(tap))];
     const hub = new Hub(stages, context.settings.intervalSeconds);
     const watchers = new Watchers(context, hub);
+    hub.masked = masking && (await maskedPipeline(hub, masking));
     if (report !== null)
-      watchers.report = new (await import('./report.ts')).ReportFile(report, context, stages, job.final);
+      watchers.report = new (await import('./output-file.ts')).OutputFile(report, 'the report', context);
+    if (save !== null) watchers.saved = new (await import('./saved-file.ts')).SavedFile(save, context, hub);
+    if (watchers.report && watchers.report.target === watchers.saved?.file.target)
+      throw new UsageError('--report and --save need a file each');
     if (web) watchers.web = await (await import('../web/web-view.ts')).openWebView(context, web, hub);
     if (mayHavePeers(context)) watchers.peers = new (await import('../peers/peers.ts')).Peers(context, hub);
     // One hold stops everything after it, and takes one key to release.
@@ -88,6 +106,17 @@ export class Watchers {
     if (settings.layout === 'fullscreen' && terminals.output) await this.view;
   }
 
+  /** False after an error, which is printed. */
+  async writeReport({ final }: Job, ended: Ending): Promise<boolean> {
+    const { report, hub, context } = this;
+    return (
+      !report ||
+      report.write(async () =>
+        (await import('./report.ts')).reportText(hub.locals, final, ended, context.settings),
+      )
+    );
+  }
+
   checkResult(): CheckResult | undefined {
     if (!this.context.settings.check) return undefined;
     const { locals } = this.hub;
@@ -98,6 +127,7 @@ export class Watchers {
   printLastLines(): void {
     if (this.context.settings.check) printFindings(this.hub.locals);
     printLockstep(this.hub.locals, this.context.messages);
+    this.saved?.announce();
   }
 
   private async startViews(): Promise<Display | undefined> {

@@ -18,7 +18,8 @@ export function examineConsumer(tap: Tap, dialect: Dialect, stopsEarly: boolean)
   const lines = consumed && linesIn(tap.pipe.window, consumed.bytes, dialect);
   if (!consumed || lines === null) return null;
   const isExact = tap.isLockstep && consumed.wasEarly;
-  const isShown = settings.display !== 'none' || settings.web !== null || settings.group !== null;
+  const isShown =
+    settings.display !== 'none' || settings.web !== null || settings.group !== null || settings.save !== null;
   const isSuspect = reader ? hasFailed(reader.state()) : !stopsEarly;
   const isWanted = isExact ? isSuspect || !reader : isSuspect && (isShown || tap.isLockstep);
   const { window } = tap.pipe;

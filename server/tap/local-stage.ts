@@ -14,6 +14,7 @@ import {
   type Sample,
   type Status,
 } from '../../shared/status.ts';
+import type { LiveStage, Snapshot } from '../../shared/viewer/stage.ts';
 import type { Settings } from '../cli/settings.ts';
 import type { Counts, Lengths, Waits } from '../pipe/stream-window.ts';
 import { InputFiles } from '../records/input-files.ts';
@@ -24,7 +25,6 @@ import { causeOf } from '../system/errors.ts';
 import { examineConsumer, type PostMortem } from './consumer-exit.ts';
 import { BUCKET_MILLISECONDS, Rates, type Reading } from './rates.ts';
 import { type Searchable, Searches } from './searches.ts';
-import type { Snapshot, Stage } from './stage.ts';
 import type { Tap, TapEnd } from './tap.ts';
 import { WaitTimes } from './wait-times.ts';
 
@@ -33,7 +33,7 @@ const LAST_SEARCH_MILLISECONDS = 500;
 
 export class LocalStage
   extends EventEmitter<{ changed: []; moved: []; ended: []; warning: [string] }>
-  implements Stage
+  implements LiveStage
 {
   readonly id: string;
   private readonly pipe: Tap['pipe'];

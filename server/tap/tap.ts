@@ -9,11 +9,13 @@ import { Pipe } from '../pipe/pipe.ts';
 import type { FileStart, Outcome } from '../pipe/pump-messages.ts';
 import type { PumpThread } from '../pipe/pump-thread.ts';
 import type { GateState } from '../records/record-gate.ts';
-import { now } from '../system/clock.ts';
+import { now, sleep } from '../system/clock.ts';
 import { attempt, causeOf } from '../system/errors.ts';
 import { loadLibc } from '../system/libc.ts';
 import { type Interruption, isIgnored } from '../system/signals.ts';
 import { pipeOn, release } from '../system/stdio.ts';
+
+const LAST_WRITE_MILLISECONDS = 200;
 
 export interface Descriptors {
   input: number;
@@ -83,6 +85,7 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
     pipe.stop();
     const time = now();
     if (outcome) this.close(outcome);
+    else await this.lastWrite();
     // Ctrl-C ends the producer too. If that was the reason for the end of input, our own signal is next in line.
     await new Promise(setImmediate);
     if (!outcome || interruption.signal) return { ending: 'signal', isWhole: false, time };
@@ -119,6 +122,13 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
       `${seconds.toFixed(1)}s`,
       `${formatBytes(seconds > 0 ? counts.bytes / seconds : 0)}/s`,
     );
+  }
+
+  /** A write that was under way at a signal may have reached the consumer, and has yet to be counted. */
+  private async lastWrite(): Promise<void> {
+    const { window } = this.pipe;
+    const deadline = now() + LAST_WRITE_MILLISECONDS;
+    while (window.read > window.counts().bytes && now() < deadline) await sleep(2);
   }
 
   /** The consumer sees the end of input, and the producer a closed pipe, while the views stay up. */

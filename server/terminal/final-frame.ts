@@ -2,7 +2,7 @@ import { paintAsLines } from '../../shared/cells/paint.ts';
 import { diagnosisLines } from '../../shared/panes/diagnosis.ts';
 import { draw } from '../../shared/panes/draw.ts';
 import { stagesHeight } from '../../shared/panes/stages.ts';
-import type { Viewer } from '../viewers/viewer.ts';
+import type { Viewer } from '../../shared/viewer/viewer.ts';
 import { freshLine, panelHeight } from './panel.ts';
 import { windowSize } from './window-size.ts';
 

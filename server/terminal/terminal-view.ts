@@ -1,6 +1,7 @@
 // The panel in the terminal. Each update observes who owns the screen and the keys, and acts on that.
 
 import { firstView, type Input, layoutOf } from '../../shared/frame/view.ts';
+import { type Surface, Viewer } from '../../shared/viewer/viewer.ts';
 import type { Context } from '../cli/context.ts';
 import type { DrawerElection } from '../peers/drawer-election.ts';
 import type { Peers } from '../peers/peers.ts';
@@ -11,7 +12,6 @@ import { processes } from '../system/processes.ts';
 import { stderr } from '../system/stdio.ts';
 import { isPasswordMode } from '../system/terminal-mode.ts';
 import type { Hub } from '../viewers/hub.ts';
-import { type Surface, Viewer } from '../viewers/viewer.ts';
 import type { Display, Pending } from './display.ts';
 import { finalFrame } from './final-frame.ts';
 import { onSuspend } from './job-control.ts';

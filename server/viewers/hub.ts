@@ -1,15 +1,15 @@
 // Where stages and viewers meet. It takes one snapshot for each refresh, however many are watching.
 
 import { EventEmitter } from 'node:events';
-import type { GuestLink } from '../../shared/content/help.ts';
-import type { Filter } from '../../shared/filters/filter.ts';
 import type { Fields } from '../../shared/formats/fields.ts';
 import type { Frame } from '../../shared/frame/frame.ts';
 import type { Role } from '../../shared/protocol.ts';
-import type { Masker } from '../masking/masker.ts';
+import type { Command } from '../../shared/status.ts';
+import type { LiveStage, Pipeline, Snapshot, Stage } from '../../shared/viewer/stage.ts';
+import type { Host, Sharing, Watcher } from '../../shared/viewer/viewer.ts';
+import type { MaskedPipeline } from '../masking/masked-pipeline.ts';
 import { now } from '../system/clock.ts';
 import type { LocalStage } from '../tap/local-stage.ts';
-import type { Snapshot, Stage } from '../tap/stage.ts';
 
 const MAX_SHARED_FRAMES = 64;
 /** With no bytes moving, only the clock and the charts change, and they do so no faster than this. */
@@ -17,26 +17,22 @@ const STILL_MILLISECONDS = 480;
 /** After this long the rates and shares have settled too, and only the clock is left. */
 const IDLE = { after: 3000, milliseconds: 1000 };
 
-export interface Sharing {
-  readonly links: GuestLink[];
-  renew(): void;
-}
-
 /** `detached` is a viewer with control leaving by its key. */
-export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
+export class Hub extends EventEmitter<{ refresh: []; detached: [] }> implements Host, Pipeline {
   /** Settles when a viewer with control asks to exit after the end of input. */
   readonly quit: Promise<void>;
   requestQuit: () => void = () => {};
   hasQuit = false;
   /** In pipeline order. */
-  stages: Stage[];
-  readonly viewers = new Set<{ role: Role; canRelease: boolean; stage: Stage; search: Filter | null }>();
+  stages: LiveStage[];
+  readonly viewers = new Set<Watcher>();
   /** How many browsers are connected; null without a server. */
   watching: number | null = null;
   /** Set from when the control link is printed until it is first opened. */
   expectsOwner = false;
   sharing: Sharing | null = null;
-  masker: Masker | null = null;
+  /** Null where nothing is masked. */
+  masked: MaskedPipeline | null = null;
   private readonly snapshots = new Map<Stage, Snapshot>();
   private readonly fields = new Map<Stage, Fields | null>();
   private readonly frames = new Map<string, Frame>();
@@ -64,6 +60,23 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
   /** The tap that writes this process's output. */
   get home(): LocalStage {
     return this.locals.at(-1) ?? this.locals[0];
+  }
+
+  pipelineFor(role: Role): Pipeline {
+    return (role === 'guest' && this.masked) || this;
+  }
+
+  command(stage: Stage, command: Command): void {
+    this.stages.find((one) => one === stage)?.command(command);
+  }
+
+  /** After the end that ends the run, and is true. Before it, the viewer only detaches. */
+  leave(viewer: Watcher): boolean {
+    const quits = viewer.role === 'control' && this.hasEnded;
+    if (quits) this.requestQuit();
+    else this.viewers.delete(viewer);
+    if (!quits && viewer.role === 'control') this.emit('detached');
+    return quits;
   }
 
   snapshotOf(stage: Stage): Snapshot {
@@ -132,6 +145,7 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> {
   refresh(): void {
     this.snapshots.clear();
     this.fields.clear();
+    this.masked?.expire();
     this.frames.clear();
     this.updateSearches();
     this.emit('refresh');

@@ -1,5 +1,6 @@
-// The Fastify application: the page, which holds no data, and the two routes that need a token.
+// The Fastify application: the page, which holds no data, and the routes that need a token.
 import type { Server } from 'node:http';
+import { setFlagsFromString } from 'node:v8';
 import fastifyStatic from '@fastify/static';
 import fastifyWebsocket from '@fastify/websocket';
 import Fastify, { type FastifyReply, type FastifyRequest, type FastifyServerOptions } from 'fastify';
@@ -14,6 +15,9 @@ import type { Tokens } from './tokens.ts';
 export { SocketViewer } from './socket-viewer.ts';
 
 const REQUEST_MILLISECONDS = 10_000;
+const HEAP_GROWTH_PERCENT = 30;
+/** A page takes work to make and megabytes to send, so each role gets one at a time, and guests then wait. */
+const DOWNLOAD_REST_MILLISECONDS = { control: 0, guest: 2000 };
 
 // xterm.js styles its rows inline, and its image addon decodes with WebAssembly.
 const POLICY = [
@@ -43,6 +47,7 @@ export interface Door {
   tokens: Tokens;
   hasSlotFor(role: Role): boolean;
   admit(socket: WebSocket, role: Role): void;
+  savedPage(role: Role): Promise<string>;
 }
 
 function noSchemas(): never {
@@ -51,6 +56,10 @@ function noSchemas(): never {
 
 function refuse(reply: FastifyReply, status: number, refusal: string): FastifyReply {
   return reply.code(status).send({ refusal } satisfies Access);
+}
+
+function bearerToken(request: FastifyRequest): string {
+  return request.headers.authorization?.replace(/^Bearer ?/, '') ?? '';
 }
 
 function socketToken(request: FastifyRequest): string {
@@ -73,7 +82,7 @@ export async function createApp(door: Door): Promise<Server> {
   const app = Fastify({ ...options, ...(door.certificate && { https: door.certificate }) });
 
   /** Sends the refusal itself, and then returns null. */
-  function roleFor(token: string, reply: FastifyReply): Role | null {
+  function roleFor(token: string, reply: FastifyReply, needsSlot: boolean = true): Role | null {
     const role = tokens.roleOf(token);
     if (!role)
       refuse(
@@ -83,7 +92,7 @@ export async function createApp(door: Door): Promise<Server> {
           ? 'This link is not valid. It may have been revoked, used up, or be from another run.'
           : 'This link has no token. Use the whole link that pipespy printed, with the part after the #.',
       );
-    else if (!door.hasSlotFor(role))
+    else if (needsSlot && !door.hasSlotFor(role))
       refuse(reply, 503, `There is no room: ${LIMITS.viewers} viewers is the limit.`);
     return reply.sent ? null : role;
   }
@@ -107,9 +116,26 @@ export async function createApp(door: Door): Promise<Server> {
   await app.register(fastifyStatic, { root: assetPath('web'), cacheControl: false });
 
   app.post('/access', (request, reply) => {
-    const token = tokens.redeem(request.headers.authorization?.replace(/^Bearer ?/, '') ?? '');
+    const token = tokens.redeem(bearerToken(request));
     const role = roleFor(token, reply);
     if (role) reply.send({ role, token } satisfies Access);
+  });
+  const downloading = new Set<Role>();
+  app.get('/run.html', async (request, reply) => {
+    const role = roleFor(bearerToken(request), reply, false);
+    if (!role) return reply;
+    if (downloading.has(role))
+      return refuse(reply, 429, 'Another download is under way. Try again in a moment.');
+    downloading.add(role);
+    const isClosed = new Promise((resolve) => reply.raw.once('close', resolve));
+    const page = door.savedPage(role);
+    void Promise.allSettled([isClosed, page]).then(() =>
+      setTimeout(() => downloading.delete(role), DOWNLOAD_REST_MILLISECONDS[role]),
+    );
+    return reply
+      .type('text/html; charset=utf-8')
+      .header('content-disposition', 'attachment')
+      .send(await page);
   });
   app.get(
     '/socket',
@@ -126,6 +152,8 @@ export async function createApp(door: Door): Promise<Server> {
     },
   );
   await app.ready();
+  // Frames and masked copies soon become garbage, and V8 would let the heap grow fourfold before collecting it.
+  setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT}`);
   // Node only starts to enforce its request time-outs on this event.
   app.server.emit('listening');
   return app.server;

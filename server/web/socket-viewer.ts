@@ -12,10 +12,10 @@ import {
   type Role,
   type ServerMessage,
 } from '../../shared/protocol.ts';
+import { type Surface, Viewer } from '../../shared/viewer/viewer.ts';
 import { now } from '../system/clock.ts';
 import { causeOf } from '../system/errors.ts';
 import type { Hub } from '../viewers/hub.ts';
-import { type Surface, Viewer } from '../viewers/viewer.ts';
 import { parseMessage } from './schema.ts';
 
 /** A peer that has not answered one ping by the time of the next is dead. */
@@ -185,6 +185,7 @@ export class SocketViewer {
     const frame = this.viewer.frame(this.size, {
       keysOff: null,
       isFinal: false,
+      isBrowser: true,
       hasPixels: this.admission.hasPixels,
     });
     const json = encoded.get(frame) ?? JSON.stringify({ type: 'frame', frame } satisfies ServerMessage);

@@ -5,7 +5,6 @@ import type { WebSocket } from 'ws';
 import type { GuestLink } from '../../shared/content/help.ts';
 import { CLOSE, LIMITS, type Role } from '../../shared/protocol.ts';
 import type { Context } from '../cli/context.ts';
-import { patternOption } from '../cli/filter-options.ts';
 import type { WebSettings } from '../cli/settings.ts';
 import { causeOf } from '../system/errors.ts';
 import type { Hub } from '../viewers/hub.ts';
@@ -138,13 +137,24 @@ export class WebView {
         const admit = (webSocket: WebSocket, role: Role): void => {
           const admission = {
             role,
-            start: this.context.settings,
+            // The owner's filter may well have a secret in it.
+            start:
+              role === 'guest' && this.hub.masked
+                ? { ...this.context.settings, filter: '' }
+                : this.context.settings,
             hasPixels: this.context.settings.graphics !== 'off',
             warn: (text: string) => this.warn(text),
           };
           this.add(new SocketViewer(webSocket, this.hub, admission));
         };
-        return createApp({ settings, certificate, tokens, hasSlotFor, admit });
+        return createApp({
+          settings,
+          certificate,
+          tokens,
+          hasSlotFor,
+          admit,
+          savedPage: (role) => this.savedPage(role),
+        });
       });
       (await this.app).emit('connection', socket);
       socket.resume();
@@ -154,6 +164,16 @@ export class WebView {
       this.hub.expectsOwner = false;
       this.warn(`the web server failed, the data flows on: ${causeOf(error)}`);
     }
+  }
+
+  private async savedPage(role: Role): Promise<string> {
+    const { hub, context } = this;
+    return (await import('../saving/page.ts')).savedPage(
+      hub,
+      role === 'guest' ? hub.masked : null,
+      context.settings,
+      () => false,
+    );
   }
 
   private add(viewer: SocketViewer): void {
@@ -174,11 +194,6 @@ export class WebView {
 
 export async function openWebView(context: Context, settings: WebSettings, hub: Hub): Promise<WebView> {
   const certificate = settings.tls && (await loadCertificate(settings.tls));
-  const patterns = await Promise.all(
-    (settings.redact ?? []).map((source) => patternOption('redact', source)),
-  );
-  if (settings.share && settings.redact)
-    hub.masker = new (await import('../masking/masker.ts')).Masker(patterns);
   const web = new WebView(context, settings, hub, await listen(settings), certificate);
   if (settings.share) await web.share();
   return web;

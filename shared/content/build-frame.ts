@@ -9,7 +9,7 @@ import { panesOf } from '../panes/placement.ts';
 import type { EvenSample } from '../status.ts';
 import { type GuestLink, HELP_WIDTH, helpContent } from './help.ts';
 import { INSPECTOR_WIDTH, inspectorContent } from './inspector.ts';
-import { currentSample, type Listing } from './listing.ts';
+import { copyOf, currentSample, type Listing } from './listing.ts';
 import { FIELD_WIDTH, fieldContent } from './open-field.ts';
 import { overlayOf } from './overlay.ts';
 import { recordRows } from './record-rows.ts';
@@ -49,6 +49,7 @@ export function buildFrame(outline: Outline, content: Content): Frame {
   const panes = panesOf(outline);
   const lengthsChart = chartArea(panes.lengths);
   const fields = isEmpty(panes.fields) ? null : content.fields;
+  const current = outline.seat.isBrowser && currentSample(content.listing, view);
   return {
     ...outline,
     records: recordRows(content.listing, status.dialect, view, panes.recordRows),
@@ -58,5 +59,6 @@ export function buildFrame(outline: Outline, content: Content): Frame {
     fields: fields && fieldRows(fields, view.fieldCursor, panes.fields),
     page: overlayFor(outline, content),
     notice: content.notice,
+    record: current ? copyOf(current, status) : null,
   };
 }

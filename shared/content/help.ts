@@ -18,7 +18,7 @@ export interface GuestLink {
   qr: boolean[][];
 }
 
-type Audience = 'all' | 'control' | 'stages' | 'sharing';
+type Audience = 'all' | 'live' | 'control' | 'stages' | 'sharing';
 
 export const KEYS: [keys: string, meaning: string, audience: Audience][] = [
   ['f', 'compact or fullscreen', 'all'],
@@ -40,7 +40,7 @@ export const KEYS: [keys: string, meaning: string, audience: Audience][] = [
   ['s', 'view-only link and QR code', 'sharing'],
   ['r', 'in the help: revoke that link', 'sharing'],
   ['?', 'this help', 'all'],
-  ['q', 'detach; after the end, exit', 'all'],
+  ['q', 'detach; after the end, exit', 'live'],
 ];
 
 const MARKS: [Span, string][] = [
@@ -51,7 +51,13 @@ const MARKS: [Span, string][] = [
 ];
 
 function keyLines({ seat, stages }: Outline, width: number): Span[][] {
-  const applies = { all: true, control: seat.mayControl, stages: stages.length > 1, sharing: seat.shares };
+  const applies = {
+    all: true,
+    live: !seat.isSaved,
+    control: seat.mayControl,
+    stages: stages.length > 1,
+    sharing: seat.shares,
+  };
   const line = (key: Span, meaning: string): Span[][] =>
     width < NARROW
       ? [[key], ...wrapWords(meaning, width - 1).map((part): Span[] => [[` ${part}`, '']])]

@@ -5,7 +5,7 @@ import type { Ranges } from '../formats/highlight.ts';
 import { type Value, valuesOf } from '../formats/record-values.ts';
 import type { Matches } from '../frame/frame.ts';
 import type { View } from '../frame/view.ts';
-import type { Sample } from '../status.ts';
+import type { Sample, Status } from '../status.ts';
 import { formatBytes } from '../units.ts';
 
 /** A row is made from a record's first so many values. */
@@ -29,6 +29,8 @@ export interface Listing {
   waiting: number;
   /** The line of the next record to go, while the flow is held. */
   nextLine: number | null;
+  /** Later records have yet to be masked. */
+  isMasking?: boolean;
   /** Null without a filter. */
   matches: Matches | null;
   matchesIn(text: string): Ranges;
@@ -68,4 +70,11 @@ export function currentSample({ samples, waiting }: Listing, { cursor }: View): 
 export function cutNote({ size, raw }: Sample): string | null {
   if (size === null) return 'cut: part of a longer record';
   return size > raw.length ? `cut: ${formatBytes(raw.length)} of ${formatBytes(size)}` : null;
+}
+
+/** What `c` puts on the clipboard. */
+export function copyOf({ raw, text }: Sample, { dialect }: Status): string {
+  return dialect?.format === 'binary'
+    ? Array.from(raw, (byte) => byte.charCodeAt(0).toString(16).padStart(2, '0')).join('')
+    : text;
 }

@@ -135,6 +135,7 @@ export function recordRows(listing: Listing, dialect: Dialect | null, view: View
     scroll: { first, shown, total: samples.length },
     overhang: Math.max(width, spansWidth(header), ...lines.map(spansWidth)) - width,
     otherForm,
+    isMasking: listing.isMasking,
     matches,
     nextLine,
   };

@@ -86,8 +86,9 @@ function judge(text: string, lineEnd: string, isWhole: boolean, choice: FormatCh
   if (json) return json;
   const plain = text.includes('\x1b') ? openingOf(withoutColourCodes(text), lineEnd, isWhole) : opening;
   const table = asTable(plain, choice);
-  // Only a header makes a table of lines that also carry JSON or pairs.
-  if (table && (choice.forced || table.csv?.names)) return table;
+  // Only a header makes a table of lines that also carry JSON or pairs, and a line with JSON in it is none.
+  const header = table?.csv?.names && plain.lines[table.csv.headerLine - 1];
+  if (table && (choice.forced || (header && !embeddedJson(header)))) return table;
   return (
     detectEmbedded(opening) ??
     detectLogfmt(plain) ??

@@ -16,6 +16,9 @@ export interface SurfaceState {
   isFinal: boolean;
   /** Whether the charts are drawn as images. */
   hasPixels: boolean;
+  isBrowser?: boolean;
+  /** A saved page, which has no run to leave. */
+  isSaved?: boolean;
 }
 
 /** What sets this viewer apart from the others. */
@@ -111,6 +114,7 @@ export interface Records {
   overhang: number;
   /** What `t` would show. */
   otherForm: Form | null;
+  isMasking?: boolean;
   /** Null without a filter. */
   matches: Matches | null;
   /** The line of the next record to go, while the flow is held. */
@@ -147,4 +151,6 @@ export interface Frame extends Outline {
   /** The socket has this name for the overlay. */
   page: Overlay | null;
   notice: Notice | null;
+  /** For a browser, which has to copy the current record at the key, and cannot wait for the socket. */
+  record: string | null;
 }

@@ -73,7 +73,7 @@ function offersOf(frame: Frame): Offer[] {
     [seat.shares, 's', 'share', 3],
     [true, '?', 'help', isPhone ? 8.8 : 10],
     [
-      true,
+      !seat.isSaved,
       'q',
       hasEnded(frame) && seat.mayControl ? 'quit' : 'detach',
       isPhone && !hasEnded(frame) ? 8.9 : 10.5,

@@ -24,7 +24,6 @@ const ALIASES: Record<string, string> = {
   l: 'Right',
   g: 'Home',
   G: 'End',
-  y: 'c',
 };
 
 function onPromptKey(view: View, prompt: Prompt, key: string, { history }: Scene): Update {
@@ -42,7 +41,14 @@ function onFlowKey(view: View, key: ' ' | 'n' | 'b', { frame }: Scene): Update {
   if (!frame.seat.mayControl || ended) {
     return {
       view,
-      effect: { type: 'notice', text: ended ? 'the input has ended' : 'this link is view-only' },
+      effect: {
+        type: 'notice',
+        text: frame.seat.isSaved
+          ? 'this is a saved page'
+          : ended
+            ? 'the input has ended'
+            : 'this link is view-only',
+      },
     };
   }
   const ask = (command: Command, next: View): Update => ({
@@ -130,12 +136,16 @@ function onViewKey(view: View, key: string, scene: Scene): View {
   }
 }
 
+export function isCopyKey(key: string, { overlay }: View): boolean {
+  return (key === 'c' || key === 'y') && overlay?.kind !== 'help';
+}
+
 function onKey(view: View, pressed: string, scene: Scene): Update {
   if (view.prompt) return onPromptKey(view, view.prompt, pressed, scene);
   const key = ALIASES[pressed] ?? pressed;
   if (key === 'q') return { view, effect: { type: 'leave' } };
   if (key === ' ' || key === 'n' || key === 'b') return onFlowKey(view, key, scene);
-  if (key === 'c' && view.overlay?.kind !== 'help') return { view, effect: { type: 'copy' } };
+  if (isCopyKey(key, view)) return { view, effect: { type: 'copy' } };
   if (key === 'r' && view.overlay?.kind === 'help') return { view, effect: { type: 'revoke' } };
   if (key !== 'e') return { view: onViewKey(view, key, scene) };
   const found = nextFault(view, scene);

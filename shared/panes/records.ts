@@ -39,6 +39,7 @@ function noMatch({ share, scope, isShallow, offer, unknownKey }: Matches): strin
 function emptyWords({ status, records, seat }: Frame): string {
   if (status.dialect?.format === 'binary' && !seat.mayControl)
     return 'binary data cannot be masked, so it is hidden';
+  if (records.isMasking) return 'masking…';
   if (records.matches && status.bytes + (records.nextLine ?? 0) > 0) return noMatch(records.matches);
   if (status.command && status.bytes === 0) return status.ended ? 'no output' : 'no output yet';
   if (status.ended) return status.bytes === 0 ? 'no input' : 'no records';

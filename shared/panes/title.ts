@@ -45,6 +45,7 @@ export function stateOf({ ended, flow, waiting, isSilent, consumer }: Status): S
 
 /** Says that the records on screen are not all that there were. */
 export function selectionPhrases({ status, view, records, seat }: Frame): Phrase[] {
+  if (records.isMasking) return [phrase(6, [['masking…', STYLE.warning]])];
   if (view.filter === '') {
     const rate = `1 in ${formatCount(status.sampling)}`;
     // A consumer's last records are all there.

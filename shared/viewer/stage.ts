@@ -1,8 +1,8 @@
 // What viewers need of a tap, be it in this process or in another.
-import type { Filter } from '../../shared/filters/filter.ts';
-import type { Fields } from '../../shared/formats/fields.ts';
-import type { LengthCounts } from '../../shared/histogram.ts';
-import type { Command, EvenSample, Sample, SearchState, Status } from '../../shared/status.ts';
+import type { Filter } from '../filters/filter.ts';
+import type { Fields } from '../formats/fields.ts';
+import type { LengthCounts } from '../histogram.ts';
+import type { Command, EvenSample, Sample, SearchState, Status } from '../status.ts';
 
 export interface Snapshot {
   status: Status;
@@ -16,6 +16,8 @@ export interface Snapshot {
   waiting: Sample[];
   /** Whether the history has every record so far. */
   keepsAll: boolean;
+  /** Later records have yet to be masked. */
+  isMasking?: boolean;
   /** By the text of their filter. */
   searches: Map<string, SearchState>;
 }
@@ -24,15 +26,26 @@ export interface Stage {
   readonly id: string;
   /** The command that reads its output, if known. */
   readonly feeds: string | null;
-  /** A number that grows whenever bytes move. It costs next to nothing. */
-  progress(): number;
   status(): Status;
   snapshot(): Snapshot;
   fields(): Fields | null;
   evenSample(): EvenSample | null;
+}
+
+/** One that can be acted on, which a guest's copy and a saved one cannot. */
+export interface LiveStage extends Stage {
+  /** A number that grows whenever bytes move. It costs next to nothing. */
+  progress(): number;
   command(command: Command): void;
   /** Searches for these, and for no others that the same tap's viewers had asked for. */
   searchFor(asker: string, filters: Filter[]): void;
+}
+
+/** The stages in order. All that look at one moment get the same answers. */
+export interface Pipeline {
+  readonly stages: readonly Stage[];
+  snapshotOf(stage: Stage): Snapshot;
+  fieldsOf(stage: Stage): Fields | null;
 }
 
 /** Stages without a name are numbered. */

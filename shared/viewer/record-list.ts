@@ -1,14 +1,14 @@
 // The records that one viewer can scroll through: the history, narrowed by a filter and steadied.
-import { timeLimit } from '../../shared/clock.ts';
-import { indexAt, type Listing, noColumns } from '../../shared/content/listing.ts';
-import type { Filter } from '../../shared/filters/filter.ts';
-import type { Ranges } from '../../shared/formats/highlight.ts';
-import type { Matches } from '../../shared/frame/frame.ts';
-import type { View } from '../../shared/frame/view.ts';
-import { LIMITS } from '../../shared/protocol.ts';
-import type { Sample, SearchState } from '../../shared/status.ts';
-import { formatBytes, plural } from '../../shared/units.ts';
-import type { Snapshot } from '../tap/stage.ts';
+import { timeLimit } from '../clock.ts';
+import { indexAt, type Listing, noColumns } from '../content/listing.ts';
+import type { Filter } from '../filters/filter.ts';
+import type { Ranges } from '../formats/highlight.ts';
+import type { Matches } from '../frame/frame.ts';
+import type { View } from '../frame/view.ts';
+import { LIMITS } from '../protocol.ts';
+import type { Sample, SearchState } from '../status.ts';
+import { formatBytes, plural } from '../units.ts';
+import type { Snapshot } from './stage.ts';
 
 /** In each frame, a filter tests the kept records for this long, the newest first, and marks matches for as long. */
 const SEARCH_MILLISECONDS = 15;
@@ -72,6 +72,7 @@ export class RecordList {
       samples,
       opening: kept.slice(0, OPENING_RECORDS),
       waiting: samples.length - 1 - samples.findLastIndex(({ offset }) => offset < sent),
+      isMasking: snapshot.isMasking,
       nextLine: next?.line ?? null,
       // A filter that has only just been entered is not ready yet.
       matches: view.filter === '' || view.filter === this.filter?.source ? matches : NOT_BEGUN,

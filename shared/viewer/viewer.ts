@@ -1,27 +1,47 @@
 // One person's view of the pipeline, whichever surface they look through. What a guest may not do ends here.
-import type { Size } from '../../shared/cells/layout.ts';
-import { buildFrame } from '../../shared/content/build-frame.ts';
-import { currentSample, cutNote, type Listing } from '../../shared/content/listing.ts';
-import { adviceOn } from '../../shared/filters/advice.ts';
-import { compileFilter, type Filter, type Mistake } from '../../shared/filters/filter.ts';
-import type { Fields } from '../../shared/formats/fields.ts';
-import { diagnosisOf } from '../../shared/frame/diagnosis.ts';
-import type { Frame, Notice, StageRow, SurfaceState } from '../../shared/frame/frame.ts';
-import { type Input, layoutOf, type Prompt, type View } from '../../shared/frame/view.ts';
-import { type Effect, update } from '../../shared/input/keys.ts';
-import { withStage } from '../../shared/input/moves.ts';
-import { promptFor } from '../../shared/input/prompt.ts';
-import { fieldsSize } from '../../shared/panes/fields.ts';
-import type { Role } from '../../shared/protocol.ts';
-import type { Command, EvenSample, Status } from '../../shared/status.ts';
-import { now } from '../system/clock.ts';
-import { causeOf } from '../system/errors.ts';
-import { type Snapshot, type Stage, stageLabel } from '../tap/stage.ts';
-import type { Hub } from './hub.ts';
+import type { Size } from '../cells/layout.ts';
+import { timeLimit } from '../clock.ts';
+import { buildFrame } from '../content/build-frame.ts';
+import type { GuestLink } from '../content/help.ts';
+import { copyOf, currentSample, cutNote, type Listing } from '../content/listing.ts';
+import { adviceOn } from '../filters/advice.ts';
+import { compileFilter, type Filter, type Mistake } from '../filters/filter.ts';
+import type { Fields } from '../formats/fields.ts';
+import { diagnosisOf } from '../frame/diagnosis.ts';
+import type { Frame, Notice, StageRow, SurfaceState } from '../frame/frame.ts';
+import { type Input, layoutOf, type Prompt, type View } from '../frame/view.ts';
+import { type Effect, update } from '../input/keys.ts';
+import { withStage } from '../input/moves.ts';
+import { promptFor } from '../input/prompt.ts';
+import { fieldsSize } from '../panes/fields.ts';
+import type { Role } from '../protocol.ts';
+import type { Command, Status } from '../status.ts';
 import { RecordList, unusualOnly } from './record-list.ts';
+import { type Pipeline, type Snapshot, type Stage, stageLabel } from './stage.ts';
 
 const NOTICE_MILLISECONDS = 4000;
 const MAX_HISTORY = 50;
+
+export interface Sharing {
+  readonly links: GuestLink[];
+  renew(): void;
+}
+
+/** What the host needs to know of a viewer. */
+export type Watcher = Pick<Viewer, 'role' | 'canRelease' | 'stage' | 'search'>;
+
+/** Where a viewer gets its stages. A saved page has nothing to act on, and no other viewers. */
+export interface Host {
+  readonly viewers: Set<Watcher>;
+  readonly watching?: number | null;
+  readonly sharing?: Sharing | null;
+  pipelineFor(role: Role): Pipeline;
+  refresh(): void;
+  sharedFrame?(key: string, build: () => Frame): Frame;
+  command?(stage: Stage, command: Command): void;
+  /** True if the viewer stays, to see the run end. */
+  leave?(viewer: Watcher): boolean;
+}
 
 export interface Surface {
   leave(): void;
@@ -33,9 +53,10 @@ export interface Surface {
 export class Viewer {
   /** Whether its keys reach us, or soon will. */
   canRelease = true;
+  private readonly pipeline: Pipeline;
   private readonly recordList = new RecordList();
   private shown: Frame | null = null;
-  private notice: (Notice & { at: number }) | null = null;
+  private notice: (Notice & { isOld(): boolean }) | null = null;
   private history: string[] = [];
   private diagnosed = '';
   /** Its user has chosen a stage or a record, and would not want the view changed for anything but a crash. */
@@ -43,18 +64,19 @@ export class Viewer {
   private heldStage: string | undefined;
 
   constructor(
-    private readonly hub: Hub,
+    private readonly host: Host,
     private readonly surface: Surface,
     public view: View,
     readonly role: Role,
   ) {
-    hub.viewers.add(this);
+    this.pipeline = host.pipelineFor(role);
+    host.viewers.add(this);
     if (view.filter !== '') void this.applyFilter('');
   }
 
   get stage(): Stage {
-    const { stages, home } = this.hub;
-    return stages.find(({ id }) => id === this.view.stage) ?? stages[0] ?? home;
+    const { stages } = this.pipeline;
+    return stages.find(({ id }) => id === this.view.stage) ?? (stages[0] as Stage);
   }
 
   /** What this viewer wants caught from the whole stream. A guest only searches the history. */
@@ -65,24 +87,24 @@ export class Viewer {
   frame(size: Size, surface: SurfaceState, layout?: View['layout']): Frame {
     this.turnToHold();
     this.turnToDiagnosis(size);
-    if (this.notice && !this.view.prompt && now() - this.notice.at > NOTICE_MILLISECONDS) this.notice = null;
+    if (this.notice && !this.view.prompt && this.notice.isOld()) this.notice = null;
     const compact = layout === 'compact' ? { ...this.view, layout, overlay: null } : this.view;
     const view = surface.isFinal && this.snapshot().status.consumer ? { ...compact, cursor: null } : compact;
     const build = (): Frame => this.build(size, surface, view);
     // Most viewers just follow the stream, and those alike in size and role can share a frame.
     const isCommon = view.cursor === null && view.filter === '' && !this.notice;
-    this.shown = isCommon
-      ? this.hub.sharedFrame(JSON.stringify([size, surface, view, this.role]), build)
-      : build();
+    this.shown =
+      (isCommon && this.host.sharedFrame?.(JSON.stringify([size, surface, view, this.role]), build)) ||
+      build();
     return this.shown;
   }
 
   input(input: Input): void {
     // Keys may still follow the one that detached.
-    if (!this.shown || !this.hub.viewers.has(this)) return;
+    if (!this.shown || !this.host.viewers.has(this)) return;
     const before = this.view;
     const scene = {
-      frame: { ...this.shown, status: this.seen(this.stage.status()) },
+      frame: { ...this.shown, status: this.stage.status() },
       samples: this.listing().samples,
       history: this.history,
     };
@@ -97,30 +119,15 @@ export class Viewer {
   }
 
   close(): void {
-    this.hub.viewers.delete(this);
-  }
-
-  private get masker(): Hub['masker'] {
-    return this.role === 'guest' ? this.hub.masker : null;
-  }
-
-  private seen(status: Status): Status {
-    return this.masker?.status(status) ?? status;
+    this.host.viewers.delete(this);
   }
 
   private snapshot(): Snapshot {
-    const snapshot = this.hub.snapshotOf(this.stage);
-    return this.masker?.snapshot(snapshot) ?? snapshot;
+    return this.pipeline.snapshotOf(this.stage);
   }
 
   private fields(): Fields | null {
-    const fields = this.hub.fieldsOf(this.stage);
-    return fields && (this.masker?.fields(fields) ?? fields);
-  }
-
-  private evenSample(): EvenSample | null {
-    const even = this.stage.evenSample();
-    return even && (this.masker?.evenSample(even, this.stage.status().dialect) ?? even);
+    return this.pipeline.fieldsOf(this.stage);
   }
 
   private remember(text: string): void {
@@ -142,25 +149,30 @@ export class Viewer {
   /** `chosen` is the status of the stage that is shown. */
   private rows(chosen: Status): StageRow[] {
     const { stage } = this;
-    return this.hub.stages.map((one, index) => {
-      const status = one === stage ? chosen : this.seen(one.status());
-      const feeds = one.feeds && (this.masker?.text(one.feeds) ?? one.feeds);
-      return { id: one.id, label: stageLabel(status, index), isChosen: one === stage, feeds, status };
+    return this.pipeline.stages.map((one, index) => {
+      const status = one === stage ? chosen : one.status();
+      return {
+        id: one.id,
+        label: stageLabel(status, index),
+        isChosen: one === stage,
+        feeds: one.feeds,
+        status,
+      };
     });
   }
 
   private build(size: Size, surface: SurfaceState, view: View): Frame {
-    const { hub } = this;
+    const { host } = this;
     const { status, lengths } = this.snapshot();
     const mayControl = this.role === 'control';
-    const links = (mayControl && hub.sharing?.links) || [];
+    const links = (mayControl && host.sharing?.links) || [];
     const rows = this.rows(status);
     const stages = rows.length > 1 || status.command ? rows : [];
     const seat = {
       ...surface,
       mayControl,
       shares: links.length > 0,
-      watching: mayControl ? hub.watching : null,
+      watching: mayControl ? (host.watching ?? null) : null,
     };
     const fields = layoutOf(view) === 'fullscreen' ? this.fields() : null;
     const notice = this.notice && { text: this.notice.text, isError: this.notice.isError };
@@ -178,7 +190,7 @@ export class Viewer {
         listing: surface.isFinal ? unusualOnly(this.listing()) : this.withAdvice(this.listing(), status),
         lengths,
         fields,
-        evenSample: () => this.evenSample(),
+        evenSample: () => this.stage.evenSample(),
         links,
         notice,
       },
@@ -188,7 +200,9 @@ export class Viewer {
   /** A breakpoint in another stage brings that stage up. */
   private turnToHold(): void {
     const held =
-      this.hub.stages.length > 1 ? this.hub.stages.find((stage) => stage.status().flow.held) : undefined;
+      this.pipeline.stages.length > 1
+        ? this.pipeline.stages.find((stage) => stage.status().flow.held)
+        : undefined;
     if (held && held.id !== this.heldStage && !this.stage.status().flow.held)
       this.view = withStage(this.view, held.id);
     this.heldStage = held?.id;
@@ -208,7 +222,7 @@ export class Viewer {
   }
 
   private tell(text: string, isError: boolean = false): void {
-    this.notice = { text, isError, at: now() };
+    this.notice = { text, isError, isOld: timeLimit(NOTICE_MILLISECONDS) };
   }
 
   /** A mistake goes back into its prompt, with the cursor at its place. */
@@ -217,7 +231,7 @@ export class Viewer {
       return await compileFilter(text);
     } catch (error) {
       this.view = { ...this.view, overlay: null, prompt: promptFor(kind, text, (error as Mistake).at) };
-      this.tell(causeOf(error), true);
+      this.tell((error as Mistake).message, true);
       return null;
     }
   }
@@ -228,7 +242,7 @@ export class Viewer {
     if (filter !== this.view.filter) return;
     if (compiled || filter === '') this.recordList.filterBy(compiled);
     else this.view = { ...this.view, filter: fallback };
-    this.hub.refresh();
+    this.host.refresh();
     this.surface.redraw();
   }
 
@@ -236,41 +250,31 @@ export class Viewer {
     const { stage } = this;
     const isValid =
       command.type !== 'break' || command.pattern === null || (await this.compile('break', command.pattern));
-    if (isValid) stage.command(command);
+    if (isValid) this.host.command?.(stage, command);
     else this.surface.redraw();
   }
 
   private copy(): void {
     const sample = currentSample(this.listing(), this.view);
     if (!sample) return;
-    const isBinary = this.stage.status().dialect?.format === 'binary';
-    const where = this.surface.copy(
-      isBinary ? Buffer.from(sample.raw, 'latin1').toString('hex') : sample.text,
-    );
+    const where = this.surface.copy(copyOf(sample, this.stage.status()));
     this.tell([where, cutNote(sample)].filter(Boolean).join('; '));
   }
 
   private perform(effect: Effect): void {
-    const { hub } = this;
+    const { host } = this;
     if (effect.type === 'notice') this.tell(effect.text);
     else if (effect.type === 'copy') this.copy();
     else if (effect.type === 'leave') this.leave();
     else if (this.role !== 'control') this.tell('this link is view-only');
     else if (effect.type === 'command') void this.command(effect.command);
-    else if (hub.sharing) {
-      hub.sharing.renew();
+    else if (host.sharing) {
+      host.sharing.renew();
       this.tell('the old link is revoked');
     }
   }
 
   private leave(): void {
-    const { hub } = this;
-    if (this.role === 'control' && hub.hasEnded) {
-      hub.requestQuit();
-      return;
-    }
-    this.close();
-    if (this.role === 'control') hub.emit('detached');
-    this.surface.leave();
+    if (this.host.leave?.(this) === false) this.surface.leave();
   }
 }

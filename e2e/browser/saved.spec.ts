@@ -1,0 +1,79 @@
+// A saved page, opened from its file.
+import { pathToFileURL } from 'node:url';
+import { expect } from '@playwright/test';
+import { preload } from '../support/program.js';
+import { payments, SERVICE_LOG } from '../support/streams.js';
+import { screenOf, test } from './fixtures.ts';
+
+/** Returns what the page has asked for besides itself, and its errors. */
+async function open(page, path) {
+  const trouble = [];
+  page.on(
+    'request',
+    (request) =>
+      /^(data|blob):/.test(request.url()) || request.isNavigationRequest() || trouble.push(request.url()),
+  );
+  page.on('pageerror', (error) => trouble.push(error));
+  page.on('console', (message) => message.type() === 'error' && trouble.push(message.text()));
+  await page.context().setOffline(true);
+  await page.goto(pathToFileURL(path).href);
+  await expect(screenOf(page)).toContainText('B/s');
+  return trouble;
+}
+
+test('a failed run has its diagnosis, errors, stages, filters and fields', async ({ box, page }) => {
+  box.write('payments.jsonl', payments(400, 391));
+  box.write(
+    'import',
+    '#!/bin/sh\ncat > /dev/null; echo "TypeError: amount is not a number" >&2; exit 1',
+    0o755,
+  );
+  await box.run(
+    "pipespy --save run.html --run 'cat payments.jsonl | grep -v user5 | ./import --token abc | sort'",
+    { env: preload('fixed-clock.cjs') },
+  );
+  const trouble = await open(page, box.path('run.html'));
+  await expect(screenOf(page)).toContainText(
+    /--token ••••••.*exit 1.*TypeError.*import failed.*amount is null/,
+  );
+  await expect(page.locator('footer')).toContainText(
+    /saved\s*began \d{4}-.* UTC on .* in .*spy-.*secrets masked/s,
+  );
+  await expect(page).toHaveScreenshot('saved.png', { mask: [page.locator('#remark')], maskColor: '#11151c' });
+  await page.keyboard.press('Enter');
+  await expect(screenOf(page)).toContainText(/line 347.*"amount": null/);
+  await page.keyboard.press('Escape');
+  await page.keyboard.type('[/.user | test("5$")\n');
+  await expect(screenOf(page)).toContainText(/▸ cat.*41 matches/);
+  await page.keyboard.press('Escape');
+  await page.keyboard.press('Tab');
+  await page.keyboard.press('Enter');
+  await expect(screenOf(page)).toContainText(/p50.*null +1.*first at line 391.*0 to 1000/);
+  expect(trouble).toEqual([]);
+});
+
+test('data stays text', async ({ box, page }) => {
+  const input =
+    '</script><script>document.title="owned"</script>\n<!--<script>\n<img src="http://127.0.0.1:9/x"> $& \u2028\n';
+  await box.run("pipespy --save run.html -N '</title><b>'", { input });
+  const trouble = await open(page, box.path('run.html'));
+  await expect(screenOf(page)).toContainText(/<\/script><script>document.*<!--<script>.*<img src.*\$&/);
+  await expect(page).toHaveTitle('</title><b> · saved · pipespy');
+  expect(trouble).toEqual([]);
+});
+
+test('the live page downloads the run as its viewer may see it', async ({ box, page, spy }) => {
+  await spy('--share --host 127.0.0.1', {
+    input: `${SERVICE_LOG}{"level":50,"msg":"bad login","password":"hunter2"}\n`,
+    link: 'share',
+  });
+  await expect(screenOf(page)).toContainText('bad login');
+  const [download] = await Promise.all([
+    page.waitForEvent('download'),
+    page.getByRole('button', { name: 'save' }).click(),
+  ]);
+  await download.saveAs(box.path('run.html'));
+  expect(box.read('run.html')).not.toContain('hunter2');
+  await open(page, box.path('run.html'));
+  await expect(screenOf(page)).toContainText(/ERROR bad login +password=••••••/);
+});

@@ -1,0 +1,81 @@
+// A file that a run leaves behind. It is written whole or not at all.
+import {
+  accessSync,
+  constants,
+  fstatSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import type { Context } from '../cli/context.ts';
+import { attempt, causeOf, UsageError } from '../system/errors.ts';
+import { isSame, isSameFile } from '../system/files.ts';
+
+export class OutputFile {
+  readonly target: string;
+  /** Null for a device or a pipe, which can only be written to, not replaced. */
+  private readonly draft: string | null;
+
+  /** Refuses a path that could not be written, or that the data needs. */
+  constructor(
+    private readonly path: string,
+    /** As a message names it. */
+    private readonly content: string,
+    private readonly context: Context,
+  ) {
+    const stats = attempt(() => statSync(path));
+    const output = attempt(() => fstatSync(1));
+    const isStandardError = isSameFile(
+      stats,
+      attempt(() => fstatSync(2)),
+    );
+    this.target = attempt(() => realpathSync(path)) ?? resolve(path);
+    this.draft =
+      stats && (!stats.isFile() || isStandardError)
+        ? null
+        : join(dirname(this.target), `.${basename(this.target).slice(0, 100)}.${process.pid}`);
+    try {
+      const read = context.settings.files.map((input) =>
+        attempt(() => (input === '-' ? fstatSync(0) : statSync(input))),
+      );
+      if (read.some((input) => isSameFile(stats, input))) throw new Error('it is one of the inputs');
+      const isOutput = stats && !stats.isCharacterDevice() && isSame(stats, output);
+      if (isOutput || ['-', '/dev/stdout', '/dev/fd/1'].includes(path))
+        throw new Error('standard output is for the data');
+      if (stats?.isDirectory() || path.endsWith('/')) throw new Error('is a directory');
+      if (stats) accessSync(path, constants.W_OK);
+      if (this.draft) {
+        writeFileSync(this.draft, '', { flag: 'wx' });
+        rmSync(this.draft);
+      }
+    } catch (error) {
+      throw new UsageError(this.complaint(error));
+    }
+  }
+
+  /** False after an error, which is printed. */
+  async write(make: () => string | Promise<string>): Promise<boolean> {
+    const { draft, target, path } = this;
+    try {
+      const text = await make();
+      if (draft) {
+        writeFileSync(draft, text, { flag: 'wx', mode: attempt(() => statSync(target).mode), flush: true });
+        renameSync(draft, target);
+      } else {
+        writeFileSync(path, text, { flag: 'a' });
+      }
+    } catch (error) {
+      if (draft) attempt(() => rmSync(draft));
+      this.context.messages.print(this.complaint(error));
+      return false;
+    }
+    return true;
+  }
+
+  private complaint(error: unknown): string {
+    return `cannot write ${this.content} to ${this.path}: ${causeOf(error)}`;
+  }
+}

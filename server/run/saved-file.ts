@@ -1,0 +1,48 @@
+// `--save`: the run as a page, written once its data has ended.
+import type { Context } from '../cli/context.ts';
+import { maskingOf, savedPage } from '../saving/page.ts';
+import type { Interruption } from '../system/signals.ts';
+import type { Hub } from '../viewers/hub.ts';
+import { OutputFile } from './output-file.ts';
+
+const MASKING = {
+  none: 'nothing masked',
+  secrets: 'secrets masked',
+  'all-but-revealed': 'all masked but --reveal',
+};
+
+export class SavedFile {
+  readonly file: OutputFile;
+  private isWritten = false;
+
+  constructor(
+    private readonly path: string,
+    private readonly context: Context,
+    private readonly hub: Hub,
+  ) {
+    this.file = new OutputFile(path, 'the page', context);
+    // Another tap only sends what is asked for, and may be gone by the end.
+    hub.on('refresh', () => {
+      for (const stage of hub.stages.filter((one) => !hub.locals.some((local) => local === one))) {
+        hub.snapshotOf(stage);
+        stage.fields();
+        stage.evenSample();
+      }
+    });
+  }
+
+  /** False after an error, which is printed. */
+  async write(interruption: Interruption): Promise<boolean> {
+    const { hub, context } = this;
+    hub.refresh();
+    this.isWritten = await this.file.write(() =>
+      savedPage(hub, hub.masked, context.settings, () => interruption.signal !== null),
+    );
+    return this.isWritten;
+  }
+
+  announce(): void {
+    if (this.isWritten)
+      this.context.messages.print(`saved ${this.path}, with ${MASKING[maskingOf(this.hub.masked)]}`);
+  }
+}

@@ -1,0 +1,60 @@
+// A run as one HTML page: the page that the build has made, with the run's data in it.
+import { readFileSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { timeLimit } from '../../shared/clock.ts';
+import { SAVED_VERSION, type SavedRun } from '../../shared/viewer/saved-run.ts';
+import type { Settings } from '../cli/settings.ts';
+import type { MaskedPipeline } from '../masking/masked-pipeline.ts';
+import { Masker } from '../masking/masker.ts';
+import { assetPath } from '../system/assets.ts';
+import { attempt } from '../system/errors.ts';
+import type { Hub } from '../viewers/hub.ts';
+import { asPageText, savedStages } from './saved-stages.ts';
+
+const DATA_PLACE = '<script type="application/json" id="run">';
+/** What is not masked by then is left out. A signal has to end the run within five seconds. */
+const MASKING_MILLISECONDS = { usual: 20_000, hurried: 1500 };
+
+async function catchUp(masked: MaskedPipeline, isHurried: () => boolean): Promise<void> {
+  const isLate = timeLimit(MASKING_MILLISECONDS.usual);
+  let isTooLate: (() => boolean) | undefined;
+  for (const stage of masked.stages) stage.wantsValues = true;
+  while (!masked.work() && !isLate() && !isTooLate?.()) {
+    await new Promise(setImmediate);
+    if (isHurried()) isTooLate ??= timeLimit(MASKING_MILLISECONDS.hurried);
+  }
+}
+
+export function maskingOf(masked: MaskedPipeline | null): SavedRun['masking'] {
+  return !masked ? 'none' : masked.rules.reveal ? 'all-but-revealed' : 'secrets';
+}
+
+export async function savedPage(
+  hub: Hub,
+  masked: MaskedPipeline | null,
+  settings: Settings,
+  isHurried: () => boolean,
+): Promise<string> {
+  if (masked) await catchUp(masked, isHurried);
+  const pipeline = masked ?? hub;
+  const { stages, leftOut } = savedStages(pipeline);
+  const keptIn = (source: typeof pipeline): number =>
+    source.stages.reduce((sum, stage) => sum + source.snapshotOf(stage).history.length, 0);
+  const shown = (text: string): string => (masked ? new Masker(masked.rules, []).text(text) : text);
+  const run: SavedRun = {
+    version: SAVED_VERSION,
+    began: {
+      time: new Date(performance.timeOrigin).toISOString(),
+      host: shown(hostname()),
+      directory: shown(attempt(() => process.cwd()) ?? ''),
+    },
+    masking: maskingOf(masked),
+    revealed: (masked && settings.masking?.reveal) || [],
+    leftOut: leftOut + keptIn(hub) - keptIn(pipeline),
+    start: { layout: 'fullscreen', filter: masked ? '' : settings.filter, columns: settings.columns },
+    stages,
+  };
+  const page = readFileSync(assetPath('saved.html'), 'utf8');
+  const place = page.indexOf(DATA_PLACE) + DATA_PLACE.length;
+  return page.slice(0, place) + asPageText(run) + page.slice(place);
+}

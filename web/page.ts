@@ -1,0 +1,118 @@
+// What the live page and a saved one have in common: the screen, its inputs, and copying.
+import type { Size } from '../shared/cells/layout.ts';
+import type { Frame } from '../shared/frame/frame.ts';
+import type { Input } from '../shared/frame/view.ts';
+import { isCopyKey } from '../shared/input/keys.ts';
+import { keyOf } from '../shared/input/pointer.ts';
+import { listenToInputs, offerKeyboard } from './inputs.ts';
+import { Screen } from './screen.ts';
+import { StatusBar } from './status-bar.ts';
+
+const REMARK_MILLISECONDS = 2000;
+
+export interface Source {
+  onInputs(inputs: Input[]): void;
+  onResize(size: Size): void;
+  /** The latest frame is on screen. */
+  onDrawn(): void;
+}
+
+export class Page {
+  readonly statusBar = new StatusBar();
+  frame: Frame | null = null;
+  private isPressed = false;
+  /** Keys have been sent that the frame may not show yet. */
+  private isAhead = false;
+  private copied: string | null = null;
+
+  static async open(source: Source): Promise<Page> {
+    const element = document.getElementById('screen') as HTMLElement;
+    return new Page(await Screen.open(element), element, source);
+  }
+
+  private constructor(
+    private readonly screen: Screen,
+    element: HTMLElement,
+    private readonly source: Source,
+  ) {
+    const { terminal } = screen;
+    listenToInputs(screen, element, (inputs) => {
+      if (inputs.length > 0) terminal.clearSelection();
+      for (const input of inputs) this.actAtOnce(input);
+      source.onInputs(inputs);
+    });
+    terminal.onSelectionChange(() => {
+      const isPaused = terminal.hasSelection() && !this.frame?.seat.isSaved;
+      this.statusBar.showRemark(isPaused ? 'paused while text is selected; the data flows on' : '');
+      void this.draw();
+    });
+    for (const type of ['pointerdown', 'pointerup', 'pointercancel'] as const) {
+      window.addEventListener(type, ({ pointerType, button }) => {
+        this.isPressed = type === 'pointerdown' && pointerType === 'mouse' && button === 0;
+        // xterm.js only reports a selection once the button is up.
+        setTimeout(() => this.draw());
+      });
+    }
+    new ResizeObserver(() => {
+      if (!screen.fit()) return;
+      source.onResize(screen.size);
+      void this.draw();
+    }).observe(element);
+  }
+
+  get size(): Size {
+    return this.screen.size;
+  }
+
+  show(frame: Frame): void {
+    this.frame = frame;
+    this.isAhead = false;
+    void this.draw();
+  }
+
+  /** Unless that has been done already, at the key. */
+  copy(text: string): void {
+    if (text !== this.copied) this.writeClipboard(text);
+    this.copied = null;
+  }
+
+  /** Safari only lets a page copy, or bring up a phone's keyboard, during the user's gesture. */
+  private actAtOnce(input: Input): void {
+    const { frame } = this;
+    const key = frame && !frame.view.prompt ? keyOf(input, frame) : undefined;
+    if (key === '/') offerKeyboard(this.screen, true);
+    if (key && frame?.record != null && !this.isAhead && isCopyKey(key, frame.view)) {
+      this.copied = frame.record;
+      this.writeClipboard(frame.record);
+    }
+    this.isAhead ||= key === '/' || key === 'b';
+  }
+
+  private writeClipboard(text: string): void {
+    // The clipboard API is missing on plain http, which is how a LAN sees the page.
+    const onCopy = (event: ClipboardEvent): void => {
+      event.clipboardData?.setData('text/plain', text);
+      event.preventDefault();
+      event.stopPropagation();
+    };
+    document.addEventListener('copy', onCopy, { capture: true });
+    const isCopied = document.execCommand('copy');
+    document.removeEventListener('copy', onCopy, { capture: true });
+    if (!isCopied) this.remark('the browser refused to copy');
+  }
+
+  remark(text: string): void {
+    this.statusBar.showRemark(text);
+    setTimeout(() => this.statusBar.showRemark(''), REMARK_MILLISECONDS);
+  }
+
+  /** Text that moves cannot be selected, so the picture stands still while any is. The data does not. */
+  private async draw(): Promise<void> {
+    const { frame, screen } = this;
+    if (!frame || screen.terminal.hasSelection() || this.isPressed) return;
+    this.statusBar.showStatus(frame.status);
+    offerKeyboard(screen, frame.view.prompt !== null);
+    await screen.show(frame);
+    if (frame === this.frame) this.source.onDrawn();
+  }
+}
