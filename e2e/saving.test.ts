@@ -5,7 +5,7 @@ import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
 import { SUMMARY, savedRun, until } from './support/program.js';
 import { watch } from './support/socket.js';
-import { payments } from './support/streams.js';
+import { IMPORTERS, payments } from './support/streams.js';
 
 const textsOf = ({ records }) => records.map(([, , , text]) => text);
 
@@ -231,4 +231,17 @@ test('a download needs a token, and a guest gets it masked', async ({ box }) => 
   expect((await get(`${owner}0`)).status).toBe(401);
   expect(textsOf(savedRun(await (await get(owner)).text()).stages[0])).toEqual(['token=Zq']);
   expect(textsOf(savedRun(await (await get(guest)).text()).stages[0])).toEqual(['token=••••••']);
+});
+
+test('with no terminal, the log says that the consumer crashed, and the page has its record', async ({
+  box,
+}) => {
+  box.write('in', payments(200_000, 137_421));
+  const { stderr, run } = await saved(box, `in | ${IMPORTERS.python3}`);
+  expect(stderr).toMatch(
+    /^pipespy: .* stopped early\. It had read through line 137,.* one record is unusual/m,
+  );
+  expect(run.stages[0].records.filter(([, , , , rest]) => rest?.unusual).map(([line]) => line)).toEqual([
+    137_421,
+  ]);
 });

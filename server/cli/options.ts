@@ -13,13 +13,13 @@ export interface Option {
 
 export const OPTION_GROUPS = {
   'A whole pipeline': [
-    { name: 'run', short: 'x', value: 'PIPELINE', help: 'Run it under bash, with a tap after every command' },
-    { name: 'lockstep', help: 'One record at a time, so that a crash names its record' },
+    { name: 'run', short: 'x', value: 'PIPELINE', help: 'Run it under bash, with a tap after each command' },
+    { name: 'lockstep', help: 'One record at a time, so a crash names its record' },
   ],
   Results: [
     { name: 'check', help: 'Check every record; exit 3 if any is malformed' },
     { name: 'report', value: 'FILE', help: 'Write a JSON report at the end' },
-    { name: 'save', value: 'FILE', help: 'Write the run as one HTML page, with secrets masked' },
+    { name: 'save', value: 'FILE', help: 'Write the run as one HTML page, secrets masked' },
   ],
   'The view': [
     { name: 'fullscreen', short: 'f', help: 'Start in the fullscreen layout' },
@@ -35,7 +35,7 @@ export const OPTION_GROUPS = {
       help: 'Keep 1 record in N for viewing (automatic)',
       pvHint: "for pv's -n, use --plain",
     },
-    { name: 'size', short: 's', value: 'SIZE', help: 'Expected total, for percent and ETA; 1000l is lines' },
+    { name: 'size', short: 's', value: 'SIZE', help: 'Expected total, for the ETA; 1000l is lines' },
     { name: 'line-mode', short: 'l', help: 'As in pv: -s and -L count lines' },
     { name: 'name', short: 'N', value: 'NAME', help: "This tap's label" },
     { name: 'group', value: 'NAME', help: 'Show taps from other shells as stages of one view' },
@@ -50,7 +50,7 @@ export const OPTION_GROUPS = {
   'The format': [
     { name: 'json', help: 'Read it as JSON' },
     { name: 'csv', help: 'Read it as CSV, with any delimiter' },
-    { name: 'delimiter', value: 'CHAR', help: "A table's delimiter, such as ';' or tab; implies --csv" },
+    { name: 'delimiter', value: 'CHAR', help: "A table's delimiter, as ';' or tab; implies --csv" },
     {
       name: 'quotes',
       value: 'KIND',

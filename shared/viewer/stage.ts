@@ -1,6 +1,7 @@
 // What viewers need of a tap, be it in this process or in another.
 import type { Filter } from '../filters/filter.ts';
 import type { Fields } from '../formats/fields.ts';
+import type { StageRow } from '../frame/frame.ts';
 import type { LengthCounts } from '../histogram.ts';
 import type { Command, EvenSample, Sample, SearchState, Status } from '../status.ts';
 
@@ -51,4 +52,13 @@ export interface Pipeline {
 /** Stages without a name are numbered. */
 export function stageLabel({ name }: Status, index: number): string {
   return name ?? `#${index + 1}`;
+}
+
+/** `chosen` is the stage that is shown, with the status that its view has. */
+export function stageRows(stages: readonly Stage[], chosen?: { stage: Stage; status: Status }): StageRow[] {
+  return stages.map((stage, index) => {
+    const isChosen = stage === chosen?.stage;
+    const status = isChosen ? chosen.status : stage.status();
+    return { id: stage.id, label: stageLabel(status, index), isChosen, feeds: stage.feeds, status };
+  });
 }

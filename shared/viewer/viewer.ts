@@ -17,7 +17,7 @@ import { fieldsSize } from '../panes/fields.ts';
 import type { Role } from '../protocol.ts';
 import type { Command, Status } from '../status.ts';
 import { RecordList, unusualOnly } from './record-list.ts';
-import { type Pipeline, type Snapshot, type Stage, stageLabel } from './stage.ts';
+import { type Pipeline, type Snapshot, type Stage, stageRows } from './stage.ts';
 
 const NOTICE_MILLISECONDS = 4000;
 const MAX_HISTORY = 50;
@@ -146,19 +146,8 @@ export class Viewer {
     return this.recordList.listing(this.stage.id, this.snapshot(), this.view);
   }
 
-  /** `chosen` is the status of the stage that is shown. */
-  private rows(chosen: Status): StageRow[] {
-    const { stage } = this;
-    return this.pipeline.stages.map((one, index) => {
-      const status = one === stage ? chosen : one.status();
-      return {
-        id: one.id,
-        label: stageLabel(status, index),
-        isChosen: one === stage,
-        feeds: one.feeds,
-        status,
-      };
-    });
+  private rows(status: Status): StageRow[] {
+    return stageRows(this.pipeline.stages, { stage: this.stage, status });
   }
 
   private build(size: Size, surface: SurfaceState, view: View): Frame {
