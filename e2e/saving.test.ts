@@ -245,3 +245,22 @@ test('with no terminal, the log says that the consumer crashed, and the page has
     137_421,
   ]);
 });
+
+test.for([
+  'cat in | jq -r .password | cut -c1-6',
+  'cat in | jq -r \'[.id, .["pass" + "word"]] | @csv\' | sort',
+  'jq -r .password in | sort',
+  'cat in | grep -v Zq00001x | TOKEN=Zq77777x sh -c "printenv | grep Zq | cut -c7-"',
+])('a secret stays masked once it has lost its name: %s', async (pipeline, { box }) => {
+  box.write(
+    'in',
+    Array.from(
+      { length: 60_000 },
+      (_, id) => `{"id":${id},"password":"Zq${String(id + 1).padStart(5, '0')}x"}\n`,
+    ).join(''),
+  );
+  box.write('pipeline', pipeline);
+  const { run } = await saved(box, '--run "$(cat pipeline)" > /dev/null');
+  expect(run.stages.at(-1).records.length).toBeGreaterThan(0);
+  expect(JSON.stringify(run.stages)).not.toMatch(/Zq\d/);
+});

@@ -44,6 +44,7 @@ export async function buildSavedPage(path) {
     [/<title>/, `<meta http-equiv="Content-Security-Policy" content="${policy.join('; ')}" />\n    <title>`],
     [/\.\/icon\.svg/, dataUrl('image/svg+xml', 'web/icon.svg')],
     [/<link rel="stylesheet".*/, ''],
+    [/>connecting</, '>loading<'],
     [/<\/head>/, `<style>${css}</style></head>`],
     [
       /<script type="module".*/,

@@ -10,15 +10,21 @@ const LEAST_SECRET = 6;
 /** A column is harmless once so many of its cells were, ten times as many as were secret. */
 const PROOF = { cells: 5, factor: 10 };
 
+/** Of 53 bits: with fewer, a secret would now and then pass for a harmless word. */
 function hashOf(word: string): number {
-  let hash = 0;
-  for (let at = 0; at < word.length; at++)
-    hash = Math.imul(hash ^ word.charCodeAt(at), 16777619) + (hash >>> 15);
-  return hash >> 1;
+  let [low, high] = [0x811c9dc5, 0x9e3779b9];
+  for (let at = 0; at < word.length; at++) {
+    low = Math.imul(low ^ word.charCodeAt(at), 0x01000193);
+    high = Math.imul(high ^ word.charCodeAt(at), 0x85ebca6b);
+    high ^= high >>> 13;
+  }
+  return (high >>> 11) * 2 ** 32 + (low >>> 0);
 }
 
 export class KnownWords {
-  /** Set once the stage has a table with a secret column. */
+  /** Set once one of the stage's fields or columns has had a secret. */
+  hasSecretField = false;
+  /** Its table, if that has a secret column. */
   table: Table | null = null;
   /** Of its columns, where it has a header that can be trusted to be one. */
   names = new Set<string>();
@@ -26,15 +32,15 @@ export class KnownWords {
   readonly harmless = new Set<number>();
   hasSecretNumber = false;
 
-  /** `ranges` are in order and apart. */
-  learn(text: string, ranges: Ranges): void {
+  /** `ranges` are in order and apart. With `restIsHarmless`, the other words are learned too. */
+  learn(text: string, ranges: Ranges, restIsHarmless: boolean): void {
     let next = 0;
-    for (const { 0: word, index } of this.table || ranges.length > 0 ? text.matchAll(WORD) : []) {
+    for (const { 0: word, index } of restIsHarmless || ranges.length > 0 ? text.matchAll(WORD) : []) {
       while ((ranges[next]?.[1] ?? text.length) <= index) next++;
       const isSecret = (ranges[next]?.[0] ?? text.length) < index + word.length;
       const words = isSecret ? this.secret : this.harmless;
       this.hasSecretNumber ||= isSecret && /^\d+$/.test(word);
-      if (words.size < MAX_WORDS && (this.table || (isSecret && word.length >= LEAST_SECRET)))
+      if (words.size < MAX_WORDS && (isSecret ? this.table || word.length >= LEAST_SECRET : restIsHarmless))
         words.add(hashOf(word));
     }
   }
@@ -50,7 +56,7 @@ export function secretWords(text: string, earlier: KnownWords[]): Ranges {
 }
 
 /**
- * The rows of a table that has lost its header. Its columns may have been cut, moved or changed, and the earlier
+ * Records that have lost their header or their keys. Their columns may have been cut, moved or changed, and the earlier
  * stage only sampled. So a word is hidden unless it, or its column, is known to be harmless.
  */
 export class HeaderlessRows {

@@ -59,7 +59,12 @@ export class MaskedPipeline implements Pipeline {
     this.fields.clear();
     return stages.every((stage, index) => {
       stage.isReady = true;
-      return stage.work(this.original.snapshotOf(stage.original), stages.slice(0, index), isLate);
+      return stage.work(
+        this.original.snapshotOf(stage.original),
+        stages.slice(0, index),
+        index === stages.length - 1,
+        isLate,
+      );
     });
   }
 

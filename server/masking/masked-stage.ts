@@ -43,16 +43,19 @@ export class MaskedStage implements Stage {
   }
 
   /** Masks what there is time for. True once that is everything. */
-  work(snapshot: Snapshot, earlier: MaskedStage[], isLate: () => boolean): boolean {
+  work(snapshot: Snapshot, earlier: MaskedStage[], isLast: boolean, isLate: () => boolean): boolean {
     const basis = JSON.stringify([
       snapshot.epoch,
-      earlier.map(({ id, epoch, words }) => [id, epoch, words.table !== null]),
+      isLast,
+      earlier.map(({ id, epoch, words }) => [id, epoch, words.table !== null, words.hasSecretField]),
     ]);
     if (basis !== this.basis) {
       this.masker = new Masker(
         this.rules,
         earlier.map(({ words }) => words),
+        isLast,
       );
+      this.masker.noteCommand(snapshot.status.command?.text ?? '');
       [this.basis, this.done, this.even] = [basis, new WeakMap(), null];
       this.epoch++;
     }

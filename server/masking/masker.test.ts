@@ -52,7 +52,7 @@ test('what there was no time to mask is not shown, and masking goes on from ther
   const stage = new MaskedStage({ id: 'a' }, NO_RULES, () => null);
   const turn = (records) => {
     let left = records;
-    const isDone = stage.work(snapshot, [], () => left-- === 0);
+    const isDone = stage.work(snapshot, [], true, () => left-- === 0);
     return [isDone, stage.snapshot().keepsAll, ...stage.snapshot().history.map(({ text }) => text)];
   };
   expect(turn(2)).toEqual([false, false, 'secret:', '  ••••••']);

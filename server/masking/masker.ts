@@ -1,6 +1,6 @@
 // Masks what one stage knows: its records, its status and its fields.
 import type { Pattern } from '../../shared/filters/pattern.ts';
-import type { CsvShape, Dialect } from '../../shared/formats/dialect.ts';
+import { type CsvShape, type Dialect, formatHasFields } from '../../shared/formats/dialect.ts';
 import type { Field, Fields } from '../../shared/formats/fields.ts';
 import type { Ranges } from '../../shared/formats/highlight.ts';
 import type { CommandState, Sample, Status } from '../../shared/status.ts';
@@ -14,6 +14,7 @@ import { type Context, START, secretsIn, secretsInText } from './secrets.ts';
 
 /** The same few names and lines are masked for every frame. */
 const MAX_REMEMBERED = 20_000;
+const PICKED = /(?:\.|\$\{?|printenv )([A-Za-z_]\w*)/g;
 /** What a reason quotes of its record. */
 const QUOTED = /(?<=found |with |^)(?:'[^\s"',:[\]{}]'|control character \w+)|^(?:nan|inf(?:inity)?)(?= is)/i;
 
@@ -25,19 +26,31 @@ export interface Rules {
 
 export class Masker {
   readonly words = new KnownWords();
+  /** What the text of its own command says. */
+  private readonly ofCommand = new KnownWords();
   private readonly headerless = new HeaderlessRows();
   private readonly remembered = new Map<string, string>();
   private readonly dialects = new WeakMap<Dialect, Dialect>();
   private csv: CsvShape | null | undefined;
   private hasKnownNames = false;
   private hidesNames = false;
-  private errors = { key: '', lines: [] as string[] };
+  private commandLines: { key: string; text?: string; errors: string[] } = { key: '', errors: [] };
 
   /** `earlier` is what the stages before it know. */
   constructor(
     private readonly rules: Rules,
     private readonly earlier: KnownWords[],
+    private readonly isLast: boolean = true,
   ) {}
+
+  /** A command may print a secret of its own text, or pick one by its name, as `jq -r .token` does. */
+  noteCommand(text: string): void {
+    const picks = [...text.matchAll(PICKED)].some(([, name = '']) => secrecyOf(name) === 'strong');
+    for (const words of [this.words, this.ofCommand]) {
+      words.learn(text, merged(secretsInText(text)), false);
+      words.hasSecretField ||= picks;
+    }
+  }
 
   /** To be called before its records are masked. */
   noteDialect(dialect: Dialect | null): void {
@@ -64,9 +77,11 @@ export class Masker {
     const { context } = found;
     if (context.table && !this.words.table)
       [this.words.table, this.words.names] = [context.table, new Set(context.table.names)];
-    this.words.learn(plain, merged(found.ranges));
+    this.words.hasSecretField ||= found.ranges.length > 0 && dialect !== null && formatHasFields(dialect);
+    const isDoubtful = this.lacksHeader && !this.hasKeys(dialect, plain);
+    this.words.learn(plain, merged(found.ranges), !this.isLast && !isDoubtful);
     const ranges = merged(
-      [found.ranges, reveal ? [] : this.fromEarlier(plain, dialect), this.asked(plain)].flat(),
+      [found.ranges, reveal ? [] : this.fromEarlier(plain, dialect, isDoubtful), this.asked(plain)].flat(),
     );
     const isWhole = ranges.length === 0 && (!reveal || plain === sample.text);
     const masked = isWhole ? sample : this.hidden(sample, plain, ranges);
@@ -103,15 +118,24 @@ export class Masker {
     return masked;
   }
 
-  /** Whether an earlier stage had a secret column, and this one no longer says which. */
+  /** Whether an earlier stage had a secret field, and no header of this one says which. */
   private get lacksHeader(): boolean {
-    return !this.words.table && !this.hasKnownNames && this.earlier.some(({ table }) => table);
+    return (
+      !this.words.table &&
+      !this.hasKnownNames &&
+      [...this.earlier, this.ofCommand].some(({ table, hasSecretField }) => table || hasSecretField)
+    );
   }
 
-  private fromEarlier(text: string, dialect: Dialect | null): Ranges {
-    const { earlier } = this;
-    const hasKeys = dialect?.format === 'json' && text.startsWith('{');
-    if (hasKeys || !this.lacksHeader) return secretWords(text, earlier);
+  private hasKeys(dialect: Dialect | null, record: string): boolean {
+    return dialect?.format === 'json'
+      ? record.startsWith('{')
+      : dialect?.format === 'logfmt' || dialect?.embedded !== undefined;
+  }
+
+  private fromEarlier(text: string, dialect: Dialect | null, isDoubtful: boolean): Ranges {
+    const earlier = [...this.earlier, this.ofCommand];
+    if (!isDoubtful) return secretWords(text, earlier);
     const delimiter =
       dialect?.csv?.delimiter ?? earlier.findLast(({ table }) => table)?.table?.delimiter ?? null;
     return [...secretWords(text, earlier), ...this.headerless.ranges(text, delimiter, earlier)];
@@ -165,12 +189,16 @@ export class Masker {
         text: command.text === command.name ? name : `${name} ${MASK}`,
         errors: command.errors.map(() => MASK),
       };
-    const own = new KnownWords();
-    own.learn(command.text, merged(secretsInText(command.text)));
-    const known = [...this.earlier, this.words, own];
+    const known = [...this.earlier, this.words];
     const key = JSON.stringify([command.errors, known.map(({ secret }) => secret.size)]);
-    if (isReady && key !== this.errors.key) this.errors = { key, lines: this.lines(command.errors, known) };
-    return { ...command, name, text: this.text(command.text), errors: this.errors.lines };
+    if (isReady && key !== this.commandLines.key)
+      this.commandLines = {
+        key,
+        text: this.lines([command.text], known).join(),
+        errors: this.lines(command.errors, known),
+      };
+    const { text = name, errors } = this.commandLines;
+    return { ...command, name, text, errors };
   }
 
   private lines(lines: string[], known: KnownWords[]): string[] {
@@ -194,7 +222,9 @@ export class Masker {
       (this.words.table && !dialect?.csv?.names) ||
       this.earlier.some((words) => words.hasSecretNumber);
     const isSecret =
-      [last, ...above].some((key) => key && secrecyOf(key) === 'strong') || isBeside || this.lacksHeader;
+      [last, ...above].some((key) => key && secrecyOf(key) === 'strong') ||
+      isBeside ||
+      (this.lacksHeader && !this.hasKeys(dialect, field.path.length > 0 ? '{' : ''));
     const mayShowRange = patterns.length === 0 && (reveal ? reveal.hasField(field, dialect) : !isSecret);
     return {
       ...field,

@@ -44,10 +44,16 @@ const MAX_GROUPS = 200;
 /** How far it looks back from a name. */
 const BEFORE = 80;
 const TOKEN = /[\p{L}\p{N}_.$@-]+|["'[\]{}()]|<(?=\w)|(?<=^|\n)[ \t]{0,80}- /gu;
-const SEPARATOR = /[\\"'`\]*]{0,12}([ \t\u00a0]{0,80})(=>|:=|={1,3}|:(?![:/]\S)|:(?=\/[^/]))([ \t\u00a0]*)/y;
-const OPENING = /(?:[a-z]{1,2}|Some\(|!{1,2}\w{1,10} )?("""|'''|\\{1,16}["']|["'`])/y;
+/** Before it, PHP's dumps may name a class, and after it a type. */
+const SEPARATOR =
+  /(?:(?::"?\w{1,80}"?){1,2}(?=\] ?=>)|\)(?==\())?[\\"'`\]*]{0,12}([ \t\u00a0]{0,80})(=>|;s:\d+:|:=|={1,3}|:(?![:/]\S)|:(?=\/[^/]))([ \t\u00a0]*)/y;
+const OPENING =
+  /(?:[a-z]{1,2}|Some\(|\(string\) \(len=\d+\) |string\(\d+\) |!{1,2}\w{1,10} )?("""|'''|\\{1,16}["']|["'`])/y;
 const BLOCK_MARK = /(?:[|>][-+\d]{0,2}|&\w+|!{1,2}\w+ ?\|?)?[ \t\r]*(?: #.*)?(?:\n|$)/y;
 const HEREDOC = /<<[-~]?["']?(\w+)["']?[ \t\r]*(?:\n|$)/y;
+/** What follows `token: ` in an error message, where it is the cause and not the token. */
+const CAUSE =
+  /(?:connection|context|exit|no|not|invalid|unexpected|expired|missing|failed|permission|timeout|timed|unable|cannot|could|error|dial|open) [a-z/]/iy;
 const TAG_REST = /(?:\s[^<>]{0,400})?>/y;
 const AFTER_COMMA = /\s{0,80},\s{0,80}(?=b?["'\d])/y;
 const AFTER_SPACE = /(?: (?:is|was|to))?[ \t\u00a0]{1,20}(?=\S)/y;
@@ -84,7 +90,7 @@ class Reader {
       else if (
         ']})'.includes(token) ||
         token.endsWith(' ') ||
-        (token === '<' && !matchAt(/val|desc/iy, text, this.at))
+        (token === '<' && !matchAt(/val|desc|string/iy, text, this.at))
       )
         groups[groups.length - 1] = { hasSecretName: false };
       else this.name({ text: token, start: match.index, end: this.at });
@@ -138,15 +144,25 @@ class Reader {
   private name(name: Name): void {
     const { group } = this;
     const secrecy = name.text.split(' ', 5).length < 5 ? secrecyOf(name.text) : null;
+    if (secrecy && /unexpected $/i.test(this.before(name))) return;
     if (secrecy && (this.valueOf(name, secrecy === 'weak') || this.valueBeside(name, secrecy === 'weak')))
       return;
     if (secrecy && NAMES_A_PAIR.test(this.before(name))) {
       group.hasSecretName = !group.value || !this.valueOf(group.value, false);
       group.value = undefined;
+      this.content(name);
     } else if (isValueName(name.text)) {
-      if (group.hasSecretName) group.hasSecretName = !this.valueOf(name, false);
+      if (group.hasSecretName) group.hasSecretName = !this.valueOf(name, false) || name.text === 'old';
       else if (matchAt(SEPARATOR, this.text, name.end)) group.value = name;
     }
+  }
+
+  /** The pair's value may have no name: it is the text of its tag, or the body of a form's part. */
+  private content(name: Name): void {
+    const { text } = this;
+    if (matchAt(/>[^<]/y, text, name.end)) this.take({ ...until(text, name.end + 1, '<'), open: undefined });
+    else if (this.before(name).endsWith('form-data; name='))
+      this.take(block(text, name.end, { kind: 'block', indent: 0, isBegun: false, isWeak: false }));
   }
 
   /** A value after a separator, or in a tag. False if the name has none. */
@@ -169,6 +185,8 @@ class Reader {
       (/^(?:OLD)?PWD$/.test(name.text) && text[from] === '/') || (sign === ':' && before.endsWith('/'));
     if (isPath || (name.text === 'PASS' && sign === ':')) return false;
     const lineStart = STARTS_LINE.exec(before);
+    if (!lineStart && separator === ': ' && /[a-z] $/.test(before) && matchAt(CAUSE, text, from))
+      return false;
     const mark = matchAt(BLOCK_MARK, text, from)?.[0];
     if (mark !== undefined && (sign !== '=' || spaceBefore !== '')) {
       const indent = lineStart?.[1]?.length ?? /(?:^|\n)([ \t]*)[^\n]*$/.exec(before)?.[1]?.length ?? 0;
@@ -229,6 +247,7 @@ class Reader {
         isHeaderName(name.text) ||
         (/[[(]\s*b?$/.test(before) && name.text === name.text.toUpperCase())
       : !isWeak &&
+        !before.endsWith('/') &&
         (matchAt(OPENING, text, from) ||
           matchAt(MIXED_WORD, text, from) ||
           /(?:login \S+|^ENV) $/.test(before) ||
@@ -264,6 +283,9 @@ class Reader {
       ...extent,
       open: mayGoOn || (!quote && /[[{(,]$/.test(text.trimEnd())) ? extent.open : undefined,
     });
+    // A diff has the old value and then the new.
+    const arrow = quote && matchAt(/ [-=]> (?=")/y, text, extent.end)?.[0];
+    if (arrow) return this.take(until(text, extent.end + arrow.length + 1, '"'));
     // The quote or bracket was only the start of it.
     const goesOn = /[^\s,;&:.<>/\\"')\]}]/.test(text.charAt(extent.end));
     return !goesOn || this.take(bare(text, extent.end, syntax, isInBrackets, false));

@@ -18,7 +18,7 @@ const LAST =
 const AFTER_AUTH = /^(?:header|code|data|string|info)$/;
 /** A last word that makes it a fact about a secret, or a file of source code. */
 const ABOUT =
-  /^(?:count|len|length|size|types?|kind|ttl|at|in|expir\w+|age|ur[li]|endpoint|path|file|dir|name|policy|used|usage|limit|enabled|required|valid|changed|method|status|error|version|index|bucket|ms|seconds|service|go|py|[jt]sx?|rb|rs|java|php)$/;
+  /^(?:count|len|length|size|types?|kind|ttl|at|in|expir\w+|age|ur[li]|endpoint|path|file|dir|name|policy|used|usage|limit|enabled|required|valid|changed|method|status|error|version|index|bucket|ms|seconds|service|stdin|prompt|go|py|[jt]sx?|rb|rs|java|php)$/;
 /** Before `key`: the keys that open nothing. */
 const OPEN_KEY =
   /^(?:public|pub|primary|foreign|unique|sort|partition|range|hash|row|shard|cache|idempotency|object|s|routing|group|index|lookup|map|dedup|message|translation|label|issue|project|parameter|tag|duplicate|missing|unknown|invalid|the|a|no|by|per|num|hot|total)$/;
@@ -32,7 +32,8 @@ export function secrecyOf(name: string): Secrecy {
   const isKey = words.some(
     (word, index) => /^keys?$/.test(word) && index > 0 && !OPEN_KEY.test(words[index - 1] ?? ''),
   );
-  if (isKey || words.some((word) => STRONG.test(word))) return 'strong';
+  if (isKey || words.some((word) => STRONG.test(word)))
+    return last === 'token' && (words.includes('time') || before === 'per') ? 'weak' : 'strong';
   if (words.includes('tokens') || (before === undefined && /^(?:pass|auth|sid|session)$/.test(last)))
     return 'weak';
   return LAST.test(last) || (before === 'auth' && AFTER_AUTH.test(last)) ? 'strong' : null;
@@ -45,5 +46,5 @@ export function isHeaderName(name: string): boolean {
 
 /** The other half of a pair such as `{"name": "DB_PASSWORD", "value": "…"}`. */
 export function isValueName(name: string): boolean {
-  return name.length < 40 && /^(?:\w*values?|val|v)$/i.test(name);
+  return name.length < 40 && /^(?:\w*values?|val|v|old|new|string)$/i.test(name);
 }

@@ -80,6 +80,18 @@ sent Bearer «abc.def» to it
 run --password «hunter2» --fast
 machine h login bob password «abc»
 postgres://«ann:p@ss»@db/x
+postgres://«ann:p@s/s»@db/x
+app:«abc»@tcp(db:3306)/x jdbc:oracle:thin:scott/«abc»@db
+GET /cb?code=«a1b2c3»&state=x
+Password: (string) (len=3) "«abc»",
+[password:protected] => «abc»
+a:1:{s:8:"password";s:3:"«abc»";}
+~ password = "«a»" -> "«b»"
+<entry key="password">«abc»</entry>
+<key>Password</key><string>«abc»</string>
+DETAIL:  Key (api_token)=(«abc») already exists.
+{"field":"password","old":"«a»","new":"«b»"}
+SET password = «crypt('a', 1)» WHERE id=1;
 jwt: «eyJhbGciOiJIUzI1NiJ9.eyJhIjoxfQ.c2ln»
 id «AKIA${'A'.repeat(16)}» and «ghp_${'a'.repeat(36)}»
 -----BEGIN RSA PRIVATE KEY-----«\nabc\n»-----END RSA
@@ -99,6 +111,12 @@ GET /v2/customers/example/subscriptions/monthly/invoices/latest/download
 3 passed, sha ${'0123abcd'.repeat(8)}
 INFO  auth  password changed for bob
 login failed, bad password
+failed to refresh token: connection refused
+SyntaxError: Unexpected token '<'
+Access denied (using password: YES)
+Missing Bearer token in request
+docker run -u 1000:1000 --password-stdin example.com
+ok example.com/a/token 0.012s time_to_first_token=0.3
     at check (src/token.ts:10:5)
 it's the user's token that expired
 INSERT INTO users (name, password) VALUES ($1, $2)
@@ -124,6 +142,11 @@ a:
 Password:
 «hunter2»
 next
+
+Content-Disposition: form-data; name="password"
+ 
+«abc»
+--boundary
 
   "credentials": {
     "«a»": ["«x»",

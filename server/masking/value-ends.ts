@@ -18,10 +18,10 @@ export interface Extent {
 export type Syntax = 'query' | 'word' | 'words' | 'semicolons' | 'variable' | 'line';
 
 const NEXT_NAME = /[ \t]{0,4}\\{0,8}["']?[\w.[\]%-]{1,40}(?:["']?=|: |\\*["']:)/y;
-const NEXT_ASSIGNMENT = /[\w.-]{1,40}=/y;
+const NEXT_ASSIGNMENT = /[\w.-]{1,40}=|(?:WHERE|AND|OR) /y;
 const SCHEME = /(?:bearer|basic|token|digest|negotiate|apikey) (?![\w.-]{1,40}=[^=\s])/iy;
 const IN_BRACKETS = /["']|[[{(]|[\]})]|[^\s"'[\]{}(),:\\]+/g;
-const NO_SECRET = /^(?:true|false|null|none|nil|undefined)$/i;
+const NO_SECRET = /^(?:true|false|yes|no|null|none|nil|undefined)$/i;
 const NUMBER = /^-?[\d.,]+$/;
 
 export function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
