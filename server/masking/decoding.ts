@@ -20,7 +20,7 @@ const NAMED: Record<string, string> = {
 };
 
 /** Stands for a space that was encoded, and so ends no value. */
-export const ENCODED_SPACE = '\u00a0';
+const ENCODED_SPACE = '\u00a0';
 
 export interface Decoded {
   text: string;

@@ -2,19 +2,20 @@
 import { timeLimit } from '../../shared/clock.ts';
 import type { Fields } from '../../shared/formats/fields.ts';
 import type { Pipeline, Snapshot, Stage } from '../../shared/viewer/stage.ts';
+import { StageCache } from '../../shared/viewer/stage-cache.ts';
 import { MaskedStage } from './masked-stage.ts';
 import type { Rules } from './masker.ts';
 
 export { Reveal } from './reveal.ts';
 
-/** A turn of masking, and the rest before the next while there is more to do. */
-const MILLISECONDS = { turn: 10, rest: 20 };
+/** A turn of masking, the rest before the next while there is more to do, and how long that outlasts the guests. */
+const MILLISECONDS = { turn: 10, rest: 20, unasked: 10_000 };
 
 export class MaskedPipeline implements Pipeline {
   private readonly masked = new WeakMap<Stage, MaskedStage>();
-  private readonly snapshots = new Map<Stage, Snapshot>();
-  private readonly fields = new Map<Stage, Fields | null>();
+  private readonly cache = new StageCache();
   private isFresh = false;
+  private isUnasked = (): boolean => true;
   private nextTurn: NodeJS.Timeout | undefined;
 
   /** `onCaughtUp` is called when the turns in the background have ended. */
@@ -39,15 +40,13 @@ export class MaskedPipeline implements Pipeline {
   }
 
   snapshotOf(stage: Stage): Snapshot {
+    this.isUnasked = timeLimit(MILLISECONDS.unasked);
     if (!this.isFresh && !this.nextTurn && !this.work()) this.goOn();
-    const snapshot = this.snapshots.get(stage) ?? stage.snapshot();
-    this.snapshots.set(stage, snapshot);
-    return snapshot;
+    return this.cache.snapshotOf(stage);
   }
 
   fieldsOf(stage: Stage): Fields | null {
-    if (!this.fields.has(stage)) this.fields.set(stage, stage.fields());
-    return this.fields.get(stage) ?? null;
+    return this.cache.fieldsOf(stage);
   }
 
   /** One turn. A stage waits for those before it, whose secrets it may repeat. True once all is masked. */
@@ -55,8 +54,7 @@ export class MaskedPipeline implements Pipeline {
     const isLate = timeLimit(MILLISECONDS.turn);
     const { stages } = this;
     this.isFresh = true;
-    this.snapshots.clear();
-    this.fields.clear();
+    this.cache.clear();
     return stages.every((stage, index) => {
       stage.isReady = true;
       return stage.work(
@@ -72,7 +70,7 @@ export class MaskedPipeline implements Pipeline {
     this.nextTurn = setTimeout(() => {
       this.nextTurn = undefined;
       if (this.work()) this.onCaughtUp();
-      else this.goOn();
+      else if (!this.isUnasked()) this.goOn();
     }, MILLISECONDS.rest);
   }
 }

@@ -97,7 +97,7 @@ export class RemoteStage implements LiveStage {
       history: this.history.samples,
       tail,
       waiting: status.flow.held ? waiting : [],
-      keepsAll,
+      keepsAll: keepsAll && !this.history.hasDropped,
       searches: new Map(
         searches.map(([source, state]) => [
           source,

@@ -138,7 +138,8 @@ export class LocalStage
       history,
       tail,
       waiting,
-      keepsAll: scan?.keepsAll ?? true,
+      keepsAll:
+        (scan?.keepsAll ?? true) && (!this.lastHistory || this.postMortem?.exit.bytes === lengths.bytes),
       searches: this.searches.states,
     };
   }

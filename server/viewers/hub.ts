@@ -6,6 +6,7 @@ import type { Frame } from '../../shared/frame/frame.ts';
 import type { Role } from '../../shared/protocol.ts';
 import type { Command } from '../../shared/status.ts';
 import type { LiveStage, Pipeline, Snapshot, Stage } from '../../shared/viewer/stage.ts';
+import { StageCache } from '../../shared/viewer/stage-cache.ts';
 import type { Host, Sharing, Watcher } from '../../shared/viewer/viewer.ts';
 import type { MaskedPipeline } from '../masking/masked-pipeline.ts';
 import { now } from '../system/clock.ts';
@@ -33,8 +34,7 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> implements 
   sharing: Sharing | null = null;
   /** Null where nothing is masked. */
   masked: MaskedPipeline | null = null;
-  private readonly snapshots = new Map<Stage, Snapshot>();
-  private readonly fields = new Map<Stage, Fields | null>();
+  private readonly cache = new StageCache();
   private readonly frames = new Map<string, Frame>();
   private timer: NodeJS.Timeout | undefined;
   private last = { progress: '', movedAt: 0, refreshedAt: 0 };
@@ -80,14 +80,11 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> implements 
   }
 
   snapshotOf(stage: Stage): Snapshot {
-    const snapshot = this.snapshots.get(stage) ?? stage.snapshot();
-    this.snapshots.set(stage, snapshot);
-    return snapshot;
+    return this.cache.snapshotOf(stage);
   }
 
   fieldsOf(stage: Stage): Fields | null {
-    if (!this.fields.has(stage)) this.fields.set(stage, stage.fields());
-    return this.fields.get(stage) ?? null;
+    return this.cache.fieldsOf(stage);
   }
 
   sharedFrame(key: string, build: () => Frame): Frame {
@@ -143,8 +140,7 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> implements 
   }
 
   refresh(): void {
-    this.snapshots.clear();
-    this.fields.clear();
+    this.cache.clear();
     this.masked?.expire();
     this.frames.clear();
     this.updateSearches();

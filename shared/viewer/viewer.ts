@@ -231,7 +231,8 @@ export class Viewer {
     if (filter !== this.view.filter) return;
     if (compiled || filter === '') this.recordList.filterBy(compiled);
     else this.view = { ...this.view, filter: fallback };
-    this.host.refresh();
+    // That starts the search, which a guest does not get.
+    if (this.role === 'control') this.host.refresh();
     this.surface.redraw();
   }
 
