@@ -1,7 +1,9 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compilePattern } from '../../shared/filters/pattern.ts';
 import { MaskedStage } from './masked-stage.ts';
 import { Masker } from './masker.ts';
+import { Reveal } from './reveal.ts';
 import { START } from './secrets.ts';
 
 const NO_RULES = { patterns: [], reveal: null };
@@ -57,4 +59,34 @@ test('what there was no time to mask is not shown, and masking goes on from ther
   };
   expect(turn(2)).toEqual([false, false, 'secret:', '  ••••••']);
   expect(turn(2)).toEqual([true, true, 'secret:', '  ••••••', '  ••••••', 'next']);
+});
+
+test('under --reveal, a record keeps the named values and no others, wherever it is cut', () => {
+  const piece = fc.constantFrom(...'"\\{}[],:= \n', 'level', 'level=', '"level":"', '\x1b[0m');
+  const value = fc
+    .tuple(fc.array(piece), fc.array(piece))
+    .map((ends) => ends.map((pieces) => pieces.join('')).join('Zq'));
+  const json = (one, other) => JSON.stringify({ a: { level: one }, level: 'info', 'level.x': [other] });
+  const cell = (text) => `"${text.replaceAll('"', '""')}"`;
+  const csv = { delimiter: ',', quotes: 'double', alternatives: [], columns: 3, names: ['a', 'level', 'b'] };
+  const forms = fc.constantFrom(
+    [{ format: 'json' }, json],
+    [{ format: 'text', embedded: 'json' }, (one, other) => `Zq ${json(one, other)} Zq`],
+    [{ format: 'csv', csv }, (one, other) => `${cell(one)},info,${cell(other)}`],
+    [
+      { format: 'logfmt' },
+      (one, other) => `Zq a=${JSON.stringify(one)} level=info b=${JSON.stringify(other)} Zq`,
+    ],
+  );
+  fc.assert(
+    fc.property(forms, value, value, fc.nat(), ([dialect, record], one, other, place) => {
+      const shown = (text) =>
+        new Masker({ patterns: [], reveal: new Reveal(['level']) }, []).sample(sampleOf(text), START, dialect)
+          .masked.text;
+      const whole = record(one, other);
+      expect(shown(whole)).toContain('info');
+      expect(shown(whole) + shown(whole.slice(0, place % whole.length))).not.toContain('Z');
+    }),
+    { numRuns: 3000 },
+  );
 });

@@ -5,6 +5,7 @@ import { type Field, listedPath, nameOf, type Path } from '../../shared/formats/
 import type { Ranges } from '../../shared/formats/highlight.ts';
 import { type Value, valuesOf } from '../../shared/formats/record-values.ts';
 import type { Sample } from '../../shared/status.ts';
+import { closingQuote } from './value-ends.ts';
 
 /** The text between two places, without the space at its ends. */
 function trimmed(text: string, start: number, end: number): Ranges[number] {
@@ -36,7 +37,13 @@ export class Reveal {
     secretsIn: (value: string) => Ranges,
   ): Ranges {
     // In a broken record, or a part of one, a value may stand where a name or another field would.
-    const values = dialect && !fault && !isPreamble && size !== null ? valuesOf(text, dialect) : [];
+    const all = dialect && !fault && !isPreamble && size !== null ? valuesOf(text, dialect) : [];
+    // What looks like pairs after a quote that is never closed is the inside of that value.
+    const cut =
+      dialect?.format === 'logfmt'
+        ? all.findIndex(({ start }) => text[start] === '"' && closingQuote(text, start + 1, '"') < 0)
+        : -1;
+    const values = cut < 0 ? all : all.slice(0, cut);
     if (!dialect || values.length === 0 || (dialect.csv && values.length !== dialect.csv.columns))
       return /^\s*(?:\{\}|\[\])?\s*$/.test(text) ? [] : [[0, text.length]];
     const revealed = new Set<Value | null>();

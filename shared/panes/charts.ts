@@ -60,7 +60,7 @@ export function drawThroughput(cells: CellBuffer, pane: Rect, frame: Frame): voi
   block(cells, pane, {
     top: { left: [['throughput', '']], right: faint(`peak ${formatBytes(peak)}/s`) },
     bottom: {
-      left: faint(`-${seconds.toFixed(seconds < 1 ? 1 : 0)}s`),
+      left: seconds < 0.05 ? [] : faint(`-${seconds.toFixed(seconds < 1 ? 1 : 0)}s`),
       right: faint(status.ended ? 'end' : 'now'),
     },
   });
