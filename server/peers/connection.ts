@@ -5,6 +5,13 @@ import type { PeerMessage } from './protocol.ts';
 /** A whole history fits, however many of its characters need escapes. Past this, the connection is dropped. */
 const MAX_BYTES = 128 * 1048576;
 
+/** Node destroys a socket when a write fails, and with it what a tap that has just exited said last. */
+function readOnAfterWriteErrors(socket: Socket): void {
+  const write = socket._write.bind(socket);
+  socket._write = (chunk, encoding, done) => write(chunk, encoding, () => done());
+  socket._writev = undefined;
+}
+
 export class Connection {
   readonly closed: Promise<void>;
 
@@ -13,6 +20,7 @@ export class Connection {
     onMessage: (message: PeerMessage) => void,
   ) {
     this.closed = new Promise((resolve) => socket.on('close', () => resolve()).on('error', () => {}));
+    readOnAfterWriteErrors(socket);
     let unfinished = '';
     socket.setEncoding('utf8').on('data', (data: string) => {
       const lines = data.split('\n');
