@@ -9,7 +9,7 @@ import { KEYS, openFeed, Shell } from './support/terminal.js';
 const THREE = 'pipespy -N raw | grep --line-buffered 1 | pipespy | grep --line-buffered 2 | pipespy -N kept';
 const NUMBERS = Array.from({ length: 100 }, (_, index) => `${index + 1}\n`).join('');
 const summaries = (shell) =>
-  shell.allLines.flatMap((line) => /^(pipespy\S*: [\d,]+) lines \|/.exec(line)?.[1] ?? []);
+  shell.allLines.flatMap((line) => /^(pipespy\S*: [\d,]+) lines? \|/.exec(line)?.[1] ?? []);
 const sockets = (box) => readdirSync(box.path(`pipespy-${process.getuid()}`));
 const labels = ({ stages }) => stages.map(({ label }) => label).join();
 
