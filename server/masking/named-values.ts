@@ -1,13 +1,13 @@
 // Finds the values that have a secret name, in whatever syntax: JSON, YAML, XML, logfmt, a query, a command line.
 // It reads a text once, from left to right, and goes on behind each value that it has hidden.
 import type { Ranges } from '../../shared/formats/highlight.ts';
+import { closingQuote } from '../../shared/formats/quotes.ts';
 import { unescaped } from './decoding.ts';
 import { HINT, isHeaderName, isValueName, secrecyOf } from './names.ts';
 import {
   bare,
   block,
   brackets,
-  closingQuote,
   type Extent,
   matchAt,
   type Open,

@@ -3,9 +3,9 @@ import type { Dialect } from '../../shared/formats/dialect.ts';
 import { embeddedJson } from '../../shared/formats/embedded-json.ts';
 import { type Field, listedPath, nameOf, type Path } from '../../shared/formats/fields.ts';
 import type { Ranges } from '../../shared/formats/highlight.ts';
+import { closingQuote } from '../../shared/formats/quotes.ts';
 import { type Value, valuesOf } from '../../shared/formats/record-values.ts';
 import type { Sample } from '../../shared/status.ts';
-import { closingQuote } from './value-ends.ts';
 
 /** The text between two places, without the space at its ends. */
 function trimmed(text: string, start: number, end: number): Ranges[number] {

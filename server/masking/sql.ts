@@ -1,7 +1,8 @@
 // SQL names its columns in one place, and gives their values in another.
 import type { Ranges } from '../../shared/formats/highlight.ts';
+import { closingQuote } from '../../shared/formats/quotes.ts';
 import { secrecyOf } from './names.ts';
-import { closingQuote, matchAt } from './value-ends.ts';
+import { matchAt } from './value-ends.ts';
 
 export interface SqlState {
   /** The secret columns of the tables whose definitions have gone by. */

@@ -1,5 +1,6 @@
 // Where a secret value ends, and which of its characters are hidden. Quotes and brackets never are.
 import type { Ranges } from '../../shared/formats/highlight.ts';
+import { closingQuote } from '../../shared/formats/quotes.ts';
 
 /** A value that goes on in the next line. */
 export type Open =
@@ -27,21 +28,6 @@ const NUMBER = /^-?[\d.,]+$/;
 export function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
   pattern.lastIndex = at;
   return pattern.exec(text);
-}
-
-/** The quote that closes a string whose inside starts at `from`, or -1. */
-export function closingQuote(
-  text: string,
-  from: number,
-  quote: string,
-  hasBackslashes: boolean = true,
-): number {
-  for (let at = from; at < text.length; at++) {
-    if (text[at] === '\\' && hasBackslashes) at++;
-    else if (text[at] === quote && text[at + 1] === quote && at > from) at++;
-    else if (text[at] === quote) return at;
-  }
-  return -1;
 }
 
 function isHarmless(value: string, isWeak: boolean): boolean {

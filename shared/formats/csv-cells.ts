@@ -1,6 +1,7 @@
 // Splits a CSV row without losing any of its characters, which a view needs and parsers do not give.
 import { blankColourCodes } from './ansi.ts';
 import type { CsvShape, CsvSyntax } from './dialect.ts';
+import { closingQuote } from './quotes.ts';
 
 export interface SplitRow {
   /** As they were sent, quotes included: joined by the delimiter, they are the row again. */
@@ -11,16 +12,8 @@ export interface SplitRow {
 
 /** Just past the quote that closes the one at `start`, or -1. */
 function endOfQuoted(row: string, start: number, { quotes }: CsvSyntax): number {
-  if (quotes === 'backslash') {
-    for (let at = start + 1; at < row.length; at++) {
-      if (row[at] === '\\' || (row[at] === '"' && row[at + 1] === '"')) at++;
-      else if (row[at] === '"') return at + 1;
-    }
-    return -1;
-  }
-  let at = row.indexOf('"', start + 1);
-  while (at >= 0 && row[at + 1] === '"') at = row.indexOf('"', at + 2);
-  return at < 0 ? -1 : at + 1;
+  const closed = closingQuote(row, start + 1, '"', quotes === 'backslash');
+  return closed < 0 ? -1 : closed + 1;
 }
 
 function nextDelimiter(row: string, from: number, { delimiter, quotes }: CsvSyntax): number {

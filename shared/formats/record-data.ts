@@ -6,6 +6,7 @@ import type { CsvShape, Dialect } from './dialect.ts';
 import { embeddedJson } from './embedded-json.ts';
 import { stringValue } from './json-tokens.ts';
 import { pairsOf, pairValue } from './logfmt.ts';
+import { closingQuote } from './quotes.ts';
 
 export type Data = string | number | boolean | null | Cell | Data[] | Members;
 export interface Members {
@@ -15,7 +16,7 @@ export interface Members {
 /** The keys that are wanted, or null for all. */
 export type Keys = readonly string[] | null;
 
-const [QUOTE, COMMA, BACKSLASH, OPEN, CLOSE] = [34, 44, 92, 123, 125];
+const [QUOTE, COMMA, OPEN, CLOSE] = [34, 44, 123, 125];
 const MAX_DOTTED = 200;
 /** A string, or a number's mask, which is no JSON. */
 const STRING_OR_MASK = /"[^"\\]*(?:\\.[^"\\]*)*"?|[\d.-]*•[•\d.-]*/g;
@@ -36,11 +37,10 @@ function parse(json: string): Data | undefined {
   }
 }
 
-function closingQuote(json: string, start: number): number {
-  let at = start + 1;
-  for (let code = json.charCodeAt(at); code !== QUOTE && at < json.length; code = json.charCodeAt(at))
-    at += code === BACKSLASH ? 2 : 1;
-  return at;
+/** The string's last quote, or the end of a record that is cut in it. */
+function endOfString(json: string, start: number): number {
+  const closed = closingQuote(json, start + 1);
+  return closed < 0 ? json.length : closed;
 }
 
 /** The comma or bracket after a member's value. */
@@ -48,7 +48,7 @@ function endOfMember(json: string, start: number): number {
   let at = start;
   for (let depth = 0; at < json.length; at++) {
     const code = json.charCodeAt(at);
-    if (code === QUOTE) at = closingQuote(json, at);
+    if (code === QUOTE) at = endOfString(json, at);
     else if (code === COMMA && depth === 0) break;
     // A square bracket differs from a curly one by this bit.
     else if ((code | 32) === OPEN) depth++;
@@ -81,7 +81,7 @@ function jsonData(json: string, keys: Keys): Data | undefined {
     const code = json.charCodeAt(at);
     if (code === CLOSE) return members;
     if (code !== QUOTE) continue;
-    const keyEnd = closingQuote(json, at);
+    const keyEnd = endOfString(json, at);
     const key = keyAt(json, at, keyEnd, keys, hasEscapes);
     const end = endOfMember(json, keyEnd + 1);
     at = end - 1;
