@@ -106,6 +106,22 @@ test.for([
   expect(errorsIn(stderr).slice(1)).toEqual([`pipespy: ${warning}`]);
 });
 
+test('a fault in a search leaves the kept records to search, and the checks go on', async ({ box }) => {
+  const job = box.start('pipespy --web --linger 0 --check', {
+    ...preload('inject-fault.cjs'),
+    FAULT: 'search',
+  });
+  job.write('{"a":"faulty"}\n{"a":"fine"}\n'.repeat(20));
+  const viewer = await watch(await job.link());
+  await viewer.sees(({ status }) => status.lines === 40);
+  viewer.press('/', ...'faulty', 'Enter');
+  await job.says(/a search failed, and covers only the kept records: injected fault/);
+  job.write('{"a":\n{"a":"fine"}\n');
+  await viewer.sees(({ status, records }) => status.checks.malformed === 1 && records.matches?.count === 20);
+  job.end();
+  expect((await job.done).stderr).toContain('line 41');
+});
+
 const SHORTAGES = [
   ['no worker can be made', '', { ...preload('inject-fault.cjs'), FAULT: 'worker' }, []],
   ['the worker fails as it starts', '', { ...preload('inject-fault.cjs'), FAULT: 'worker-start' }, []],

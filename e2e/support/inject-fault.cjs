@@ -15,6 +15,7 @@ const FAULTS = {
   server: () => breakWhen(require('node:http'), 'createServer', () => true),
   frame: () => breakWhen(JSON, 'stringify', (value) => value?.type === 'frame'),
   drawing: () => breakWhen(String.prototype, 'padStart', (length) => length === 4),
+  search: () => breakWhen(Buffer, 'from', (value) => value === 'faulty'),
   worker: () => {
     const threads = require('node:worker_threads');
     threads.Worker = new Proxy(threads.Worker, { construct: fail });

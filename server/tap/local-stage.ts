@@ -85,7 +85,7 @@ export class LocalStage
       pipe.window,
       InputFiles.of(settings.files, tap.descriptors.input),
       () => this.searchable(),
-      (error) => this.fail(error),
+      (text) => this.emit('warning', text),
     );
     pipe.on('gate', ({ state, answers }) => {
       if (answers < pipe.commandsSent) return;
@@ -93,9 +93,7 @@ export class LocalStage
       this.adopt(flow);
       if (waiting.length > 0 || !flow.held) this.waiting = waiting;
       this.heldDialect = dialect;
-      this.withSampler((sampler) => sampler.work());
-      this.searches.work();
-      this.warnOfWholeObject();
+      this.readOn();
       this.emit('changed');
     });
     tap.on('ended', (end) => this.finish(end)).on('changed', () => this.examine());
@@ -198,10 +196,22 @@ export class LocalStage
     this.sampler?.checkAll(flow.onMalformed);
   }
 
+  /** During a hold, the gate has read further than the sampler. */
+  private get dialect(): Dialect | null {
+    return (this.isHeld ? this.heldDialect : null) ?? this.sampler?.scan?.dialect ?? this.heldDialect;
+  }
+
+  /** Gives the sampler and the searches a turn. Returns how long the sampler wants to rest. */
+  private readOn(): number | undefined {
+    const rest = this.withSampler((sampler) => sampler.work());
+    this.searches.work();
+    this.warnOfWholeObject();
+    return rest;
+  }
+
   /** The view lists the elements, and so a breakpoint would be expected to stop at one. */
   private warnOfWholeObject(): void {
-    const dialect = this.heldDialect ?? this.sampler?.scan?.dialect;
-    if (this.hasWarnedOfObject || !dialect?.json?.inner || breakpointsOf(this.flow).length === 0) return;
+    if (this.hasWarnedOfObject || !this.dialect?.json?.inner || breakpointsOf(this.flow).length === 0) return;
     this.hasWarnedOfObject = true;
     this.emit(
       'warning',
@@ -215,9 +225,7 @@ export class LocalStage
     this.isAsleep = false;
     const { pipe } = this;
     const { progress } = pipe;
-    const rest = this.withSampler((sampler) => sampler.work());
-    this.searches.work();
-    this.warnOfWholeObject();
+    const rest = this.readOn();
     if (wasAsleep) this.emit('moved');
     if (rest === undefined) return;
     if (rest === 0) {
@@ -235,22 +243,17 @@ export class LocalStage
     try {
       return this.sampler ? work(this.sampler) : undefined;
     } catch (error) {
-      this.fail(error);
+      this.sampler = null;
+      this.pipe.window.retainFrom(-1);
+      this.emit('warning', `records are no longer examined: ${causeOf(error)}`);
       return undefined;
     }
-  }
-
-  private fail(error: unknown): void {
-    this.sampler = null;
-    this.pipe.window.retainFrom(-1);
-    this.emit('warning', `records are no longer examined: ${causeOf(error)}`);
   }
 
   /** During a hold, the records that wait are searched too. */
   private searchable(): Searchable | null {
     const { window } = this.pipe;
-    const scan = this.sampler?.scan;
-    const dialect = (this.isHeld ? this.heldDialect : null) ?? scan?.dialect;
+    const { dialect } = this;
     const goal = this.isHeld ? window.read : window.counts().bytes;
     const isEnd = window.hasInputEnded && goal === window.read;
     return dialect && this.sampler ? { dialect, goal, isEnd } : null;
@@ -289,7 +292,7 @@ export class LocalStage
         : null,
       waiting: rates.waiting(reading, settings.rateLimit !== null, end !== null),
       bufferShare: Math.min(1, (pipe.window.read - pipe.window.written) / settings.buffer),
-      dialect: (this.isHeld ? this.heldDialect : null) ?? scan?.dialect ?? this.heldDialect,
+      dialect: this.dialect,
       checks: {
         malformed: (scan?.malformed ?? 0) + (scan?.openFault ? 1 : 0),
         share: isComplete ? 1 : Math.min(0.999, (scan?.checkedBytes ?? 0) / counts.bytes || 0),

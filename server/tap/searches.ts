@@ -7,6 +7,7 @@ import { readingOf } from '../records/detector.ts';
 import type { InputFiles } from '../records/input-files.ts';
 import { Search } from '../records/search.ts';
 import { now } from '../system/clock.ts';
+import { causeOf } from '../system/errors.ts';
 
 /** Any more filters only search the kept records. */
 const MAX_SEARCHES = 8;
@@ -25,6 +26,9 @@ export class Searches {
   progress = 0;
   private readonly asked = new Map<string, Filter[]>();
   private readonly running = new Map<string, Search>();
+  /** These only search the kept records, and the view says so. */
+  private readonly failed = new WeakSet<Filter>();
+  private hasWarned = false;
   private reading = '';
   private nextTurn: NodeJS.Immediate | undefined;
 
@@ -32,7 +36,7 @@ export class Searches {
     private readonly window: StreamWindow,
     private readonly files: InputFiles | null,
     private readonly searchable: () => Searchable | null,
-    private readonly onFailure: (error: unknown) => void,
+    private readonly warn: (text: string) => void,
   ) {}
 
   get isActive(): boolean {
@@ -59,27 +63,31 @@ export class Searches {
     const reading = readingOf(searchable.dialect);
     if (reading !== this.reading) this.running.clear();
     this.reading = reading;
-    try {
-      const filters = this.filters();
-      const behind = filters.filter(
-        (filter) => !this.advance(filter, searchable, milliseconds / filters.length),
-      );
-      if (behind.length > 0) this.nextTurn = setImmediate(() => this.work());
-    } catch (error) {
-      this.running.clear();
-      this.onFailure(error);
-    }
+    const filters = this.filters();
+    const behind = filters.filter(
+      (filter) => !this.advance(filter, searchable, milliseconds / filters.length),
+    );
+    if (behind.length > 0) this.nextTurn = setImmediate(() => this.work());
   }
 
   private filters(): Filter[] {
     const bySource = new Map([...this.asked.values()].flat().map((filter) => [filter.source, filter]));
-    return [...bySource.values()].slice(0, MAX_SEARCHES);
+    return [...bySource.values()].filter((filter) => !this.failed.has(filter)).slice(0, MAX_SEARCHES);
   }
 
+  /** True once it has caught up. A fault ends that search, and nothing else. */
   private advance(filter: Filter, { dialect, goal, isEnd }: Searchable, milliseconds: number): boolean {
-    const search = this.running.get(filter.source) ?? new Search(filter, dialect, this.window, this.files);
-    this.running.set(filter.source, search);
-    if (search.state.share !== null) this.progress++;
-    return search.work(goal, isEnd, now() + milliseconds);
+    try {
+      const search = this.running.get(filter.source) ?? new Search(filter, dialect, this.window, this.files);
+      this.running.set(filter.source, search);
+      if (search.state.share !== null) this.progress++;
+      return search.work(goal, isEnd, now() + milliseconds);
+    } catch (error) {
+      this.failed.add(filter);
+      this.running.delete(filter.source);
+      if (!this.hasWarned) this.warn(`a search failed, and covers only the kept records: ${causeOf(error)}`);
+      this.hasWarned = true;
+      return true;
+    }
   }
 }
