@@ -5,7 +5,7 @@ export type Secrecy = 'strong' | 'weak' | null;
 
 /** Every secret name has one of these in it, which spares most text a closer look. */
 export const HINT =
-  /pass|pw|secret|token|auth|cred|cookie|key|sess|sid|jwt|otp|cv[cv]|pin|salt|bearer|mnemonic/i;
+  /pass|pw|secret|token|auth|cred|cookie|key|sess|sid|jwt|otp|cv[cv]|pin|salt|bearer|mnemonic|stringdata/i;
 
 const MAX_NAME = 200;
 const WORD = /[A-Z]+(?![a-z])|[A-Z]?[a-z]+/g;
@@ -28,6 +28,7 @@ export function secrecyOf(name: string): Secrecy {
   const words = (name.match(WORD) ?? []).map((word) => word.toLowerCase());
   const [last = '', before] = [words.at(-1), words.at(-2)];
   if (words.length > 1 && ABOUT.test(last)) return null;
+  if (name === 'stringData') return 'strong';
   if (last === 'id') return /^(?:session|sess|secret)$/.test(before ?? '') ? 'strong' : null;
   const isKey = words.some(
     (word, index) => /^keys?$/.test(word) && index > 0 && !OPEN_KEY.test(words[index - 1] ?? ''),

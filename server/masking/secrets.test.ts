@@ -48,6 +48,10 @@ test.for(
 {'accessToken': '«abc»', 'pwd': ['«x»'], 'n': 1}
 {"smtpPass":"«a»","signingKey":"«b»","PHPSESSID":"«c»","session_id":"«d»","proxyAuth":"«e»"}
 {"name":"DB_PASSWORD","value":"«a b»"}
+{"data":{"user":"«YWRtaW4=»","dsn":"«aHVudGVyMjIy»"},"kind":"Secret"}
+{"last-applied":"{\"data\":{\"dsn\":\"«aHVudGVyMjIy»\"},\"kind\":\"Secret\"}"}
+{"data":{"state":"done","name":"test","id":"9f86d081884c7d65","year":2026,"ok":true}}
+map[data:map[dsn:«aHVudGVyMjIy» user:«YWRtaW4=»] kind:Secret]
 [{"value":"«x»","meta":{},"Key":"api-token"},{"name":"HOME","value":"/root"}]
 {"h":[["Cookie","«a=1; b=2»"],["Accept","*/*"]],"raw":["Host","h","Authorization","«Basic x»"]}
 {"argv":["run","--api-key","«abc»","--secret=«x»","--fast"]}
@@ -184,6 +188,21 @@ web | «${KEY_LINE}»
 …
 web | «c2hvcnQ=»
 web | started
+
+apiVersion: v1
+data:
+  dsn: «aHVudGVyMjIy»
+  user: "«YWRtaW4=»"
+  mode: fast
+kind: Secret
+stringData:
+  «url: plain»
+uid: YWRtaW4=
+
+items:
+- data:
+    dsn: «aHVudGVyMjIy»
+  uid: YWRtaW4=
 
 db:
 …

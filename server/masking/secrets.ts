@@ -3,6 +3,7 @@ import { splitCells } from '../../shared/formats/csv-cells.ts';
 import type { CsvShape, Dialect } from '../../shared/formats/dialect.ts';
 import type { Ranges } from '../../shared/formats/highlight.ts';
 import { cellPlaces, csvTable, headedBy, rowRanges, settingRanges, type Table } from './columns.ts';
+import { type DataIndent, dataRanges } from './data-blocks.ts';
 import { unescaped, withoutColours, withoutUrlCodes } from './decoding.ts';
 import { type Carry, namedValues } from './named-values.ts';
 import { HINT } from './names.ts';
@@ -22,6 +23,7 @@ export interface Context {
   carry: Carry;
   sql: SqlState;
   key: KeyState;
+  dataIndent: DataIndent;
   table: Table | null;
   /** Records were left out, so an indented line may be under any key. */
   isLost: boolean;
@@ -33,6 +35,7 @@ export const START: Context = {
   carry: NO_CARRY,
   sql: NO_SQL,
   key: NO_KEY,
+  dataIndent: null,
   table: null,
   isLost: false,
   lines: 0,
@@ -58,6 +61,7 @@ function inString(depth: number): ((text: string) => Ranges) | null {
     const ranges = [
       ...namedValues(text, inString(depth + 1), NO_CARRY).ranges,
       ...shapeRanges(text),
+      ...dataRanges(text, null).ranges,
       ...sqlRanges(text, NO_SQL).ranges,
     ];
     return plain?.back(ranges) ?? ranges;
@@ -123,14 +127,25 @@ export function secretsIn(
     ? { ranges: inCells(text, csv), carry: NO_CARRY }
     : namedValues(text, inString(0), before.carry);
   const sql = sqlRanges(text, isLine ? before.sql : NO_SQL);
+  const data = dataRanges(text, isLine ? before.dataIndent : null);
   const { ranges: cells, table } = json ? { ranges: [], table: null } : inTable(text, before, csv);
   const lost = before.isLost && !json && !csv ? whileLost(text) : null;
   return {
-    ranges: [key.ranges, named.ranges, sql.ranges, cells, lost ?? [], shapeRanges(text), inUrls(text)].flat(),
+    ranges: [
+      key.ranges,
+      named.ranges,
+      sql.ranges,
+      data.ranges,
+      cells,
+      lost ?? [],
+      shapeRanges(text),
+      inUrls(text),
+    ].flat(),
     context: {
       carry: isLine ? named.carry : NO_CARRY,
       sql: sql.state,
       key: key.state,
+      dataIndent: data.indent,
       table,
       isLost: lost !== null || (before.isLost && text.trim() === ''),
       lines: before.lines + 1,
