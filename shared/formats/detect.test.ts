@@ -24,6 +24,11 @@ test.for([
   ['text', 'commas in timestamps', '2026-03-01 12:00:01,123 INFO a\n2026-03-01 12:00:02,456 INFO b\n'],
   ['text', 'prose', 'Well, it was late.\nStill, we went on.\nThen, at last, we slept.\n'],
   ['text', 'one tab below a plain line', 'heading\nname\tvalue\n'],
+  [
+    'text',
+    'a hex dump',
+    '00000010  2e 2f 61 62 63 64 65 66  67 68 69 6a 6b 6c 6d 6e  |./abcdefghijklmn|\n'.repeat(40),
+  ],
   ['text', 'code', 'let a = 1;\nlet b = 2;\nlet c = a + b;\n'],
 ])('%s: %s', ([format, , text]) => {
   expect(dialectOf(text).format).toBe(format);

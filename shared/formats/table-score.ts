@@ -80,20 +80,20 @@ function findHeader(rows: Row[], data: Row[], width: number): { row: Row; score:
   ].find(({ score }) => score > 0);
 }
 
+/** Runs of spaces are columns of their own. */
+function hasOwnColumns({ isQuoted, value }: Cell): boolean {
+  return !isQuoted && value.includes('  ') && value.split('  ').length > 2;
+}
+
 /** How much a cell looks like a table's, from 0 to 1. */
-function worthOf(
-  { kind, raw, isQuoted, value }: Cell,
-  column: number,
-  delimiter: string,
-  hasHeader: boolean,
-): number {
+function worthOf(cell: Cell, column: number, delimiter: string, hasHeader: boolean): number {
+  const { kind, raw, isQuoted, value } = cell;
   if (isQuoted) return column === 0 && raw.startsWith(' ') ? 0 : 1;
   if (isTyped(kind)) return column === 0 && /^(\t|\s+\D)/.test(raw) ? 0.3 : 1;
   // Indentation is code's, a space after a comma is prose's, and a tab or a semicolon in a cell is a better delimiter.
   if (column === 0 && /^\s/.test(raw)) return 0;
   if (delimiter !== '\t' && (value.includes('\t') || /\S[;|]\S|;$/.test(value))) return 0.25;
-  // Runs of spaces are columns of their own.
-  if (!hasHeader && value.includes('  ') && value.split('  ').length > 2) return 0.25;
+  if (!hasHeader && hasOwnColumns(cell)) return 0.25;
   if (delimiter === '|') return WORTH[kind] * (/^ | $/.test(raw) && !hasHeader ? 0.6 : 1);
   return WORTH[kind] * (raw.startsWith(' ') ? (kind === 'word' ? 0.8 : 0.4) : 1);
 }
@@ -119,8 +119,9 @@ function plausibility(rows: Row[], { delimiter }: CsvSyntax, hasHeader: boolean)
     (delimiter !== ',' &&
       delimiter !== ';' &&
       columns.some((cells) => cells.length > 0 && cells.every(({ value }) => LOG_LEVEL.test(value))));
-  const isIndented = (columns[0]?.length ?? 0) === 0;
-  return isLog || isIndented
+  // Every line is indented, or starts as aligned text does.
+  const isLaidOut = (columns[0] ?? []).every(hasOwnColumns);
+  return isLog || isLaidOut
     ? 0
     : mean(worths) * Math.min(1, Math.min(...worths) + 0.6) * mean(filled.map((count) => Number(count > 1)));
 }
