@@ -62,6 +62,8 @@ export class Libc {
   private readonly calls: Partial<Record<keyof typeof PROTOTYPES, Call>> = {};
   /** koffi does not keep a buffer from being collected while a call in the pool still writes to it. */
   private readonly argumentsInUse = new Set<unknown[]>();
+  /** Lockstep asks again and again, and a new buffer costs more than the call. */
+  private readonly count = new Int32Array(1);
 
   constructor(
     private readonly koffi: Koffi,
@@ -89,7 +91,7 @@ export class Libc {
 
   /** How many bytes wait in a pipe, or in the finished lines of a terminal. */
   unread(fd: number): number {
-    const count = new Int32Array(1);
+    const { count } = this;
     this.checked(this.call('ioctl')(fd, this.abi.FIONREAD, 'void *', count));
     return count[0] ?? 0;
   }
