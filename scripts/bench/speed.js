@@ -40,18 +40,23 @@ export async function pipe() {
 
 export async function files() {
   const file = `"${INPUTS.json()}"`;
-  for (const [title, script] of [
-    ['a FILE as input', (command) => `${command} ${file} | cat > /dev/null`],
-    ['a file as output', (command) => `cat ${file} | ${command} > out`],
-  ]) {
-    const fresh = (command) => async () => {
-      await box.run('rm -f out');
-      const started = performance.now();
-      return { ...(await box.run(script(command))), milliseconds: performance.now() - started };
+  const read = await race({
+    'pv -l': `${PV} ${file} | cat > /dev/null`,
+    ours: `pipespy -q ${file} | cat > /dev/null`,
+  });
+  versus('`-q`, a FILE as input', read, 'ours', 'pv -l', { most: 1 });
+
+  const write = (command) => async () => {
+    await box.run('rm -f out');
+    const started = performance.now();
+    return {
+      ...(await box.run(`cat ${file} | ${command} > out`)),
+      milliseconds: performance.now() - started,
     };
-    const times = await race({ 'pv -l': fresh(PV), ours: fresh('pipespy -q') });
-    versus(`\`-q\`, ${title}`, times, 'ours', 'pv -l', { most: 1 });
-  }
+  };
+  // Taking turns, either rival can get all the pages that a virtual machine is slow to give, round after round.
+  const written = { ...(await race({ 'pv -l': write(PV) })), ...(await race({ ours: write('pipespy -q') })) };
+  versus('`-q`, a file as output', written, 'ours', 'pv -l', { most: 1 });
 }
 
 export async function fallback() {
