@@ -17,7 +17,7 @@ export const KEYS = {
 };
 
 export class Shell {
-  /** Everything that was sent to the screen. */
+  /** Everything that the screen has taken in. It is never ahead of `text`, so a test may wait on either. */
   received = '';
 
   static async open(sandbox, { cols = 80, rows = 24, env = {} } = {}) {
@@ -44,12 +44,14 @@ export class Shell {
     });
     let unshown = '';
     this.pty.onData((data) => {
-      this.received += data;
       // Like a real terminal, it shows a frame only once all of it has arrived.
       unshown += data;
       if (unshown.lastIndexOf('\x1b[?2026h') > unshown.lastIndexOf('\x1b[?2026l')) return;
-      this.xterm.write(unshown);
+      const frames = unshown;
       unshown = '';
+      this.xterm.write(frames, () => {
+        this.received += frames;
+      });
     });
     this.pty.onExit(() => {
       this.isClosed = true;
