@@ -20,6 +20,7 @@ export interface Source {
 export class Page {
   readonly statusBar = new StatusBar();
   frame: Frame | null = null;
+  private drawn: Frame | null = null;
   private isPressed = false;
   /** Keys have been sent that the frame may not show yet. */
   private isAhead = false;
@@ -36,7 +37,8 @@ export class Page {
     private readonly source: Source,
   ) {
     const { terminal } = screen;
-    listenToInputs(screen, element, (inputs) => {
+    listenToInputs(screen, element, (given) => {
+      const inputs = given.map((input) => this.resolved(input));
       if (inputs.length > 0) terminal.clearSelection();
       for (const input of inputs) this.actAtOnce(input);
       source.onInputs(inputs);
@@ -76,10 +78,16 @@ export class Page {
     this.copied = null;
   }
 
+  /** A click on a hint is sent as its key: by the time it arrives, another hint may be in that place. */
+  private resolved(input: Input): Input {
+    const key = this.drawn ? keyOf(input, this.drawn) : undefined;
+    return key === undefined ? input : { type: 'key', key };
+  }
+
   /** Safari only lets a page copy, or bring up a phone's keyboard, during the user's gesture. */
   private actAtOnce(input: Input): void {
     const { frame } = this;
-    const key = frame && !frame.view.prompt ? keyOf(input, frame) : undefined;
+    const key = input.type === 'key' && frame && !frame.view.prompt ? input.key : undefined;
     if (key === '/') offerKeyboard(this.screen, true);
     if (key && frame?.record != null && !this.isAhead && isCopyKey(key, frame.view)) {
       this.copied = frame.record;
@@ -113,6 +121,7 @@ export class Page {
     this.statusBar.showStatus(frame.status);
     offerKeyboard(screen, frame.view.prompt !== null);
     await screen.show(frame);
+    this.drawn = frame;
     if (frame === this.frame) this.source.onDrawn();
   }
 }

@@ -125,9 +125,32 @@ test.describe('on a phone', () => {
     await page.touchscreen.tap(...(await pointOf(page, 'space release')));
     await expect(screenOf(page)).toContainText('space hold');
     await page.touchscreen.tap(...(await pointOf(page, 'esc unfilter')));
+    await expect(screenOf(page)).toContainText('INFO');
     job.end();
     await expect(screenOf(page)).toContainText(/─ done|· done/);
-    await expect(screenOf(page)).toContainText('INFO');
     await expect(page).toHaveScreenshot('log-phone.png');
+  });
+
+  test('a hint does what it said when it was touched, though the footer has changed since', async ({
+    page,
+    spy,
+  }) => {
+    let deliver = null;
+    await page.routeWebSocket(/socket/, (socket) => {
+      const server = socket.connectToServer();
+      socket.onMessage((message) => {
+        if (/"(key|click)"/.test(message)) deliver = () => server.send(message);
+        else server.send(message);
+      });
+    });
+    const job = await spy("--where '.level == 50'", { env });
+    job.write(SERVICE_LOG);
+    await expect(screenOf(page)).toContainText('9 matches');
+    await page.touchscreen.tap(...(await pointOf(page, 'esc unfilter')));
+    await until(() => deliver);
+    job.end();
+    await expect(screenOf(page)).toContainText('q quit');
+    deliver();
+    await expect(screenOf(page)).toContainText('INFO');
   });
 });
