@@ -79,6 +79,17 @@ test('a generated pipeline has the output and the status that bash gives it', { 
   await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 60), endOnFailure: true });
 });
 
+test.for([
+  ['input', 'echo a | { sleep 0.5; cat /dev/stdin; }', 'a\n'],
+  ['output', '{ sleep 0.5; echo a; sleep 0.5; echo b > /dev/stdout; } | true', ''],
+])(
+  'without the native module, a command can reopen its %s after the other end has closed',
+  async ([, text, wanted], { box }) => {
+    const { stdout, status } = await run(box, text, '-q', { env: WITHOUT_LIBC });
+    expect([stdout, status]).toEqual([wanted, 0]);
+  },
+);
+
 test('standard error has what the commands wrote, a line for each, and the summary', async ({ box }) => {
   const { stderr, status } = await run(
     box,

@@ -3,11 +3,32 @@ import { execFileSync } from 'node:child_process';
 import { closeSync, constants, mkdtempSync, openSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { attempt } from '../system/errors.ts';
 import { loadLibc } from '../system/libc.ts';
 
 export interface RealPipe {
   read: number;
   write: number;
+}
+
+/** Leaves a process that holds a new pipe for a while, and prints its id. */
+const HOLD_PIPE = 'exec 3< <(:); sleep 10 >&- & echo $!';
+
+/** Takes a pipe from bash, through /proc. On Linux a FIFO will not do: reopening one waits for its other end. */
+function pipeFromBash(): [number, number] {
+  const env = { PATH: process.env.PATH };
+  const pid = Number.parseInt(
+    execFileSync('bash', ['--norc', '-c', HOLD_PIPE], {
+      stdio: ['ignore', 'pipe', 'ignore'],
+      env,
+    }).toString(),
+    10,
+  );
+  try {
+    return [openSync(`/proc/${pid}/fd/3`, 'r'), openSync(`/proc/${pid}/fd/3`, constants.O_WRONLY)];
+  } finally {
+    process.kill(pid, 'SIGKILL');
+  }
 }
 
 function unlinkedFifo(): [number, number] {
@@ -26,6 +47,9 @@ function unlinkedFifo(): [number, number] {
 }
 
 export function realPipe(): RealPipe {
-  const [read, write] = loadLibc()?.pipe() ?? unlinkedFifo();
+  const [read, write] =
+    loadLibc()?.pipe() ??
+    (process.platform === 'linux' ? attempt(pipeFromBash) : undefined) ??
+    unlinkedFifo();
   return { read, write };
 }
