@@ -185,7 +185,7 @@ test.for(Object.keys(FORMATS))('under --reveal no other value leaves: %s', async
         `rm -f gate; mkfifo gate; pipespy --share --host 127.0.0.1 --linger 0.1 --reveal level --save run.html ${format} --run '${pipeline} | (read gate < gate; true)'`,
       );
       job.end();
-      const guest = await watch(await job.link('share'), { size: { width: 120, height: 40 } });
+      const guest = await watch(await job.link('share'), { size: { width: 200, height: 60 } });
       await guest.sees(({ stages }) => stages[3]?.status.command.exit);
       await box.run('echo > gate');
       await guest.sees(({ stages }) => stages.every(({ status }) => status.ended));
@@ -200,7 +200,7 @@ test.for(Object.keys(FORMATS))('under --reveal no other value leaves: %s', async
       ]) {
         guest.press(...[keys].flat());
         const width = guest.frame.size.width + 1;
-        guest.send({ type: 'resize', size: { width, height: 40 } });
+        guest.send({ type: 'resize', size: { width, height: 60 } });
         await guest.sees(({ size }) => size.width === width);
       }
       guest.socket.close();
@@ -218,7 +218,7 @@ test.for(Object.keys(FORMATS))('under --reveal no other value leaves: %s', async
       );
     }),
     // server/masking/masker.test.ts tries many more records, without the program around them.
-    { numRuns: 1, endOnFailure: true },
+    { numRuns: 4, endOnFailure: true },
   );
 });
 
