@@ -13,6 +13,8 @@ export interface RealPipe {
 
 /** Leaves a process that holds a new pipe for a while, and prints its id. */
 const HOLD_PIPE = 'exec 3< <(:); sleep 10 >&- & echo $!';
+/** After that, a FIFO has to do. */
+const BASH_MILLISECONDS = 10_000;
 
 /** Takes a pipe from bash, through /proc. On Linux a FIFO will not do: reopening one waits for its other end. */
 function pipeFromBash(): [number, number] {
@@ -21,6 +23,8 @@ function pipeFromBash(): [number, number] {
     execFileSync('bash', ['--norc', '-c', HOLD_PIPE], {
       stdio: ['ignore', 'pipe', 'ignore'],
       env,
+      timeout: BASH_MILLISECONDS,
+      killSignal: 'SIGKILL',
     }).toString(),
     10,
   );
