@@ -24,6 +24,12 @@ export interface Rules {
   reveal: Reveal | null;
 }
 
+function hasKeys(dialect: Dialect | null, isObject: boolean): boolean {
+  return dialect?.format === 'json'
+    ? isObject
+    : dialect?.format === 'logfmt' || dialect?.embedded !== undefined;
+}
+
 export class Masker {
   readonly words = new KnownWords();
   /** What the text of its own command says. */
@@ -78,7 +84,7 @@ export class Masker {
     if (context.table && !this.words.table)
       [this.words.table, this.words.names] = [context.table, new Set(context.table.names)];
     this.words.hasSecretField ||= found.ranges.length > 0 && dialect !== null && formatHasFields(dialect);
-    const isDoubtful = this.lacksHeader && !this.hasKeys(dialect, plain);
+    const isDoubtful = this.lacksHeader && !hasKeys(dialect, plain.startsWith('{'));
     this.words.learn(plain, merged(found.ranges), !this.isLast && !isDoubtful);
     const ranges = merged(
       [found.ranges, reveal ? [] : this.fromEarlier(plain, dialect, isDoubtful), this.asked(plain)].flat(),
@@ -125,12 +131,6 @@ export class Masker {
       !this.hasKnownNames &&
       [...this.earlier, this.ofCommand].some(({ table, hasSecretField }) => table || hasSecretField)
     );
-  }
-
-  private hasKeys(dialect: Dialect | null, record: string): boolean {
-    return dialect?.format === 'json'
-      ? record.startsWith('{')
-      : dialect?.format === 'logfmt' || dialect?.embedded !== undefined;
   }
 
   private fromEarlier(text: string, dialect: Dialect | null, isDoubtful: boolean): Ranges {
@@ -224,7 +224,7 @@ export class Masker {
     const isSecret =
       [last, ...above].some((key) => key && secrecyOf(key) === 'strong') ||
       isBeside ||
-      (this.lacksHeader && !this.hasKeys(dialect, field.path.length > 0 ? '{' : ''));
+      (this.lacksHeader && !hasKeys(dialect, field.path.length > 0));
     const mayShowRange = patterns.length === 0 && (reveal ? reveal.hasField(field, dialect) : !isSecret);
     return {
       ...field,
