@@ -21,10 +21,16 @@ const NEVER_LOADED = [
   '@fastify/fast-json-stringify-compiler',
 ];
 
+// Node 20.16 to 20.18 pass too. A test of the version's number would have to leave out 21 to 22.2.
+const NODE_CHECK = `if (!process.getBuiltinModule) {
+  require('fs').writeSync(2, 'pipespy: needs Node 20.19, or 22.3 or later, but this is ' + process.version + '\\n');
+  process.exit(2);
+}`;
+
 /** The first two lines of the program: to sh they are launcher.sh, and to Node a string and a comment. */
 function launcher() {
   const commands = readFileSync('server/launcher.sh', 'utf8').replace(/^\s*#.*/gm, '');
-  return `#!/bin/sh\n':' //; ${commands.trim().replace(/\s*\n\s*/g, ' ')}\n'use strict';`;
+  return `#!/bin/sh\n':' //; ${commands.trim().replace(/\s*\n\s*/g, ' ')}\n'use strict';${NODE_CHECK}`;
 }
 
 function bundleEntry([name, source]) {

@@ -3,13 +3,14 @@ import { Messages } from './cli/messages.ts';
 import { resolveSettings } from './cli/settings.ts';
 import { type Exit, exit, STATUS } from './run/exit.ts';
 import { run } from './run/run.ts';
+import { programArguments } from './system/bytes.ts';
 import { causeOf, errorCode, UsageError } from './system/errors.ts';
 import { isIgnored, keepSignalsIgnored } from './system/signals.ts';
 import { isTerminal, shieldStandardStreams, stderr } from './system/stdio.ts';
 import { writeAll } from './system/thread-pool.ts';
 
 async function main(): Promise<Exit> {
-  const args = readArguments(process.argv.slice(2));
+  const args = readArguments(programArguments());
   if (args.given.help || args.given.version || args.given.completions) {
     const { answerTo } = await import('./cli/help.ts');
     await writeAll(1, Buffer.from(answerTo(args)));

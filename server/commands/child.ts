@@ -1,10 +1,9 @@
 // One command of `--run`, as a process under bash.
-import { spawn } from 'node:child_process';
 import { closeSync } from 'node:fs';
 import type { CommandState } from '../../shared/status.ts';
 import { now } from '../system/clock.ts';
 import { causeOf } from '../system/errors.ts';
-import { IGNORED_SIGNALS } from '../system/signals.ts';
+import { startProgram } from '../system/start-program.ts';
 import { pipeOn } from '../system/stdio.ts';
 import type { Tap } from '../tap/tap.ts';
 import type { CpuTimes } from './cpu-times.ts';
@@ -48,14 +47,12 @@ export class Child {
   }
 
   /** Starts it at once, and settles when it has exited. */
-  async run(input: number, output: number, env: NodeJS.ProcessEnv): Promise<void> {
+  async run(input: number, output: number): Promise<void> {
     const errors = this.isPager ? null : realPipe();
-    // Node gives a child the default action for every signal.
-    const traps = IGNORED_SIGNALS.length > 0 ? `trap '' ${IGNORED_SIGNALS.join(' ')}; ` : '';
-    const child = spawn('bash', ['-o', 'pipefail', '-c', '--', traps + this.command.script], {
-      stdio: [input, this.isPager ? 1 : output, errors?.write ?? 2],
-      env,
-    });
+    const child = startProgram(
+      ['bash', '-o', 'pipefail', '-c', '--', this.command.script],
+      [input, this.isPager ? 1 : output, errors?.write ?? 2],
+    );
     this.pid = child.pid;
     if (child.pid !== undefined) this.cpuTimes.add(child.pid);
     if (errors) {

@@ -38,7 +38,6 @@ export class CommandPipeline implements Job {
   readonly final: Tap;
   private readonly steps: Step[];
   private readonly cpuTimes = new CpuTimes();
-  private readonly env = { ...process.env };
 
   /** Throws for wrong usage. Nothing runs yet. */
   static async prepare(context: Context, text: string): Promise<CommandPipeline> {
@@ -164,7 +163,7 @@ export class CommandPipeline implements Job {
   }
 
   private start({ child, input, output, tap }: Step): Promise<void> {
-    const exited = child.run(input, output, this.env);
+    const exited = child.run(input, output);
     // Only the command may keep its pipes open, or their other ends would never see them close.
     attempt(() => release(input));
     // The run's output stays open for as long as its last command runs, as a shell's does.

@@ -1,6 +1,7 @@
 // A stream that comes from regular files can be read again, from its start to its end.
 import { closeSync, constants, fstatSync, openSync, readSync, type Stats, statSync } from 'node:fs';
 import { HEAD_SIZE, type StreamWindow } from '../pipe/stream-window.ts';
+import { bytesOf } from '../system/bytes.ts';
 import { attempt } from '../system/errors.ts';
 import { isSameFile } from '../system/files.ts';
 import type { ByteSource } from './walker-buffer.ts';
@@ -17,7 +18,7 @@ export class InputFiles implements ByteSource {
     const parts: Part[] = [];
     let start = 0;
     for (const file of files) {
-      const stats = attempt(() => (file === '-' ? fstatSync(input) : statSync(file)));
+      const stats = attempt(() => (file === '-' ? fstatSync(input) : statSync(bytesOf(file))));
       const kept = file === '-' && stats?.isFile() ? attempt(() => openSync(`/dev/fd/${input}`, 'r')) : null;
       if (!stats?.isFile() || kept === undefined) return null;
       parts.push({ path: kept === null ? file : `/dev/fd/${kept}`, stats, start });
@@ -51,7 +52,7 @@ export class InputFiles implements ByteSource {
 
   /** Opened for each read, so that any number of FILEs needs one descriptor. */
   private read({ path, stats }: Part, position: number, target: Buffer): number {
-    const fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+    const fd = openSync(bytesOf(path), constants.O_RDONLY | constants.O_NONBLOCK);
     try {
       return isSameFile(fstatSync(fd), stats) ? readSync(fd, target, 0, target.length, position) : -1;
     } finally {

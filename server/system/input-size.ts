@@ -1,5 +1,6 @@
 // How many bytes the inputs have, where that can be known.
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
+import { bytesOf } from './bytes.ts';
 import { attempt } from './errors.ts';
 
 const SECTOR = 512;
@@ -16,9 +17,9 @@ export function deviceSize(fd: number): number {
 }
 
 function sizeOf(path: string): number | null {
-  const stats = path === '-' ? fstatSync(0) : statSync(path);
+  const stats = path === '-' ? fstatSync(0) : statSync(bytesOf(path));
   if (!stats.isBlockDevice()) return stats.isFile() ? stats.size : stats.isDirectory() ? 0 : null;
-  const fd = path === '-' ? 0 : openSync(path, 'r');
+  const fd = path === '-' ? 0 : openSync(bytesOf(path), 'r');
   const size = attempt(() => deviceSize(fd)) ?? null;
   if (path !== '-') closeSync(fd);
   return size;

@@ -1,10 +1,8 @@
 // The signals that end a run, and those that were ignored when it started and so stay ignored.
+import { INHERITED } from './inheritance.ts';
 import { loadLibc } from './libc.ts';
 
-/** Named by launcher.sh. */
-export const IGNORED_SIGNALS = (process.env.PIPESPY_IGNORED ?? '')
-  .split(' ')
-  .filter(Boolean) as NodeJS.Signals[];
+export const IGNORED_SIGNALS = INHERITED.ignoredSignals;
 
 export function isIgnored(signal: NodeJS.Signals): boolean {
   return IGNORED_SIGNALS.includes(signal);
@@ -15,7 +13,6 @@ export const ENDING_SIGNALS = (['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as con
 );
 
 export function keepSignalsIgnored(): void {
-  delete process.env.PIPESPY_IGNORED;
   for (const signal of IGNORED_SIGNALS) {
     // The terminal lets a background job through only if these two are really ignored, not just caught.
     if (signal === 'SIGTTIN' || signal === 'SIGTTOU') loadLibc()?.ignoreSignal(signal);

@@ -1,6 +1,7 @@
 // Calls that may block, made on Node's thread pool so that the calling thread stays free.
 import { open, read, write } from 'node:fs';
 import { promisify } from 'node:util';
+import { bytesOf } from './bytes.ts';
 import { sleep } from './clock.ts';
 import { errorCode } from './errors.ts';
 import { type Direction, loadLibc } from './libc.ts';
@@ -8,7 +9,9 @@ import { type Direction, loadLibc } from './libc.ts';
 /** Without libc, nothing tells when a non-blocking descriptor is ready, so it is tried this often. */
 const RETRY_MILLISECONDS = { first: 1, longest: 16 };
 
-export const openInPool: (path: string, flags: 'r') => Promise<number> = promisify(open);
+export function openInPool(path: string, flags: 'r'): Promise<number> {
+  return promisify(open)(bytesOf(path), flags);
+}
 
 /** Reads or writes once, and waits for a descriptor that was inherited non-blocking. */
 export async function inPool(direction: Direction, fd: number, bytes: Buffer): Promise<number> {
