@@ -31,6 +31,9 @@ export interface Checks {
   share: number;
 }
 
+/** A command's output goes through its tap, to a file that the tap reads behind it, or past the tap. */
+export type Route = 'tap' | 'file' | 'direct';
+
 /** A command of `--run`. */
 export interface CommandState {
   text: string;
@@ -41,8 +44,11 @@ export interface CommandState {
   isPager: boolean;
   /** Its reader left some of its output, which is then not in the counts. */
   isReadInPart: boolean;
+  route: Route;
+  /** Its errors went the same way as its output, and are in the counts. */
+  hasErrorsInOutput: boolean;
   cpuSeconds: number | null;
-  /** `order` grows with time. `wasCutOff` says that its output had been closed under it. */
+  /** With no status and no signal, it was not seen to end. `order` grows with time. `wasCutOff` says that its output had been closed under it. */
   exit: { status: number | null; signal: string | null; order: number; wasCutOff: boolean } | null;
   /** The last lines that it wrote to standard error. */
   errors: string[];

@@ -2,9 +2,10 @@
 import { formatBytes, formatCount, plural } from '../../shared/units.ts';
 import { stderr } from '../system/stdio.ts';
 
+let hasPrintedLibcFailure = false;
+
 export class Messages {
   private readonly prefix: string;
-  private hasPrintedLibcFailure = false;
   /** Written before a line, by a view that leaves the cursor in the middle of one. */
   lead = '';
 
@@ -20,10 +21,10 @@ export class Messages {
     this.write(`pipespy: ${text}`);
   }
 
-  /** Each thread finds that out for itself, and it is said once. */
+  /** Each tap finds that out for itself, and it is said once. */
   printLibcFailure(cause: string): void {
-    if (!this.hasPrintedLibcFailure) this.print(`the terminal's keys and zero-copy are off: ${cause}`);
-    this.hasPrintedLibcFailure = true;
+    if (!hasPrintedLibcFailure) this.print(`the terminal's keys and zero-copy are off: ${cause}`);
+    hasPrintedLibcFailure = true;
   }
 
   /** A line about this tap's stream, which carries its name. */

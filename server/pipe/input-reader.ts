@@ -7,6 +7,7 @@ import { WOULD_BLOCK } from '../system/libc.ts';
 import { inPool, openInPool } from '../system/thread-pool.ts';
 import type { IoChoice } from './io-choice.ts';
 import type { Post, PumpPlan } from './pump-messages.ts';
+import { Retry } from './retry.ts';
 import { type Ring, Word } from './ring.ts';
 import type { WaitSet } from './scheduler.ts';
 import { SplicedPipe } from './spliced-pipe.ts';
@@ -14,9 +15,12 @@ import { SplicedPipe } from './spliced-pipe.ts';
 export class InputReader {
   /** With several files: those whose first byte has not been written yet. */
   readonly fileStarts: { name: string; offset: number }[] = [];
+  /** Of an input that is read by range: the parts that are known and not yet read. */
+  readonly ranges: { from: number; to: number }[] = [];
   /** Set while a call is in the pool. */
   isBusy = false;
   private index = -1;
+  private readonly retry = new Retry();
   private source: { fd: number; stats: Stats } | null = null;
   /** Undefined until it has been tried on this source. */
   private spliced: SplicedPipe | null | undefined;
@@ -32,6 +36,10 @@ export class InputReader {
   /** Every input has been read to its end. */
   get hasEnded(): boolean {
     return this.ring.get(Word.InputEnded) === 1;
+  }
+
+  get rangeBytes(): number {
+    return this.ranges.reduce((sum, { from, to }) => sum + to - from, 0);
   }
 
   /** The open source as a Linux pipe, if it is one. */
@@ -57,8 +65,10 @@ export class InputReader {
         if (taken > 0) ring.commit(pipe.read(ring.bytes, address, length));
         return taken !== WOULD_BLOCK;
       }
+      if (this.plan.inputIs === 'read-by-range') return this.readRange(source.fd, address, length);
       // A file of /proc or /sys has no size, and may wait for ever.
       if (
+        this.plan.inputIs === 'non-blocking' ||
         (source.stats.isFile() && source.stats.size > 0) ||
         (ring.buffered === 0 && this.io.isReady(source.fd, 'read'))
       )
@@ -70,8 +80,12 @@ export class InputReader {
         );
     } catch (error) {
       // Another reader of a non-blocking descriptor may have been quicker.
-      if (errorCode(error) !== 'EAGAIN') this.fail(error);
+      if (errorCode(error) === 'EAGAIN') return this.retry.later(this.io, [source.fd, POLLIN], waiting);
+      // That is how a pseudo-terminal says that its last writer has gone.
+      if (errorCode(error) === 'EIO' && this.plan.inputIs === 'non-blocking') this.close();
+      else this.fail(error);
     }
+    this.retry.reset();
     return true;
   }
 
@@ -94,11 +108,22 @@ export class InputReader {
     this.source = null;
   }
 
+  private readRange(fd: number, address: number, most: number): boolean {
+    const [range] = this.ranges;
+    if (!range) return false;
+    const length = readSync(fd, this.ring.bytes, address, Math.min(most, range.to - range.from), range.from);
+    this.ring.commit(length);
+    range.from += length;
+    if (length === 0 || range.from === range.to) this.ranges.shift();
+    return true;
+  }
+
   private openNext(): true {
     const path = this.plan.files[++this.index];
     if (path !== undefined && this.plan.files.length > 1)
       this.fileStarts.push({ name: path, offset: this.ring.read });
     if (path === undefined) this.ring.set(Word.InputEnded, 1);
+    else if (path === '-' && this.plan.inputIs) this.adopt(this.plan.input);
     // Opening a FIFO waits for its writer.
     else this.awaitCall(path === '-' ? Promise.resolve(this.plan.input) : openInPool(path, 'r'), this.adopt);
     return true;

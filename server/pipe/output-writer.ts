@@ -2,13 +2,14 @@
 import { closeSync, constants, fstatSync, openSync, type Stats, writeSync } from 'node:fs';
 import { POLLOUT } from '../system/abi.ts';
 import { now } from '../system/clock.ts';
-import { attempt } from '../system/errors.ts';
+import { attempt, errorCode } from '../system/errors.ts';
 import { isNullDevice } from '../system/files.ts';
 import { type Libc, WOULD_BLOCK } from '../system/libc.ts';
 import { inPool } from '../system/thread-pool.ts';
 import type { IoChoice } from './io-choice.ts';
 import { PipeDepth } from './pipe-depth.ts';
 import type { PumpPlan } from './pump-messages.ts';
+import { Retry } from './retry.ts';
 import type { WaitSet } from './scheduler.ts';
 
 /** A write in the pool reports nothing until it is done, so a slow consumer gets small ones to keep the counts current. */
@@ -46,6 +47,7 @@ export class OutputWriter {
   private lastRoom = Number.POSITIVE_INFINITY;
   private isOnePage = false;
   private writeSize = LARGE_WRITE;
+  private readonly retry = new Retry();
 
   constructor(
     private readonly plan: PumpPlan,
@@ -61,9 +63,10 @@ export class OutputWriter {
     const libc = this.io.forPipes;
     if (!libc || !this.stats.isFIFO() || this.isBusy) return null;
     if (this.reopened === undefined) {
-      const fd = attempt(() =>
-        openSync(`/proc/self/fd/${this.plan.output}`, constants.O_WRONLY | constants.O_NONBLOCK),
-      );
+      const { output, outputIs } = this.plan;
+      const fd = outputIs
+        ? output
+        : attempt(() => openSync(`/proc/self/fd/${output}`, constants.O_WRONLY | constants.O_NONBLOCK));
       this.reopened = fd === undefined ? null : { fd, depth: new PipeDepth(libc, fd) };
     }
     return this.reopened;
@@ -75,6 +78,7 @@ export class OutputWriter {
     const fd = this.plan.output;
     if (io.libc && pipe) return this.writeToPipe(bytes, isUrgent, io.libc, pipe, waiting);
     const piece = bytes.subarray(0, LARGE_WRITE);
+    if (this.plan.outputIs) return this.writeAtOnce(piece, waiting);
     if (this.neverBlocks)
       this.listener.onWritten(writeSync(fd, this.stats.isFile() ? bytes.subarray(0, FILE_WRITE) : bytes));
     else if (io.libc && io.isReady(fd, 'write'))
@@ -102,8 +106,19 @@ export class OutputWriter {
   }
 
   close(): void {
-    if (this.reopened) closeSync(this.reopened.fd);
+    if (this.reopened && !this.plan.outputIs) closeSync(this.reopened.fd);
     this.reopened = null;
+  }
+
+  private writeAtOnce(bytes: Buffer, waiting: WaitSet): boolean {
+    try {
+      this.listener.onWritten(writeSync(this.plan.output, bytes));
+    } catch (error) {
+      if (errorCode(error) !== 'EAGAIN') throw error;
+      return this.retry.later(this.io, [this.plan.output, POLLOUT], waiting);
+    }
+    this.retry.reset();
+    return true;
   }
 
   private writeToPipe(

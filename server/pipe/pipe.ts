@@ -1,7 +1,7 @@
 // The pipe, as the rest of the program has it: it runs, takes commands for its gate, and has a window.
 import { EventEmitter } from 'node:events';
 import { now } from '../system/clock.ts';
-import type { Outcome, PumpEvent, PumpPlan } from './pump-messages.ts';
+import type { Outcome, PumpEvent, PumpPlan, PumpRequest } from './pump-messages.ts';
 import type { PumpThread } from './pump-thread.ts';
 import { Ring, Total, Word } from './ring.ts';
 import { StreamWindow } from './stream-window.ts';
@@ -14,26 +14,25 @@ export class Pipe<Command, GateState> extends EventEmitter<Events<GateState>> {
   commandsSent = 0;
   private readonly ring: Ring;
   private isDone = false;
-  private readonly id: number;
+  private id = 0;
   /** The commands that came before the start; null after it. */
   private early: Command[] | null = [];
 
   constructor(
     private readonly thread: PumpThread,
-    private readonly plan: PumpPlan,
     readAhead: number,
     lookBehind: number,
   ) {
     super();
     this.ring = Ring.create(readAhead, lookBehind);
     this.window = new StreamWindow(this.ring);
-    this.id = thread.add(this.ring, (event) => this.receive(event));
   }
 
-  run(): Promise<Outcome> {
+  run(plan: PumpPlan): Promise<Outcome> {
+    this.id = this.thread.add(this.ring, (event) => this.receive(event));
     const { id, thread } = this;
     this.startedAt = now();
-    thread.send({ id, handle: this.ring.handle, plan: this.plan });
+    thread.send({ id, handle: this.ring.handle, plan });
     for (const command of this.early ?? []) thread.send({ id, command });
     this.early = null;
     return new Promise((resolve) => this.once('done', ({ outcome }) => resolve(outcome)));
@@ -58,9 +57,9 @@ export class Pipe<Command, GateState> extends EventEmitter<Events<GateState>> {
     return this.ring.total(Total.MutedLines);
   }
 
-  /** Ends it once it has passed on what there is, though its input may stay open. */
-  endWhenIdle(): void {
-    if (!this.isDone) this.thread.send({ id: this.id, endsWhenIdle: true });
+  /** Only a pipe that runs takes these. */
+  request(request: PumpRequest): void {
+    if (!this.isDone && !this.early) this.thread.send({ id: this.id, request });
   }
 
   stop(): void {

@@ -1,14 +1,14 @@
 // The pumps of one thread, driven by messages, so that it is all the same which thread that is.
 import type { LoadGate } from './gate.ts';
 import { Pump } from './pump.ts';
-import type { PumpEvent, PumpPlan } from './pump-messages.ts';
+import type { PumpEvent, PumpPlan, PumpRequest } from './pump-messages.ts';
 import { Ring, type RingHandle } from './ring.ts';
 import { Scheduler } from './scheduler.ts';
 
 export type Order = { id: number } & (
   | { handle: RingHandle; plan: PumpPlan }
   | { command: unknown }
-  | { endsWhenIdle: true }
+  | { request: PumpRequest }
 );
 
 export interface Reply {
@@ -22,12 +22,12 @@ export function hostPumps(loadGate: LoadGate, reply: (reply: Reply) => void): (o
   const pumps = new Map<number, Pump>();
   return (order) => {
     const { id } = order;
+    const post = (event: PumpEvent): void => {
+      if (event.type === 'done') pumps.delete(id);
+      reply({ id, event });
+    };
     if ('command' in order) pumps.get(id)?.command(order.command);
-    else if ('endsWhenIdle' in order) pumps.get(id)?.endWhenIdle();
-    else
-      pumps.set(
-        id,
-        new Pump(new Ring(order.handle), order.plan, scheduler, loadGate, (event) => reply({ id, event })),
-      );
+    else if ('request' in order) pumps.get(id)?.request(order.request);
+    else pumps.set(id, new Pump(new Ring(order.handle), order.plan, scheduler, loadGate, post));
   };
 }

@@ -5,11 +5,19 @@ export interface Rate {
   unit: 'bytes' | 'lines';
 }
 
-export interface PumpPlan {
-  /** `-` is the descriptor `input`. */
-  files: string[];
+export interface Descriptors {
   input: number;
   output: number;
+  /** Descriptors that are non-blocking and ours alone never need the thread pool. */
+  inputIs?: 'non-blocking' | 'read-by-range';
+  outputIs?: 'non-blocking';
+  /** The input is closed as soon as the consumer goes, so the producer's next write fails as in a shell. */
+  endsWithConsumer?: boolean;
+}
+
+export interface PumpPlan extends Descriptors {
+  /** `-` is the descriptor `input`. */
+  files: string[];
   endsLinesInNul: boolean;
   gateOptions: unknown;
   rateLimit: Rate | null;
@@ -19,13 +27,21 @@ export interface PumpPlan {
   needsLibc: boolean;
   /** Each write waits until the consumer has read the one before. */
   isLockstep: boolean;
-  /** The input is closed as soon as the consumer goes, so the producer's next write fails as in a shell. */
-  endsWithConsumer?: boolean;
 }
 
-/** `wasIdle` says that the consumer had been given all that there was so far. */
+export type PumpRequest =
+  /** Once it has passed on what its input holds now, it ends or says `flushed`, though that may stay open. */
+  | { type: 'end' | 'flush' }
+  /** It ends at once, and leaves what it has not written to somebody else. */
+  | { type: 'hand-over' }
+  /** The next part of an input that is read by range. */
+  | { type: 'range'; from: number; to: number };
+
+/** `unsent` comes with a hand-over. `wasIdle` says that the consumer had been given all that there was so far. */
 export type Outcome =
-  { ended: 'eof' } | { ended: 'consumer-closed'; wasIdle?: true } | { ended: 'error'; cause: string };
+  | { ended: 'eof'; unsent?: Uint8Array }
+  | { ended: 'consumer-closed'; wasIdle?: true }
+  | { ended: 'error'; cause: string };
 
 /** Where one of several files starts: after so many bytes, and so many line ends. */
 export interface FileStart {
@@ -36,6 +52,7 @@ export interface FileStart {
 
 export type PumpEvent<GateState = object> =
   | { type: 'moved' }
+  | { type: 'flushed' }
   /** As for `cat`, that only ends the copying at the next write. */
   | { type: 'consumer-gone' }
   | ({ type: 'file' } & FileStart)

@@ -11,7 +11,10 @@ import { type Ring, Word } from './ring.ts';
 const RESOURCE_LIMITS = { maxYoungGenerationSizeMb: 3, codeRangeSizeMb: 16 };
 
 export class PumpThread {
-  private readonly pumps: { ring: Ring; post: Post }[] = [];
+  /** Those that are at work. */
+  private readonly pumps = new Map<number, { ring: Ring; post: Post }>();
+  private lastId = 0;
+  private hasReplied = false;
   private deliver: (order: Order) => void;
   /** Kept until the worker has begun, to be given again if it never does. */
   private orders: Order[] = [];
@@ -26,7 +29,8 @@ export class PumpThread {
 
   /** Returns the id for a pump's orders. */
   add(ring: Ring, post: Post): number {
-    return this.pumps.push({ ring, post }) - 1;
+    this.pumps.set(++this.lastId, { ring, post });
+    return this.lastId;
   }
 
   send(order: Order): void {
@@ -35,10 +39,15 @@ export class PumpThread {
   }
 
   private get hasBegun(): boolean {
-    return this.pumps.some(({ ring }) => ring.get(Word.Started));
+    return this.hasReplied || [...this.pumps.values()].some(({ ring }) => ring.get(Word.Started));
   }
 
-  private readonly receive = ({ id, event }: Reply): void => this.pumps[id]?.post(event);
+  private readonly receive = ({ id, event }: Reply): void => {
+    const pump = this.pumps.get(id);
+    this.hasReplied = true;
+    if (event.type === 'done') this.pumps.delete(id);
+    pump?.post(event);
+  };
 
   private startWorker(): (order: Order) => void {
     const { Worker } = process.getBuiltinModule('node:worker_threads');
@@ -49,12 +58,13 @@ export class PumpThread {
     return (order) => worker.postMessage(order);
   }
 
-  /** A worker that fails in mid-stream takes bytes with it, so that can only end the run. */
+  /** A worker that fails in mid-stream takes bytes with it, so its pumps can only end. */
   private recover(error: unknown): void {
     if (this.hasBegun) {
       const cause = `the copying thread failed: ${causeOf(error)}`;
-      for (const { post } of this.pumps) post({ type: 'done', outcome: { ended: 'error', cause } });
-      return;
+      for (const id of this.pumps.keys())
+        this.receive({ id, event: { type: 'done', outcome: { ended: 'error', cause } } });
+      this.orders = [];
     }
     this.deliver = hostPumps(this.loadGate, this.receive);
     for (const order of this.orders.splice(0)) this.send(order);

@@ -12,7 +12,7 @@ import { LineCounter } from './line-counter.ts';
 import { type OutputPipe, OutputWriter } from './output-writer.ts';
 import { enterPhase } from './phase.ts';
 import { DEEP } from './pipe-depth.ts';
-import type { Outcome, Post, PumpPlan } from './pump-messages.ts';
+import type { Outcome, Post, PumpPlan, PumpRequest } from './pump-messages.ts';
 import { Phase, Position, type Ring, Total, Word } from './ring.ts';
 import type { Scheduler, Task, WaitSet } from './scheduler.ts';
 import type { SplicedPipe } from './spliced-pipe.ts';
@@ -38,7 +38,8 @@ export class Pump implements Task {
   private readonly io = new IoChoice();
   private awaitsRoom = false;
   private progress = 0;
-  private endsWhenIdle = false;
+  /** Under a producer that never pauses, it is carried out at the offset `latest`. */
+  private pending: { type: 'end' | 'flush' | 'hand-over'; latest: number } | null = null;
   private isConsumerGone = false;
   private emptiedAt: number | undefined;
 
@@ -72,8 +73,11 @@ export class Pump implements Task {
     this.flowControl.queue(command);
   }
 
-  endWhenIdle(): void {
-    this.endsWhenIdle = true;
+  request(request: PumpRequest): void {
+    const { ring, input } = this;
+    if (request.type === 'range') input.ranges.push(request);
+    // The input holds at most a deep pipe's worth, and so does our own pipe behind it.
+    else this.pending = { type: request.type, latest: ring.read + input.rangeBytes + 2 * DEEP };
     this.scheduler.wake();
   }
 
@@ -94,17 +98,35 @@ export class Pump implements Task {
     try {
       this.adapt(waiting);
       if (!output.isBusy) flowControl.obey();
-      if (ring.buffered > 0 && this.endsWhenIdle && output.isGone())
-        return this.end({ ended: 'consumer-closed' });
+      const { pending } = this;
+      if (pending && ring.buffered > 0 && output.isGone()) return this.end({ ended: 'consumer-closed' });
+      if (pending?.type === 'hand-over' && !output.isBusy) return this.handOver();
+      if (pending?.type === 'flush' && ring.written >= pending.latest) return this.settleRequest();
       if (ring.buffered > 0) return [this.send(waiting), this.readAhead(waiting)].includes(true);
       if (input.hasEnded) return this.finish(waiting);
       if (this.refill(waiting)) return true;
       if (this.isConsumerGone && this.plan.endsWithConsumer)
         return this.end({ ended: 'consumer-closed', wasIdle: true });
-      return this.endsWhenIdle && ring.words[Word.Phase] === Phase.OnProducer && this.end({ ended: 'eof' });
+      return pending !== null && ring.words[Word.Phase] === Phase.OnProducer && this.settleRequest();
     } catch (error) {
       return this.fail(error);
     }
+  }
+
+  private settleRequest(): true {
+    if (this.pending?.type === 'end') return this.end({ ended: 'eof' });
+    this.pending = null;
+    this.post({ type: 'flushed' });
+    return true;
+  }
+
+  private handOver(): true {
+    const { ring } = this;
+    const { pipe } = this.input;
+    const unsent = Buffer.alloc(ring.buffered + (pipe?.taken ?? 0));
+    ring.copy(ring.written, ring.read, unsent, 0);
+    pipe?.read(unsent, ring.buffered, pipe.taken);
+    return this.end({ ended: 'eof', unsent });
   }
 
   /** At the end of input. Under lockstep, a consumer that dies of the last record gets the time to do so. */
@@ -277,7 +299,7 @@ export class Pump implements Task {
   }
 
   private end(outcome: Outcome): true {
-    this.scheduler.tasks.delete(this);
+    this.scheduler.remove(this);
     enterPhase(this.ring, Phase.Working);
     this.input.close();
     this.output.close();

@@ -40,6 +40,12 @@ export class Scheduler {
     this.isDue = true;
   };
 
+  /** A `poll` would keep its descriptors open, and not notice when their numbers are given to others. */
+  remove(task: Task): void {
+    this.tasks.delete(task);
+    if (this.polled !== null) this.interrupt();
+  }
+
   private run(): void {
     this.isDue = false;
     clearTimeout(this.timer);
@@ -63,10 +69,10 @@ export class Scheduler {
   }
 
   private sleep({ descriptors, milliseconds }: WaitSet): void {
-    if (Number.isFinite(milliseconds)) this.timer = setTimeout(this.wake, Math.ceil(milliseconds));
+    if (milliseconds === 0) this.wake();
+    else if (Number.isFinite(milliseconds)) this.timer = setTimeout(this.wake, Math.ceil(milliseconds));
     const libc = loadedLibc();
     if (this.polled === null && libc && descriptors.length > 0) void this.pollInPool(libc, descriptors);
-    // A `poll` keeps its descriptors open, so one that is out of date has to end.
     else if (this.polled !== null && this.polled !== String(descriptors)) this.interrupt();
   }
 

@@ -16,13 +16,13 @@ export async function run(settings: Settings): Promise<Exit> {
   const job =
     settings.run === null
       ? loneTap(context)
-      : await (await import('../commands/pipeline.ts')).CommandPipeline.prepare(context, settings.run);
+      : (await import('../commands/run-job.ts')).RunJob.prepare(context, settings.run);
   const watchers = settings.isWatched
     ? await (await import('./watchers.ts')).Watchers.prepare(context, job)
     : null;
   const { saved, peers, web } = watchers ?? {};
   if (!terminals.error) silenceUnderNohup();
-  const interruption = new Interruption((signal) => job.passesOn(signal));
+  const interruption = new Interruption();
 
   // Copy, and close the input and output. From then on, no data waits for anything.
   await watchers?.start();

@@ -3,6 +3,7 @@
 export interface Abi {
   FIONREAD: number;
   TIOCGWINSZ: number;
+  TIOCSWINSZ: number;
   /** Offsets in `struct termios`. */
   termios: { lflag: number; vmin: number; vtime: number };
   lflag: { ECHO: number; ICANON: number; TOSTOP: number };
@@ -11,6 +12,7 @@ export interface Abi {
 const BSD = {
   FIONREAD: 0x4004667f,
   TIOCGWINSZ: 0x40087468,
+  TIOCSWINSZ: 0x80087467,
   lflag: { ECHO: 0x8, ICANON: 0x100, TOSTOP: 0x400000 },
 };
 
@@ -19,6 +21,7 @@ export const ABIS: Partial<Record<NodeJS.Platform, Abi>> = {
   linux: {
     FIONREAD: 0x541b,
     TIOCGWINSZ: 0x5413,
+    TIOCSWINSZ: 0x5414,
     termios: { lflag: 12, vmin: 17 + 6, vtime: 17 + 5 },
     lflag: { ECHO: 0x8, ICANON: 0x2, TOSTOP: 0x100 },
   },
@@ -30,8 +33,10 @@ export const ABIS: Partial<Record<NodeJS.Platform, Abi>> = {
 export const TERMIOS_SIZE = 72;
 
 export const F_SETFD = 2;
+export const F_SETFL = 4;
 export const FD_CLOEXEC = 1;
-export const RUSAGE_CHILDREN = -1;
+export const ICRNL = 0x100;
+export const OPOST = 0x1;
 export const POLLIN = 0x1;
 export const POLLOUT = 0x4;
 export const SIG_IGN = 1;

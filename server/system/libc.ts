@@ -27,11 +27,12 @@ const PROTOTYPES = {
   dup2: 'int dup2(int, int)',
   fcntl: 'int fcntl(int, int, ...)',
   getpgrp: 'int getpgrp()',
-  getrusage: 'int getrusage(int, void *)',
+  grantpt: 'int grantpt(int)',
   ioctl: 'int ioctl(int, unsigned long, ...)',
   pipe: 'int pipe(void *)',
   pipe2: 'int pipe2(void *, int)',
   poll: 'int poll(void *, unsigned long, int)',
+  ptsname: 'const char *ptsname(int)',
   select: 'int select(int, void *, void *, void *, void *)',
   signal: 'intptr_t signal(int, intptr_t)',
   splice: 'intptr_t splice(int, void *, int, void *, size_t, unsigned int)',
@@ -39,6 +40,7 @@ const PROTOTYPES = {
   tcgetpgrp: 'int tcgetpgrp(int)',
   tcsetattr: 'int tcsetattr(int, int, void *)',
   tee: 'intptr_t tee(int, int, size_t, unsigned int)',
+  unlockpt: 'int unlockpt(int)',
   write: 'intptr_t write(int, void *, size_t)',
 };
 
@@ -96,14 +98,6 @@ export class Libc {
     return count[0] ?? 0;
   }
 
-  /** The user and system time of all the children that have been reaped. */
-  childrenCpuSeconds(): number {
-    const usage = new Int32Array(64);
-    this.checked(this.call('getrusage')(abi.RUSAGE_CHILDREN, usage));
-    const long = (index: number): number => usage[index * WORDS_IN_LONG] ?? 0;
-    return long(0) + long(2) + (long(1) + long(3)) / 1e6;
-  }
-
   /** Children do not inherit it. */
   pipe(): [read: number, write: number] {
     const ends = new Int32Array(2);
@@ -114,6 +108,11 @@ export class Libc {
       for (const fd of ends) this.call('fcntl')(fd, abi.F_SETFD, 'int', abi.FD_CLOEXEC);
     }
     return [ends[0] ?? -1, ends[1] ?? -1];
+  }
+
+  setNonBlocking(fd: number): void {
+    const { O_NONBLOCK } = process.getBuiltinModule('node:fs').constants;
+    this.checked(this.call('fcntl')(fd, abi.F_SETFL, 'int', O_NONBLOCK));
   }
 
   /** Linux only, as are the calls down to `pollInPool`. */
@@ -169,6 +168,19 @@ export class Libc {
     const winsize = new Uint16Array(4);
     this.checked(this.call('ioctl')(terminal, this.abi.TIOCGWINSZ, 'void *', winsize));
     return { width: winsize[2] ?? 0, height: winsize[3] ?? 0 };
+  }
+
+  copyWindowSize(from: number, to: number): void {
+    const winsize = new Uint16Array(4);
+    this.checked(this.call('ioctl')(from, this.abi.TIOCGWINSZ, 'void *', winsize));
+    this.checked(this.call('ioctl')(to, this.abi.TIOCSWINSZ, 'void *', winsize));
+  }
+
+  /** Lets the other side of a new pseudo-terminal be opened, and returns its path. */
+  unlockTerminal(master: number): string {
+    this.checked(this.call('grantpt')(master));
+    this.checked(this.call('unlockpt')(master));
+    return String(this.call('ptsname')(master));
   }
 
   getTermios(terminal: number): Buffer {

@@ -32,18 +32,20 @@ const DEADLINE_MILLISECONDS = 5000;
 /** A signal, which may come at any time and cuts every wait short. */
 export class Interruption {
   signal: NodeJS.Signals | null = null;
-
-  /** A signal for which `isPassedOn` is true does not end the run. */
-  constructor(private readonly isPassedOn: (signal: NodeJS.Signals) => boolean) {}
-
+  /** While it is set, a signal goes there, and only ends the run if that calls `interrupt`. */
+  intercept: ((signal: NodeJS.Signals) => void) | null = null;
+  private onArrived = (): void => {};
   readonly arrived = new Promise<void>((resolve) => {
-    for (const signal of ENDING_SIGNALS) {
-      process.on(signal, () => {
-        if (this.isPassedOn(signal)) return;
-        this.signal ??= signal;
-        setTimeout(dieBy, DEADLINE_MILLISECONDS, this.signal);
-        resolve();
-      });
-    }
+    this.onArrived = resolve;
   });
+
+  constructor() {
+    for (const signal of ENDING_SIGNALS) process.on(signal, () => (this.intercept ?? this.interrupt)(signal));
+  }
+
+  readonly interrupt = (signal: NodeJS.Signals): void => {
+    this.signal ??= signal;
+    setTimeout(dieBy, DEADLINE_MILLISECONDS, this.signal);
+    this.onArrived();
+  };
 }

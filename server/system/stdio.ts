@@ -1,5 +1,5 @@
 // The three standard descriptors. They are shared with other processes, so Node's streams stay off them.
-import { closeSync, fstatSync, openSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, writeFileSync } from 'node:fs';
 import type { Writable } from 'node:stream';
 import { sleep } from './clock.ts';
 import { attempt } from './errors.ts';
@@ -43,8 +43,12 @@ export function isErrorOnOutput(): boolean {
   return isSame(fstatSync(1), fstatSync(2));
 }
 
-/** Closes a descriptor, and parks /dev/null on its number so that nothing else is opened there. */
+/** Closes a descriptor. A standard one gets /dev/null on its number, so that nothing else is opened there. */
 export function release(fd: number): void {
+  if (fd > 2) {
+    closeSync(fd);
+    return;
+  }
   const libc = loadedLibc();
   if (libc) {
     // In one step, since another thread could be given the number in between. Closing the copy still tells
@@ -67,6 +71,8 @@ class ErrorOutput {
   private pending = 0;
   private readonly joinsData = isErrorOnOutput();
   isSilenced = false;
+  /** While there are any, each write is made at once, and they are told of it. Only for a regular file. */
+  readonly observers = new Set<(bytes: Buffer) => void>();
 
   /** Whoever writes again and again skips a turn while this is set, which bounds the queue. */
   get isBusy(): boolean {
@@ -79,6 +85,11 @@ class ErrorOutput {
 
   /** For what others have written, which is never silenced. */
   passOn(bytes: Buffer): void {
+    if (this.observers.size > 0 && !this.isBusy) {
+      attempt(() => writeFileSync(2, bytes));
+      for (const observer of this.observers) observer(bytes);
+      return;
+    }
     this.pending++;
     const done = (): void => {
       this.pending--;

@@ -10,8 +10,6 @@ export interface Job {
   readonly taps: [Tap, ...Tap[]];
   /** The one that the summary describes. */
   readonly final: Tap;
-  /** Whether a signal is another process's to act on, as Ctrl-C is a pager's. */
-  passesOn(signal: NodeJS.Signals): boolean;
   /** Settles once every tap has finished. */
   run(interruption: Interruption): Promise<TapEnd>;
   /** The exit status of the last command that failed. */
@@ -21,12 +19,11 @@ export interface Job {
 
 export function loneTap({ settings, messages }: Context): Job {
   const thread = new PumpThread(settings.isWatched, loadGate);
-  const tap = new Tap(String(process.pid), { input: 0, output: 1 }, settings, thread, messages);
+  const tap = new Tap(String(process.pid), settings, thread, messages);
   return {
     taps: [tap],
     final: tap,
-    passesOn: () => false,
-    run: async (interruption) => tap.finish(await tap.copy(interruption)),
+    run: async (interruption) => tap.finish(await tap.copy({ input: 0, output: 1 }, interruption)),
     failure: undefined,
     printCommands() {},
   };

@@ -83,7 +83,7 @@ export class LocalStage
     this.sampler = new Sampler(pipe.window, settings);
     this.searches = new Searches(
       pipe.window,
-      InputFiles.of(settings.files, tap.descriptors.input),
+      tap.writer ? null : InputFiles.of(settings.files, 0),
       () => this.searchable(),
       (text) => this.emit('warning', text),
     );

@@ -1,12 +1,12 @@
 // One tap: it copies from one descriptor to another, and closes both. A process may have several.
 import { EventEmitter } from 'node:events';
-import { constants, openSync } from 'node:fs';
+import { closeSync, constants, openSync } from 'node:fs';
 import type { Command, CommandState, Ending } from '../../shared/status.ts';
 import { formatBytes } from '../../shared/units.ts';
 import type { Messages } from '../cli/messages.ts';
 import type { Settings } from '../cli/settings.ts';
 import { Pipe } from '../pipe/pipe.ts';
-import type { FileStart, Outcome } from '../pipe/pump-messages.ts';
+import type { Descriptors, FileStart, Outcome } from '../pipe/pump-messages.ts';
 import type { PumpThread } from '../pipe/pump-thread.ts';
 import type { GateState } from '../records/record-gate.ts';
 import { now, sleep } from '../system/clock.ts';
@@ -17,11 +17,11 @@ import { pipeOn, release } from '../system/stdio.ts';
 
 const LAST_WRITE_MILLISECONDS = 200;
 
-export interface Descriptors {
-  input: number;
-  output: number;
-  /** The input is closed as soon as the consumer goes, and not at the next write. */
-  endsWithConsumer?: boolean;
+export interface TapDescriptors extends Descriptors {
+  /** The output is left open, since others write to it too. */
+  sharesOutput?: boolean;
+  /** After a hand-over: gets the bytes that were not written, while both descriptors are still open. */
+  onHandOver?(unsent: Uint8Array): void;
 }
 
 export interface TapEnd {
@@ -34,7 +34,7 @@ export interface TapEnd {
 /** `changed` is news of its commands or its consumer. */
 export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
   readonly pipe: Pipe<Command, GateState>;
-  readonly isLockstep: boolean;
+  isLockstep = false;
   /** With `--run`: the command whose output this is, and the one that reads it. */
   writer: { state(): CommandState } | undefined;
   reader: { state(): CommandState } | undefined;
@@ -44,51 +44,46 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
   wasCutOff = false;
   /** Set if some of its input was left over then. */
   hasUnsent = false;
+  /** Ends the copying at once, as a signal does. */
+  stop = (): void => {};
   private readonly fileStarts: FileStart[] = [];
+  private output: number | undefined;
   private isClosed = false;
   private hasFailed = false;
+  private isConsumerForgotten = false;
   /** Reads the output pipe once we have closed it, to see what the next command leaves there. */
   private probe: number | undefined;
 
   constructor(
     readonly id: string,
-    readonly descriptors: Descriptors,
     readonly settings: Settings,
     thread: PumpThread,
     readonly messages: Messages,
   ) {
     super();
-    const { files, format, rateLimit, isWatched, buffer, lookBehind } = settings;
-    const isLockstep = settings.lockstep && pipeOn(descriptors.output) !== null;
-    this.isLockstep = isLockstep;
-    const plan = { ...descriptors, files, rateLimit, isWatched, isLockstep, endsLinesInNul: format.nul };
-    const needsLibc = isWatched || settings.run !== null;
-    this.pipe = new Pipe(
-      thread,
-      { ...plan, needsLibc, gateOptions: { format, isLockstep } },
-      buffer,
-      lookBehind,
-    );
+    this.pipe = new Pipe(thread, settings.buffer, settings.lookBehind);
     this.pipe.on('warning', ({ text }) => messages.print(text));
     this.pipe.on('libc-failed', ({ cause }) => messages.printLibcFailure(cause));
     this.pipe.on('input-failed', ({ cause }) => this.fail(cause));
     this.pipe.on('file', (start) => this.fileStarts.push(start));
     this.pipe.on('consumer-gone', () => this.measureConsumer());
-    // Any command makes the pump take its gate, which finds the records' ends.
-    if (isLockstep) this.pipe.command({ type: 'let-go' });
   }
 
   /** Every way in which the copying can end is named here. */
-  async copy(interruption: Pick<Interruption, 'arrived' | 'signal'>): Promise<TapEnd> {
+  async copy(descriptors: TapDescriptors, interruption?: Interruption): Promise<TapEnd> {
     const { pipe } = this;
-    const outcome = await Promise.race([pipe.run(), interruption.arrived]);
+    const outcome = await new Promise<Outcome | null>((resolve) => {
+      void this.start(descriptors).then(resolve);
+      this.stop = () => resolve(null);
+      void interruption?.arrived.then(this.stop);
+    });
     pipe.stop();
     const time = now();
-    if (outcome) this.close(outcome);
+    if (outcome) this.close(outcome, descriptors);
     else await this.lastWrite();
     // Ctrl-C ends the producer too. If that was the reason for the end of input, our own signal is next in line.
-    await new Promise(setImmediate);
-    if (!outcome || interruption.signal) return { ending: 'signal', isWhole: false, time };
+    if (interruption) await new Promise(setImmediate);
+    if (!outcome || interruption?.signal) return { ending: 'signal', isWhole: false, time };
     const isWhole = outcome.ended === 'eof';
     return { ending: isWhole && this.hasFailed ? 'error' : outcome.ended, isWhole, time };
   }
@@ -100,12 +95,19 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
 
   /** To be called once the consumer has gone. Linux still tells what it left unread in the pipe. */
   measureConsumer(): void {
-    const fd = this.isClosed ? this.probe : this.descriptors.output;
+    const fd = this.isClosed ? this.probe : this.output;
     const isKnown = this.settings.isWatched && process.platform === 'linux' && fd !== undefined && pipeOn(fd);
     const unread = isKnown ? attempt(() => loadLibc()?.unread(fd)) : undefined;
     if (unread !== undefined)
       this.consumed ??= { bytes: Math.max(0, this.pipe.window.written - unread), wasEarly: !this.isClosed };
     this.emit('changed');
+  }
+
+  /** To be called once nothing more will be asked of the consumer. */
+  forgetConsumer(): void {
+    if (this.probe !== undefined) closeSync(this.probe);
+    this.probe = undefined;
+    this.isConsumerForgotten = true;
   }
 
   /** With several FILEs: the one that has this place, and the line in it. */
@@ -124,6 +126,24 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
     );
   }
 
+  private start({ sharesOutput, onHandOver, ...descriptors }: TapDescriptors): Promise<Outcome> {
+    const { files, format, rateLimit, isWatched, lockstep, run } = this.settings;
+    const isLockstep = lockstep && pipeOn(descriptors.output) !== null;
+    [this.isLockstep, this.output] = [isLockstep, descriptors.output];
+    // Any command makes the pump take its gate, which finds the records' ends.
+    if (isLockstep && this.pipe.commandsSent === 0) this.pipe.command({ type: 'let-go' });
+    return this.pipe.run({
+      ...descriptors,
+      files,
+      rateLimit,
+      isWatched,
+      isLockstep,
+      endsLinesInNul: format.nul,
+      needsLibc: isWatched || run !== null,
+      gateOptions: { format, isLockstep },
+    });
+  }
+
   /** A write that was under way at a signal may have reached the consumer, and has yet to be counted. */
   private async lastWrite(): Promise<void> {
     const { window } = this.pipe;
@@ -132,15 +152,15 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
   }
 
   /** The consumer sees the end of input, and the producer a closed pipe, while the views stay up. */
-  private close(outcome: Outcome): void {
-    const { input, output } = this.descriptors;
+  private close(outcome: Outcome, { input, output, sharesOutput, onHandOver }: TapDescriptors): void {
+    if (outcome.ended === 'eof' && outcome.unsent) onHandOver?.(outcome.unsent);
     if (outcome.ended === 'error') this.fail(outcome.cause);
     if (outcome.ended === 'consumer-closed') {
       if (isIgnored('SIGPIPE') && !this.reader) this.fail('cannot write the output: broken pipe');
       this.wasCutOff = true;
       this.hasUnsent = !outcome.wasIdle;
       this.measureConsumer();
-    } else if (this.reader && this.settings.isWatched) {
+    } else if (this.reader && this.settings.isWatched && !this.isConsumerForgotten) {
       this.probe = attempt(() =>
         openSync(`/proc/self/fd/${output}`, constants.O_RDONLY | constants.O_NONBLOCK),
       );
@@ -148,7 +168,7 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
     this.isClosed = true;
     attempt(() => release(input));
     try {
-      release(output);
+      if (!sharesOutput) release(output);
     } catch (error) {
       if (outcome.ended === 'eof') this.fail(`cannot write the output: ${causeOf(error)}`);
     }

@@ -10,7 +10,7 @@ export function wasStoppedBySigpipe({ exit }: CommandState): boolean {
 }
 
 export function hasFailed(command: CommandState | undefined): boolean {
-  return Boolean(command?.exit && command.exit.status !== 0 && !wasStoppedBySigpipe(command));
+  return Boolean(command && (command.exit?.status || command.exit?.signal) && !wasStoppedBySigpipe(command));
 }
 
 export function outcomeOf(command: CommandState): string {
@@ -18,6 +18,7 @@ export function outcomeOf(command: CommandState): string {
   if (!exit) return 'running';
   if (wasStoppedBySigpipe(command)) return 'stopped by SIGPIPE';
   if (exit.status === 0) return command.isReadInPart ? 'ok, not read to the end' : 'ok';
+  if (exit.status === null && exit.signal === null) return 'status unknown';
   return exit.signal ? `killed by ${exit.signal}` : `exit ${exit.status}`;
 }
 

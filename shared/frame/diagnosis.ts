@@ -36,7 +36,13 @@ interface Pace {
 /** What the taps before and after a command show of its pace. `index` is that of the one after. */
 export function paceOf(stages: StageRow[], index: number): Pace | null {
   const [before, after] = [stages[index - 1]?.status, stages[index]?.status];
-  if (!before || !after || after.flow.held || after.waiting.producer <= WAITS || after.command?.isPager)
+  if (
+    !before ||
+    !after ||
+    after.flow.held ||
+    after.waiting.producer <= WAITS ||
+    after.command?.route === 'direct'
+  )
     return null;
   const name = writerOf(stages, index);
   const isBlocked = before.waiting.consumer > WAITS;
@@ -138,8 +144,9 @@ const OUTPUT_FAULTS: ((name: string, output: Status, input: Status | undefined) 
     !input?.onlyNull &&
     (ended !== null || lines >= ENOUGH_NULLS) &&
     `${name} puts out only null${onlyNull === 'sampled' ? ', in the sampled records' : ''}.`,
-  (name, { checks: { malformed, share } }, input) =>
+  (name, { checks: { malformed, share }, command }, input) =>
     malformed > 0 &&
+    !command?.hasErrorsInOutput &&
     !input?.checks.malformed &&
     `The output of ${name} has ${share < 1 ? 'at least ' : ''}${plural(malformed, 'malformed record')}.`,
 ];

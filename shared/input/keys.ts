@@ -51,6 +51,14 @@ function onFlowKey(view: View, key: ' ' | 'n' | 'b', { frame }: Scene): Update {
       },
     };
   }
+  const route = frame.status.command?.route ?? 'tap';
+  if (route !== 'tap') {
+    const text =
+      route === 'file'
+        ? 'this goes straight to a file; start with --hold to hold it'
+        : 'this output passes no tap';
+    return { view, effect: { type: 'notice', text } };
+  }
   const ask = (command: Command, next: View): Update => ({
     view: next,
     effect: { type: 'command', command },

@@ -1,0 +1,168 @@
+// One run of one command: its tap, its errors and its exit.
+import { EventEmitter } from 'node:events';
+import { complaintOf, hasFailed, outcomeOf } from '../../shared/frame/commands.ts';
+import type { CommandState } from '../../shared/status.ts';
+import { now } from '../system/clock.ts';
+import { factsOf } from '../system/process-facts.ts';
+import { pipeOn } from '../system/stdio.ts';
+import type { Tap, TapEnd } from '../tap/tap.ts';
+import { cpuSecondsOf } from './cpu-times.ts';
+import { CommandErrors, errorLinesIn } from './error-output.ts';
+import type { Inlet, NamedPipes } from './named-pipes.ts';
+import type { OutputRoute } from './output-route.ts';
+import { relay } from './relay.ts';
+import type { CommandText } from './syntax.ts';
+
+/** At the end of a run, or after a signal: how long a tap may take to pass on its last bytes. */
+const LAST_BYTES_MILLISECONDS = 500;
+
+/** What a command writes to in place of its own descriptors. */
+interface Inlets {
+  output?: Inlet;
+  back?: Inlet;
+  errors?: Inlet | 'output';
+}
+
+export class Command extends EventEmitter<{ exit: [] }> {
+  /** Of its wrapper, or of the shell where that runs nothing else. */
+  pid: number | undefined;
+  inlets: Inlets = {};
+  /** The pipes that it writes to, by which what it leaves in the background is known. */
+  pipeNames: string[] = [];
+  /** Settles once it has exited and its tap has stopped copying. */
+  readonly ended: Promise<TapEnd>;
+  private route: OutputRoute | undefined;
+  private errors: CommandErrors | undefined;
+  private copied: Promise<TapEnd> | undefined;
+  private exit: CommandState['exit'] = null;
+  private cpuSeconds: number | null = null;
+  private joinedErrors: string[] = [];
+  private isHurried = false;
+  private onHurried = (): void => {};
+  private readonly hurried = new Promise<void>((resolve) => {
+    this.onHurried = resolve;
+  });
+
+  constructor(
+    readonly text: CommandText,
+    readonly tap: Tap,
+    private readonly isLast: boolean,
+  ) {
+    super();
+    tap.writer = this;
+    this.ended = new Promise<void>((resolve) => this.once('exit', resolve)).then(
+      () => this.copied ?? { ending: 'eof', isWhole: true, time: now() },
+    );
+  }
+
+  get hasExited(): boolean {
+    return this.exit !== null;
+  }
+
+  /** Whether it has the terminal, so that Ctrl-C is its own to act on. */
+  get isPager(): boolean {
+    return this.text.hasPager && this.route?.kind === 'direct';
+  }
+
+  state(): CommandState {
+    const { route, exit, pid } = this;
+    if (!exit && pid !== undefined) this.cpuSeconds = cpuSecondsOf(pid) ?? this.cpuSeconds;
+    const kind = route?.kind ?? (exit ? 'direct' : 'tap');
+    return {
+      text: this.text.text,
+      name: this.text.name,
+      redirects: this.text.redirects || kind === 'direct',
+      isPager: this.isPager,
+      isReadInPart: this.tap.hasUnsent,
+      route: kind,
+      hasErrorsInOutput: route?.joinsErrors === true,
+      cpuSeconds: this.cpuSeconds,
+      exit,
+      errors: this.errors?.lines ?? this.joinedErrors,
+    };
+  }
+
+  /** Gets its pipes ready. Errors are only kept if they are on their way to our own standard error. */
+  connect(route: OutputRoute, keepsErrors: boolean, pipes: NamedPipes): void {
+    const errors = keepsErrors && !route.joinsErrors ? pipes.open() : undefined;
+    this.route = route;
+    this.errors = errors && new CommandErrors(errors.read);
+    const joined = route.joinsErrors && route.inlet ? 'output' : undefined;
+    this.inlets = { output: route.inlet, back: route.back, errors: errors?.write ?? joined };
+    this.pipeNames = [route.inlet, errors?.write].flatMap((inlet) => (inlet && pipeOn(inlet.fd)) ?? []);
+  }
+
+  /** It has its own descriptors for the inlets. */
+  started(pid: number | undefined): void {
+    const { route, tap } = this;
+    this.pid = pid;
+    this.closeInlets();
+    const { descriptors, file, terminal } = route ?? {};
+    if (!descriptors) return;
+    const onHandOver = (unsent: Uint8Array): void => relay(descriptors.input, descriptors.output, unsent);
+    this.copied = tap.copy({ ...descriptors, onHandOver }).finally(() => terminal?.stop());
+    file?.follow((from, to) => tap.pipe.request({ type: 'range', from, to }));
+  }
+
+  /** Settles once what it wrote has been passed on, so that nothing after it can overtake that. */
+  async exited(
+    how: { status: number | null; signal: string | null },
+    cpuSeconds: number | undefined = this.pid && factsOf(this.pid)?.childrenCpuSeconds,
+  ): Promise<void> {
+    if (this.exit) return;
+    const { tap, route } = this;
+    this.closeInlets();
+    const errors = this.errors?.flush();
+    route?.file?.stop();
+    this.exit = { ...how, order: now(), wasCutOff: tap.wasCutOff };
+    this.cpuSeconds = cpuSeconds ?? this.cpuSeconds;
+    if (this.isHurried) this.hurry();
+    if (route?.file) tap.pipe.request({ type: 'end' });
+    const passed = Promise.all([errors, route?.file ? this.copied : this.isLast && this.flushed()]);
+    await Promise.race([passed, this.hurried]);
+    if (route?.joinsErrors && how.status !== 0) this.joinedErrors = errorLinesIn(tap.pipe.window);
+    this.emit('exit');
+    tap.emit('changed');
+  }
+
+  /** After a signal, a held flow or a stuck consumer must not keep the shell waiting. */
+  hurry(): void {
+    this.isHurried = true;
+    if (this.exit) setTimeout(this.onHurried, LAST_BYTES_MILLISECONDS);
+  }
+
+  /** At the end of the run. What still writes to its pipes goes on without us, but a signal drops what waits. */
+  async handOver(isInterrupted: boolean): Promise<void> {
+    const { tap } = this;
+    this.hurry();
+    await this.exited({ status: null, signal: null });
+    await Promise.race([this.flushed(), this.hurried]);
+    const { read, written } = tap.pipe.window;
+    if (isInterrupted && read > written) tap.stop();
+    else tap.pipe.request({ type: 'hand-over' });
+    this.errors?.handOver();
+    await this.copied;
+  }
+
+  /** `counted` is the tap whose figures stand for a pager's. */
+  print(counted: Tap): void {
+    const state = this.state();
+    const outcome = [outcomeOf(state), ...(hasFailed(state) ? complaintOf(state, 1) : [])].join(': ');
+    const { messages, pipe } = this.tap;
+    if (state.route !== 'direct') messages.printCounts(pipe.window.counts(), outcome);
+    else if (state.isPager && counted !== this.tap)
+      messages.printCounts(counted.pipe.window.counts(), outcome);
+    else messages.printLabelled(`not counted | ${outcome}`);
+  }
+
+  private closeInlets(): void {
+    for (const inlet of Object.values(this.inlets)) if (typeof inlet === 'object') inlet.close();
+  }
+
+  private flushed(): Promise<unknown> {
+    const { pipe } = this.tap;
+    const flushed = new Promise((resolve) => pipe.once('flushed', resolve));
+    pipe.request({ type: 'flush' });
+    return Promise.race([this.copied, flushed]);
+  }
+}

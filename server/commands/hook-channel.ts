@@ -1,0 +1,158 @@
+// Our side of the hooks of hook-text.ts. A hook takes the one byte in `lock`, so that the next answer is its own:
+//
+//   start PID PIPELINE INDEX    we answer with the pipes to open, or with an empty line
+//   opened PID                  it has them, and the lock is free
+//   end PID STATUS [signal]     it waits until we have passed on what its command wrote
+import { closeSync, readSync, writeSync } from 'node:fs';
+import { Socket } from 'node:net';
+import { constants } from 'node:os';
+import { sleep } from '../system/clock.ts';
+import { attempt } from '../system/errors.ts';
+import { isAlive } from '../system/process-facts.ts';
+import type { Command } from './command.ts';
+import type { NamedPipe, NamedPipes } from './named-pipes.ts';
+
+export interface HookStart {
+  pid: number;
+  pipeline: number;
+  index: number;
+}
+
+/** The command that the hook stands before, its pipes ready, and the signals that its wrapper should outlive. */
+export interface Hooked {
+  command: Command;
+  signals: string[];
+}
+
+const CHECK_MILLISECONDS = 1000;
+/** A hook that was killed has taken the lock with it. After so many checks the rest run untapped. */
+const CHECKS_WITHOUT_LOCK = 10;
+const LAST_HOOK_MILLISECONDS = 1000;
+
+/** A shell reports signal N as 128 + N. It speaks of each but these two, so only then is an exit told apart. */
+function exitOf(status: number, hasSpoken: boolean): { status: number | null; signal: string | null } {
+  const signal = Object.entries(constants.signals).find(([, number]) => number === status - 128)?.[0];
+  const isSignal = signal !== undefined && (hasSpoken || signal === 'SIGINT' || signal === 'SIGPIPE');
+  return isSignal ? { status: null, signal } : { status, signal: null };
+}
+
+export class HookChannel {
+  private readonly lock: NamedPipe;
+  private readonly answers: NamedPipe;
+  private readonly requests: NamedPipe;
+  private readonly socket: Socket;
+  private readonly timer = setInterval(() => this.check(), CHECK_MILLISECONDS);
+  /** By the id of its wrapper. `done` is the pipe on which that waits at the end. */
+  private readonly running = new Map<number, { command: Command; done: NamedPipe }>();
+  private unfinished = '';
+  private checksWithoutLock = 0;
+  /** Settles once the hook that has had its answer has opened its pipes. */
+  private opening: { promise: Promise<void>; resolve(): void } | null = null;
+  private isTapping = true;
+
+  /** `onStart` gives null for a command that is to run untapped. */
+  constructor(
+    private readonly pipes: NamedPipes,
+    private readonly onStart: (start: HookStart) => Hooked | null,
+    private readonly onFailure: (cause: unknown) => void,
+  ) {
+    this.lock = pipes.openAs('lock');
+    this.answers = pipes.openAs('answers');
+    this.requests = pipes.openAs('requests');
+    this.socket = new Socket({ fd: this.requests.read, readable: true, writable: false });
+    this.socket.on('data', (bytes: Buffer) => this.hear(bytes)).on('error', onFailure);
+    writeSync(this.lock.write.fd, '\n');
+  }
+
+  /** Hooks that still wait, or come later, go on without us. */
+  async close(): Promise<void> {
+    clearInterval(this.timer);
+    this.isTapping = false;
+    // The names in its answer must not come to mean other files before it has opened them.
+    if (this.opening) await Promise.race([this.opening.promise, sleep(LAST_HOOK_MILLISECONDS)]);
+    this.pipes.remove();
+    this.dropLock();
+    for (const { done } of this.running.values()) attempt(() => writeSync(done.write.fd, '\npassed\n'));
+    this.running.clear();
+    this.socket.destroy();
+  }
+
+  private hear(bytes: Buffer): void {
+    const lines = (this.unfinished + bytes.toString('latin1')).split('\n');
+    this.unfinished = lines.pop() ?? '';
+    for (const line of lines) {
+      const [type, pid, first, second] = line.split(' ');
+      if (type === 'start') this.start({ pid: Number(pid), pipeline: Number(first), index: Number(second) });
+      else if (type === 'opened') this.opened(Number(pid));
+      else if (type === 'end') void this.end(Number(pid), exitOf(Number(first), second === 'signal'));
+    }
+  }
+
+  private start(start: HookStart): void {
+    this.checksWithoutLock = 0;
+    let answer = '';
+    try {
+      const hooked = this.isTapping ? this.onStart(start) : null;
+      if (hooked) answer = this.adopt(start.pid, hooked);
+    } catch (error) {
+      this.onFailure(error);
+    }
+    attempt(() => writeSync(this.answers.write.fd, `${answer}\n`));
+  }
+
+  private adopt(pid: number, { command, signals }: Hooked): string {
+    const done = this.pipes.open();
+    this.running.set(pid, { command, done });
+    let resolve = (): void => {};
+    const promise = new Promise<void>((settle) => {
+      resolve = settle;
+    });
+    this.opening = { promise, resolve };
+    const { output, back, errors } = command.inlets;
+    const errorsName = errors === 'output' ? '=' : errors?.name;
+    return [done.write.name, output?.name, back?.name, errorsName, signals.join(' ')].join(',');
+  }
+
+  private opened(pid: number): void {
+    if (this.isTapping) writeSync(this.lock.write.fd, '\n');
+    this.opening?.resolve();
+    this.opening = null;
+    this.running.get(pid)?.command.started(pid);
+  }
+
+  private async end(pid: number, exit: Parameters<Command['exited']>[0]): Promise<void> {
+    const { command, done } = this.running.get(pid) ?? {};
+    if (!command || !done) return;
+    this.running.delete(pid);
+    try {
+      await command.exited(exit);
+    } finally {
+      writeSync(done.write.fd, '\npassed\n');
+      done.write.close();
+      closeSync(done.read);
+    }
+  }
+
+  private check(): void {
+    // A wrapper that was killed says nothing.
+    for (const pid of this.running.keys())
+      if (!isAlive(pid)) void this.end(pid, { status: null, signal: null });
+    if (!this.isTapping) return;
+    if (attempt(() => readSync(this.lock.read, Buffer.alloc(1)))) {
+      this.checksWithoutLock = 0;
+      writeSync(this.lock.write.fd, '\n');
+    } else if (++this.checksWithoutLock === CHECKS_WITHOUT_LOCK) {
+      this.isTapping = false;
+      this.dropLock();
+      this.onFailure(new Error('a hook has not answered'));
+    }
+  }
+
+  /** With no writer left, a hook that waits reads the end of input. */
+  private dropLock(): void {
+    for (const name of ['lock', 'answers'] as const) {
+      this.pipes.unlink(name);
+      this[name].write.close();
+    }
+  }
+}

@@ -1,0 +1,75 @@
+// What the text of a pipeline says of its commands.
+import { basename } from 'node:path';
+import { type Command, type CommandNode, forEachChild, type Pipeline, type SyntaxNode } from 'unbash';
+import { isPagerName, programOf } from '../system/program-names.ts';
+
+export interface CommandText {
+  text: string;
+  name: string;
+  /** It sends its output elsewhere. */
+  redirects: boolean;
+  /** One program or function with its arguments, and not a group or a loop. */
+  isSimple: boolean;
+  /** It is a pager or an editor, or runs one. */
+  hasPager: boolean;
+}
+
+export function nodesIn(node: SyntaxNode, found: SyntaxNode[] = []): SyntaxNode[] {
+  found.push(node);
+  forEachChild(node, (child) => void nodesIn(child, found));
+  return found;
+}
+
+export function simpleCommandsIn(node: SyntaxNode): Command[] {
+  return nodesIn(node).filter((one) => one.type === 'Command');
+}
+
+export function wordsOf({ name, args }: Command): string[] {
+  return name ? [name.value, ...args.map((word) => (word.type === 'Word' ? word.value : word.text))] : [];
+}
+
+function redirectsOutput(node: SyntaxNode): boolean {
+  return ('redirects' in node ? node.redirects : []).some(({ descriptor, operator }) =>
+    descriptor ? descriptor.type === 'FileDescriptor' && descriptor.value === 1 : /^&?>/.test(operator),
+  );
+}
+
+function hasPager(node: SyntaxNode): boolean {
+  return simpleCommandsIn(node).some(
+    (command) => !redirectsOutput(command) && isPagerName(programOf(wordsOf(command))),
+  );
+}
+
+function nameOf(node: CommandNode, text: string): string {
+  // The name of its first command would put the others' faults on that one.
+  const isGroup = node.type === 'Subshell' || node.type === 'BraceGroup';
+  if (isGroup && simpleCommandsIn(node).length > 1) return 'group';
+  const word = node.type === 'Command' ? node.name?.value : undefined;
+  const name = basename(word ?? /[\w./][^\s;|&()]*/.exec(text)?.[0] ?? '').slice(0, 40) || 'bash';
+  return name.replace(/^(while|until|for)$/, '$1-loop');
+}
+
+export function commandOf(node: CommandNode, source: string): CommandText {
+  const text = source.slice(node.pos, node.end);
+  const redirects = redirectsOutput(node);
+  return {
+    text,
+    name: nameOf(node, text),
+    redirects,
+    isSimple: node.type === 'Command',
+    hasPager: !redirects && hasPager(node),
+  };
+}
+
+/** A list as one command. */
+export function wholeOf(script: SyntaxNode, text: string): CommandText {
+  return { text: text.trim(), name: 'bash', redirects: false, isSimple: false, hasPager: hasPager(script) };
+}
+
+/** The pipeline or the command that is all there is to the text, if there is one. */
+export function loneNodeOf(script: SyntaxNode): Pipeline | CommandNode | null {
+  if (script.type !== 'Script' || script.errors?.length || script.commands.length !== 1) return null;
+  const { command, background } = script.commands[0] ?? {};
+  if (!command || background || command.type === 'AndOr') return null;
+  return command.type === 'Pipeline' && command.prefixes.length > 0 ? null : command;
+}
