@@ -6,6 +6,7 @@ import {
   realpathSync,
   renameSync,
   rmSync,
+  type Stats,
   statSync,
   writeFileSync,
 } from 'node:fs';
@@ -13,20 +14,24 @@ import { basename, dirname, join, resolve } from 'node:path';
 import type { Context } from '../cli/context.ts';
 import { attempt, causeOf, UsageError } from '../system/errors.ts';
 import { isSame, isSameFile } from '../system/files.ts';
+import { isOfKind, isOutputOfCommand, KINDS } from './replaceable.ts';
 
 export class OutputFile {
   readonly target: string;
   /** Null for a device or a pipe, which can only be written to, not replaced. */
   private readonly draft: string | null;
+  /** The file as it was before the run. */
+  private readonly found: Stats | undefined;
 
-  /** Refuses a path that could not be written, or that the data needs. */
+  /** Refuses a path that could not be written, that the data needs, or that holds other data. */
   constructor(
     private readonly path: string,
     /** As a message names it. */
-    private readonly content: string,
+    private readonly content: keyof typeof KINDS,
     private readonly context: Context,
   ) {
     const stats = attempt(() => statSync(path));
+    this.found = stats;
     const output = attempt(() => fstatSync(1));
     const isStandardError = isSameFile(
       stats,
@@ -48,6 +53,7 @@ export class OutputFile {
       if (stats?.isDirectory() || path.endsWith('/')) throw new Error('is a directory');
       if (stats) accessSync(path, constants.W_OK);
       if (this.draft) {
+        this.checkReplaceable();
         writeFileSync(this.draft, '', { flag: 'wx' });
         rmSync(this.draft);
       }
@@ -63,6 +69,8 @@ export class OutputFile {
       const text = await make();
       if (draft) {
         writeFileSync(draft, text, { flag: 'wx', mode: attempt(() => statSync(target).mode), flush: true });
+        // The pipeline may have made or filled the file since.
+        this.checkReplaceable();
         renameSync(draft, target);
       } else {
         writeFileSync(path, text, { flag: 'a' });
@@ -73,6 +81,22 @@ export class OutputFile {
       return false;
     }
     return true;
+  }
+
+  private checkReplaceable(): void {
+    const { target, found } = this;
+    const stats = attempt(() => statSync(target));
+    if (!stats) return;
+    if (!stats.isFile()) throw new Error('it is no longer a file');
+    if (isOutputOfCommand(target)) throw new Error('it is the output of another command');
+    const kind = KINDS[this.content];
+    const isUnchanged = isSame(stats, found) && stats.size === found?.size && stats.mtimeMs === found.mtimeMs;
+    if (stats.size === 0 || (isUnchanged && kind.names?.test(target)) || isOfKind(target, kind)) return;
+    throw new Error(
+      isUnchanged
+        ? `it holds data that is not a ${kind.noun}; name another file, or remove it first`
+        : 'other data was written to it during the run',
+    );
   }
 
   private complaint(error: unknown): string {
