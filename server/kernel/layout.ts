@@ -82,6 +82,7 @@ export enum Field {
   Empty = 56,
   /** One for each `ValueType`. */
   Counts = 64,
+  /** The same. A fraction orders the types that first came on one line. */
   FirstLines = 120,
   FirstRecord = 176,
   MissingLine = 184,

@@ -68,7 +68,8 @@ function fieldOf(
     line: first(At.FirstLines + index * 8),
   }))
     .filter(({ count }) => count > 0)
-    .sort((one, other) => one.line - other.line);
+    .sort((one, other) => one.line - other.line)
+    .map((one) => ({ ...one, line: Math.floor(one.line) }));
   const present = isColumn ? records : Math.min(records, sum(At.Present));
   const missing = present < records && { missing: Math.max(...read(At.MissingLine)) };
   return {

@@ -19,15 +19,16 @@ const scroll = integer(0, 1_000_000);
 /** A query from an option may have `select()` around it. */
 const filter = text(MAX_PATTERN + 8);
 
-// What an earlier page does not send has a default, and what only it sends is dropped.
-const view = v.object({
+// What an earlier page does not send has a default.
+const sentView = v.object({
   layout: v.picklist(['compact', 'fullscreen']),
   stage: v.nullable(text(64)),
   cursor: v.nullable(integer(0, Number.MAX_SAFE_INTEGER)),
   cursorRow: scroll,
   scrollX: scroll,
   focus: v.picklist(['records', 'fields']),
-  fieldCursor: v.optional(scroll, 0),
+  fieldsTop: v.optional(scroll, 0),
+  fieldCursor: v.optional(scroll),
   isRaw: v.optional(v.nullable(v.boolean()), null),
   columns: v.optional(v.pipe(v.array(v.string()), v.check(areFewColumns)), []),
   filter,
@@ -49,6 +50,11 @@ const view = v.object({
     }),
   ),
 });
+
+const view = v.pipe(
+  sentView,
+  v.transform((sent) => ({ ...sent, fieldCursor: sent.fieldCursor ?? sent.fieldsTop })),
+);
 
 const input = v.variant('type', [
   v.strictObject({ type: v.literal('key'), key: text(16) }),

@@ -16,6 +16,7 @@ import { type Surface, Viewer } from '../../shared/viewer/viewer.ts';
 import { now } from '../system/clock.ts';
 import { causeOf } from '../system/errors.ts';
 import type { Hub } from '../viewers/hub.ts';
+import { withReleasedKeys } from './released-keys.ts';
 import { parseMessage } from './schema.ts';
 
 /** A peer that has not answered one ping by the time of the next is dead. */
@@ -188,7 +189,9 @@ export class SocketViewer {
       isBrowser: true,
       hasPixels: this.admission.hasPixels,
     });
-    const json = encoded.get(frame) ?? JSON.stringify({ type: 'frame', frame } satisfies ServerMessage);
+    const json =
+      encoded.get(frame) ??
+      JSON.stringify({ type: 'frame', frame: withReleasedKeys(frame) } satisfies ServerMessage);
     encoded.set(frame, json);
 
     if (json === this.lastSent) return;

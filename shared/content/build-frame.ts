@@ -48,15 +48,18 @@ export function buildFrame(outline: Outline, content: Content): Frame {
   const { status, view } = outline;
   const panes = panesOf(outline);
   const lengthsChart = chartArea(panes.lengths);
-  const fields = isEmpty(panes.fields) ? null : content.fields;
+  const fields = isEmpty(panes.fields)
+    ? null
+    : content.fields && fieldRows(content.fields, view, panes.fields);
   const current = outline.seat.isBrowser && currentSample(content.listing, view);
   return {
     ...outline,
+    view: fields ? { ...view, fieldsTop: fields.scroll.first } : view,
     records: recordRows(content.listing, status.dialect, view, panes.recordRows),
     histogram: isEmpty(lengthsChart)
       ? null
       : fitHistogram(content.lengths, status.lineBytes, lengthsChart.width),
-    fields: fields && fieldRows(fields, view.fieldCursor, panes.fields),
+    fields,
     page: overlayFor(outline, content),
     notice: content.notice,
     record: current ? copyOf(current, status) : null,

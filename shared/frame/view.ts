@@ -22,6 +22,8 @@ export interface View {
   cursorRow: number;
   scrollX: number;
   focus: 'records' | 'fields';
+  /** The first field on screen. It follows the cursor. */
+  fieldsTop: number;
   fieldCursor: number;
   /** Null for the stream's usual form. */
   isRaw: boolean | null;
@@ -42,7 +44,7 @@ export type Input =
 export type Start = Pick<View, 'layout' | 'filter' | 'columns'>;
 
 export function firstView({ layout, filter, columns }: Start): View {
-  const places = { cursor: null, cursorRow: 0, scrollX: 0, fieldCursor: 0 };
+  const places = { cursor: null, cursorRow: 0, scrollX: 0, fieldsTop: 0, fieldCursor: 0 };
   return {
     layout,
     stage: null,

@@ -7,6 +7,7 @@ import { columnOf, type Field, type Fields, typeCountsOf } from '../formats/fiel
 import { TYPE_STYLES } from '../formats/highlight.ts';
 import { clockOf } from '../formats/log-record.ts';
 import type { FieldRows, Frame } from '../frame/frame.ts';
+import type { View } from '../frame/view.ts';
 import { clamp, formatCount, formatShare, formatShort } from '../units.ts';
 import { block } from '../widgets/block.ts';
 import { scrollbar } from '../widgets/scrollbar.ts';
@@ -48,15 +49,19 @@ export function fieldHeight(field: Field, records: number): number {
 }
 
 /** The page of fields that has the chosen one. */
-export function fieldRows(all: Fields, chosen: number, pane: Rect): FieldRows {
+export function fieldRows(all: Fields, { fieldsTop, fieldCursor: chosen }: View, pane: Rect): FieldRows {
   const fields = flaggedFirst(all);
   const room = Math.max(1, pane.height - FRAME.height);
   let first = clamp(chosen, 0, fields.length - 1);
   const heights = fields.map((field) => fieldHeight(field, all.records));
   let used = heights[first] ?? 0;
-  while (first > 0 && used + (heights[first - 1] ?? 0) <= room) used += heights[--first] ?? 0;
+  const fillUpTo = (top: number): void => {
+    while (first > top && used + (heights[first - 1] ?? 0) <= room) used += heights[--first] ?? 0;
+  };
+  fillUpTo(fieldsTop);
   let end = clamp(chosen + 1, 0, fields.length);
   while (end < fields.length && used + (heights[end] ?? 0) <= room) used += heights[end++] ?? 0;
+  if (end === fields.length) fillUpTo(0);
   return {
     ...all,
     fields: fields.slice(first, end + 1),

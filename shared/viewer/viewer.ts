@@ -96,6 +96,7 @@ export class Viewer {
     this.shown =
       (isCommon && this.host.sharedFrame?.(JSON.stringify([size, surface, view, this.role]), build)) ||
       build();
+    this.view = { ...this.view, fieldsTop: this.shown.view.fieldsTop };
     return this.shown;
   }
 

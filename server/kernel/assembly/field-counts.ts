@@ -73,7 +73,10 @@ function countNumber(field: usize, value: f64, bits: u32): void {
 
 function countFirst(field: usize, type: i32): void {
   if (field === NOWHERE) return;
-  store<f64>(field + type * 8, Counts.line, Field.FirstLines);
+  let earlier: f64 = 0;
+  for (let other = 0; other <= ValueType.Empty; other++)
+    if (load<f64>(field + other * 8, Field.FirstLines) > 0) earlier++;
+  store<f64>(field + type * 8, Counts.line + earlier / 8, Field.FirstLines);
   const isKnown = load<f64>(field, Field.FirstRecord) > 0;
   news |= isKnown ? News.Type : News.Field;
   if (isKnown) return;
