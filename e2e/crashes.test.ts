@@ -121,8 +121,6 @@ describe.runIf(process.platform === 'linux')('after a crash', () => {
     const viewer = await watch(await job.link());
     const { status } = await viewer.sees(({ status }) => status.ended === 'consumer-closed');
     expect(await until(() => box.read('status'))).toBe('141\n');
-    viewer.press('/', ...'^', 'Enter');
-    await viewer.sees(({ records, view }) => view.filter && !records.isSearching);
     viewer.press(...Array(45).fill('PageUp'));
     const { records } = await viewer.sees(({ view }) => view.cursor !== null);
     const labels = records.rows.map(({ label }) => Number(label));
