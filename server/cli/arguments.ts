@@ -1,5 +1,6 @@
 // Splits the command line into options and files.
 import { parseArgs } from 'node:util';
+import { bytesOf } from '../system/bytes.ts';
 import { UsageError } from '../system/errors.ts';
 import { OPTIONS, type OptionName, PV_SWITCHES } from './options.ts';
 
@@ -8,6 +9,9 @@ export interface Arguments {
   given: Partial<Record<OptionName, string[]>>;
   files: string[];
 }
+
+/** Any other value is text, and is decoded as the data that it is compared with. */
+const KEEPS_BYTES = ['FILE', 'PIPELINE'];
 
 export class UnknownOption extends UsageError {
   constructor(readonly typed: string) {
@@ -38,7 +42,9 @@ export function readArguments(args: string[]): Arguments {
     if (option.choices && !option.choices.includes(token.value ?? '')) {
       throw new UsageError(`${token.rawName} takes ${option.choices.join(', ')}, not '${token.value}'`);
     }
-    given[option.name] = [...(given[option.name] ?? []), token.value ?? ''];
+    const value = token.value ?? '';
+    const kept = KEEPS_BYTES.includes(option.value ?? '') ? value : bytesOf(value).toString();
+    given[option.name] = [...(given[option.name] ?? []), kept];
   }
   return { given, files: positionals };
 }

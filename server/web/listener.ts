@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { createServer, type Server } from 'node:net';
 import { LIMITS } from '../../shared/protocol.ts';
 import type { WebSettings } from '../cli/settings.ts';
+import { bytesOf } from '../system/bytes.ts';
 import { causeOf, errorCode, UsageError } from '../system/errors.ts';
 
 /** A browser opens up to six connections to load the page. */
@@ -37,7 +38,7 @@ export async function listen({ host, port, share }: WebSettings): Promise<Server
 export async function loadCertificate(paths: NonNullable<WebSettings['tls']>): Promise<Certificate> {
   const read = (path: string): Buffer => {
     try {
-      return readFileSync(path);
+      return readFileSync(bytesOf(path));
     } catch (error) {
       throw new UsageError(`${path}: ${causeOf(error)}`);
     }
