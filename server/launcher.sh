@@ -16,9 +16,12 @@ for pipespy_word; do
 done;
 
 # The limits on open files come first, since under a very low one even a redirection fails.
-PIPESPY_LIMITS=$(ulimit -Sn; ulimit -Hn);
+# Reading them costs a fork, which a single tap skips if it may have plenty.
+PIPESPY_LIMITS=;
+[ -z "$pipespy_runs" ] && ulimit -Sn 1024 2>/dev/null || PIPESPY_LIMITS=$(ulimit -Sn; ulimit -Hn);
 pipespy_soft=${PIPESPY_LIMITS%%[!0-9]*};
 pipespy_hard=${PIPESPY_LIMITS##*[!0-9]};
+# Node opens about 20 for itself, and crashes if it cannot.
 pipespy_needed=24;
 pipespy_check_limit() {
   [ "${pipespy_hard:-$pipespy_needed}" -ge $pipespy_needed ] && return;
@@ -60,8 +63,11 @@ if [ -n "$pipespy_runs" ] || [ "${pipespy_hard:-1024}" -lt 1024 ]; then
   pipespy_check_limit;
 fi;
 
-export PIPESPY_LIMITS PIPESPY_IGNORED PIPESPY_CLOSED PIPESPY_OPEN;
-[ -n "$pipespy_runs" ] || exec node "$0" "$@";
+pipespy_start() {
+  export PIPESPY_LIMITS PIPESPY_IGNORED PIPESPY_CLOSED PIPESPY_OPEN;
+  exec node "$@";
+};
+[ -n "$pipespy_runs" ] || pipespy_start "$0" "$@";
 
 # sh has already dropped and changed variables, and Node would replace bytes, but /proc has the original.
 # Without it, what sh passes on has to do. Linux takes 128 KB in one variable, so the copy goes in parts,
@@ -87,4 +93,4 @@ if [ -n "$pipespy_copy" ] && [ ${#pipespy_copy} -le 800000 ]; then
 fi;
 
 # Many taps would grow V8's young generation to 32 MB. Any flag slows Node's start, so only they get this one.
-exec node --max-semi-space-size=1 "$0" "$@";
+pipespy_start --max-semi-space-size=1 "$0" "$@";

@@ -4,10 +4,14 @@ import { resolveSettings } from './cli/settings.ts';
 import { type Exit, exit, STATUS } from './run/exit.ts';
 import { run } from './run/run.ts';
 import { programArguments } from './system/bytes.ts';
+import { requireDescriptors } from './system/descriptors.ts';
 import { causeOf, errorCode, UsageError } from './system/errors.ts';
 import { isIgnored, keepSignalsIgnored } from './system/signals.ts';
 import { isTerminal, shieldStandardStreams, stderr } from './system/stdio.ts';
 import { writeAll } from './system/thread-pool.ts';
+
+/** Beyond Node's own: for the input and its pipes, and for a worker, the terminal and a few sockets. */
+const DESCRIPTORS = { bareTap: 5, other: 20 };
 
 async function main(): Promise<Exit> {
   const args = readArguments(programArguments());
@@ -21,6 +25,7 @@ async function main(): Promise<Exit> {
     stderr.write((await import('./cli/help.ts')).shortUsage());
     return STATUS.usage;
   }
+  requireDescriptors(settings.isWatched || settings.run !== null ? DESCRIPTORS.other : DESCRIPTORS.bareTap);
   return run(settings);
 }
 

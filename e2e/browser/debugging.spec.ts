@@ -1,5 +1,5 @@
 import { expect } from '@playwright/test';
-import { preload, until } from '../support/program.js';
+import { preload, preloadIntoRun, until } from '../support/program.js';
 import { EVENTS, payments, SERVICE_LOG } from '../support/streams.js';
 import { linesOf, pointOf, screenOf, test } from './fixtures.ts';
 
@@ -56,7 +56,8 @@ for (const [name, flags, height] of [
       0o755,
     );
     await page.setViewportSize({ width: 1000, height });
-    await spy(`${flags} --run 'cat payments.jsonl | grep -v user5 | ./import | sort'`, { env });
+    preloadIntoRun(box, 'fixed-clock.cjs');
+    await spy(`${flags} --run 'cat payments.jsonl | grep -v user5 | ./import | sort'`);
     await expect(screenOf(page)).toContainText(/exit 1.*ok.*one record is unusual.*q quit/);
     await expect(page).toHaveScreenshot(`${name}.png`);
   });

@@ -1,7 +1,7 @@
 // A saved page, opened from its file.
 import { pathToFileURL } from 'node:url';
 import { expect } from '@playwright/test';
-import { preload } from '../support/program.js';
+import { preloadIntoRun } from '../support/program.js';
 import { payments, SERVICE_LOG } from '../support/streams.js';
 import { screenOf, test } from './fixtures.ts';
 
@@ -28,9 +28,9 @@ test('a failed run has its diagnosis, errors, stages, filters and fields', async
     '#!/bin/sh\ncat > /dev/null; echo "TypeError: amount is not a number" >&2; exit 1',
     0o755,
   );
+  preloadIntoRun(box, 'fixed-clock.cjs');
   await box.run(
     "pipespy --save run.html --run 'cat payments.jsonl | grep -v user5 | ./import --token abc | sort'",
-    { env: preload('fixed-clock.cjs') },
   );
   const trouble = await open(page, box.path('run.html'));
   await expect(screenOf(page)).toContainText(

@@ -18,6 +18,12 @@ export function preload(name) {
   return { NODE_OPTIONS: `--require ${JSON.stringify(join(import.meta.dirname, name))}` };
 }
 
+/** With --run, NODE_OPTIONS is only for the commands, so this puts a `node` that preloads on the PATH. */
+export function preloadIntoRun(box, name) {
+  const script = `#!/bin/sh\nexec '${process.execPath}' --require '${join(import.meta.dirname, name)}' "$@"`;
+  box.write('node', script, 0o755);
+}
+
 export function hashOf(bytes) {
   return createHash('sha256').update(bytes).digest('hex');
 }

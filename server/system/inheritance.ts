@@ -21,7 +21,7 @@ const [softLimit, hardLimit] = takeList('LIMITS');
 
 export const INHERITED = {
   ignoredSignals: takeList('IGNORED') as NodeJS.Signals[],
-  /** The limits on open files, as `ulimit` prints them. */
+  /** The limits on open files, as `ulimit` prints them. A single tap is told only of low ones. */
   softLimit,
   hardLimit,
   /** Those of 0, 1 and 2 that were closed. */
