@@ -1,8 +1,7 @@
-// `--run`, against bash itself.
-import fc from 'fast-check';
+// `--run`: its lines, report, signals and views. run-as-shell.test.ts compares it with bash.
 import { describe, expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { hashOf, SUMMARY, until, WITHOUT_LIBC } from './support/program.js';
+import { SUMMARY, until, WITHOUT_LIBC } from './support/program.js';
 import { watch } from './support/socket.js';
 import { EVENTS } from './support/streams.js';
 import { KEYS, Shell } from './support/terminal.js';
@@ -10,74 +9,6 @@ import { KEYS, Shell } from './support/terminal.js';
 const run = (box, text, flags = '', { env, ...options } = {}) =>
   box.run(`pipespy ${flags} --run "$TEXT"`, { ...options, env: { ...env, TEXT: text } });
 const linesOf = (stderr) => stderr.trimEnd().split('\n');
-
-/** Each reads all of its input, so that no command gets SIGPIPE. */
-const FILTERS = [
-  'cat',
-  "sed 's/1/a | b/'",
-  'tr "0-9|" \'a-j\\|\'',
-  'LC_ALL=C sort -r',
-  'grep -v 3',
-  'grep nothing-has-this',
-  '{ echo before; cat; echo "|" >&2; }',
-  '( cat; exit 7 )',
-  "sh -c 'cat; kill -TERM $$'",
-  'while read -r line; do echo "${line%5}"; done',
-  'cat - <(seq 2 | tac)',
-  'cat /dev/stdin "$(echo extra | cat)"',
-  'tee copy 2> /dev/null',
-  'cat > file',
-  'if true; then cat; fi',
-  'case a in a|b) cat;; esac',
-  'cat - missing',
-  '{ cat; false | true; }',
-  "cat - /dev/fd/3 3<<'END'",
-];
-const SOURCES = [
-  'seq 300',
-  'seq 30000',
-  'cat',
-  'printf "a|b"',
-  'true',
-  'no-such-command',
-  'echo $((1|2)) \\| x',
-];
-const JOINS = [' | ', '|', ' |& ', ' |\n', ' | # a | comment\n', ' \\\n | '];
-
-const pipeline = fc
-  .tuple(
-    fc.constantFrom(...SOURCES),
-    fc.array(fc.tuple(fc.constantFrom(...JOINS), fc.constantFrom(...FILTERS)), { maxLength: 4 }),
-    fc.constantFrom('', '', '', ' # the end', ';', '; echo next', ' && echo and', ' || echo or'),
-  )
-  .map(([source, rest, end]) => `${source}${rest.flat().join('')}${end}\n`)
-  // The body of a here-document follows the line that names it.
-  .map((text) =>
-    text.replace(
-      /^.*<<'END'(.*\\\n)*.*\n/gm,
-      (line) => line + 'a | body\nEND\n'.repeat(line.split('<<').length - 1),
-    ),
-  );
-
-test('a generated pipeline has the output and the status that bash gives it', { timeout: 3_600_000 }, async ({
-  box,
-}) => {
-  box.write('extra', 'extra\n');
-  const property = fc.asyncProperty(
-    fc.noBias(pipeline),
-    fc.constantFrom('-q', '-q', '--report r', '--plain'),
-    fc.nat(9),
-    async (text, flags, dice) => {
-      const wanted = await box.run('bash -o pipefail -c "$TEXT"; exit', {
-        input: EVENTS,
-        env: { TEXT: text },
-      });
-      const ours = await run(box, text, flags, { input: EVENTS, env: dice === 0 ? WITHOUT_LIBC : {} });
-      expect([hashOf(ours.bytes), ours.status], ours.stderr).toEqual([hashOf(wanted.bytes), wanted.status]);
-    },
-  );
-  await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 60), endOnFailure: true });
-});
 
 test.for([
   ['input', 'echo a | { sleep 0.5; cat /dev/stdin; }', 'a\n'],
@@ -150,7 +81,8 @@ test('FILEs feed the first command, and input that it does not read stays unread
 test('a process left in the background of an inner command does not keep the run waiting', async ({
   box,
 }) => {
-  const { stdout } = await run(box, '{ sleep 600 & echo $! > pid; } | echo over');
+  // As under bash, that process keeps standard error open, which this test would wait for.
+  const { stdout } = await run(box, '{ sleep 600 & echo $! > pid; } | echo over', '2> errors');
   process.kill(Number(box.read('pid')));
   expect(stdout).toBe('over\n');
 });
@@ -251,12 +183,14 @@ describe('on a terminal', () => {
   });
 
   test('a long pipeline marks the rows that it leaves out, and its last frame has them all', async ({
+    box,
     shell,
     feed,
   }) => {
     await shell.enter(`pipespy --run 'cat feed${' | cat'.repeat(9)}' > out`);
     feed.write('x\n');
     await shell.shows(/… \d more below/);
+    await until(() => box.read('out'));
     feed.end();
     await shell.prompt();
     expect(shell.lines.filter((line) => /cat.* ok$/.test(line))).toHaveLength(10);

@@ -1,6 +1,6 @@
 // Splits the command line into options and files.
 import { parseArgs } from 'node:util';
-import { bytesOf } from '../system/bytes.ts';
+import { readable } from '../system/bytes.ts';
 import { UsageError } from '../system/errors.ts';
 import { OPTIONS, type OptionName, PV_SWITCHES } from './options.ts';
 
@@ -43,7 +43,7 @@ export function readArguments(args: string[]): Arguments {
       throw new UsageError(`${token.rawName} takes ${option.choices.join(', ')}, not '${token.value}'`);
     }
     const value = token.value ?? '';
-    const kept = KEEPS_BYTES.includes(option.value ?? '') ? value : bytesOf(value).toString();
+    const kept = KEEPS_BYTES.includes(option.value ?? '') ? value : readable(value);
     given[option.name] = [...(given[option.name] ?? []), kept];
   }
   return { given, files: positionals };

@@ -7,6 +7,7 @@ import { hasFailed } from '../../shared/frame/commands.ts';
 import type { Context } from '../cli/context.ts';
 import { gapSettings } from '../cli/settings.ts';
 import { PumpThread } from '../pipe/pump-thread.ts';
+import { readable } from '../system/bytes.ts';
 import { now, sleep } from '../system/clock.ts';
 import { requireDescriptors } from '../system/descriptors.ts';
 import { attempt, causeOf, UsageError } from '../system/errors.ts';
@@ -29,7 +30,7 @@ import { type CommandText, commandOf, loneNodeOf, wholeOf } from './syntax.ts';
 
 /** Each has a ring, and up to eight descriptors. */
 const MAX_COMMANDS = 32;
-const DESCRIPTORS = { run: 36, command: 8 };
+const DESCRIPTORS = { run: 30, command: 8 };
 /** What a shell gives a command that it cannot run. */
 const CANNOT_RUN = 126;
 /** After a signal: how long the commands' last bytes may take. */
@@ -39,7 +40,8 @@ type Exit = { status: number | null; signal: string | null };
 
 /** What bash finds wrong with the text, or null. */
 function syntaxError(text: string): string | null {
-  const { status, stderr, error } = spawnSync('bash', ['--norc', '-p', '-n', '-c', '--', text], {
+  const { status, stderr, error } = spawnSync('bash', ['--norc', '-n', '-c', '--', text], {
+    env: { PATH: process.env.PATH, BASHOPTS: process.env.BASHOPTS },
     encoding: 'utf8',
     stdio: ['ignore', 'ignore', 'pipe'],
   });
@@ -98,7 +100,12 @@ export class RunJob implements Job {
     const taps: [Tap, ...Tap[]] = [first.tap, ...rest.map(({ tap }) => tap)];
     if (settings.files.length > 0) {
       const { files, total } = settings;
-      const own = { ...gapSettings(settings, commands.length), files, total, name: files.join(' ') };
+      const own = {
+        ...gapSettings(settings, commands.length),
+        files,
+        total,
+        name: readable(files.join(' ')),
+      };
       this.filesTap = new Tap(`${process.pid}.0`, own, thread, messages);
       feed(this.filesTap, first);
     }
@@ -130,6 +137,13 @@ export class RunJob implements Job {
         pipeNames: commands.flatMap(({ pipeNames }) => pipeNames),
       }),
       hasPager: () => living().some(({ isPager }) => isPager),
+      explainWait: () => {
+        const names = living().map(({ text }) => text.name);
+        if (this.context.terminals.error && names.length > 0)
+          this.context.messages.print(
+            `waiting for ${names.join(', ')} to end; Ctrl-C again kills what is left`,
+          );
+      },
       hurry() {
         for (const command of commands) command.hurry();
       },

@@ -8,12 +8,14 @@ import { SignalWitness } from './signal-witness.ts';
 const GRACE_MILLISECONDS = { signal: 3000, secondKey: 500 };
 /** A later Ctrl-C is a first one again: a program such as psql takes many in its stride. */
 const SECOND_KEY_MILLISECONDS = 30_000;
+const HINT_MILLISECONDS = 1500;
 
 export interface Commands {
   running(): Children;
   /** Whether a pager has the terminal, and so Ctrl-C is its own to act on. */
   hasPager(): boolean;
   hurry(): void;
+  explainWait(): void;
 }
 
 export class ShellSignals {
@@ -22,6 +24,7 @@ export class ShellSignals {
   /** Settles once a signal has ended or killed every command. */
   readonly cleanedUp: Promise<void>;
   private readonly witness: SignalWitness;
+  private hint: NodeJS.Timeout | undefined;
   private keyAt = Number.NEGATIVE_INFINITY;
   private cleanUp = (_ending: Promise<void>): void => {};
   private deciding: Promise<unknown> = Promise.resolve();
@@ -43,6 +46,7 @@ export class ShellSignals {
   async finish(): Promise<void> {
     this.interruption.intercept = null;
     await this.deciding;
+    clearTimeout(this.hint);
     if (this.interruption.signal) await this.cleanedUp;
     this.witness.stop();
   }
@@ -56,7 +60,11 @@ export class ShellSignals {
       if (this.interruption.signal || (isKey && isForPager)) return;
       const isSecond = now() - this.keyAt < SECOND_KEY_MILLISECONDS;
       this.keyAt = now();
-      if (isKey && !isSecond) return;
+      clearTimeout(this.hint);
+      if (isKey && !isSecond) {
+        this.hint = setTimeout(() => this.commands.explainWait(), HINT_MILLISECONDS);
+        return;
+      }
       this.signal ??= signal;
       this.interruption.interrupt(signal);
       const grace = GRACE_MILLISECONDS[isKey ? 'secondKey' : 'signal'];

@@ -1,6 +1,7 @@
 // What the text of a pipeline says of its commands.
 import { basename } from 'node:path';
 import { type Command, type CommandNode, forEachChild, type Pipeline, type SyntaxNode } from 'unbash';
+import { readable } from '../system/bytes.ts';
 import { isPagerName, programOf } from '../system/program-names.ts';
 
 export interface CommandText {
@@ -50,11 +51,11 @@ function nameOf(node: CommandNode, text: string): string {
 }
 
 export function commandOf(node: CommandNode, source: string): CommandText {
-  const text = source.slice(node.pos, node.end);
+  const text = readable(source.slice(node.pos, node.end));
   const redirects = redirectsOutput(node);
   return {
     text,
-    name: nameOf(node, text),
+    name: readable(nameOf(node, text)),
     redirects,
     isSimple: node.type === 'Command',
     hasPager: !redirects && hasPager(node),
@@ -63,7 +64,13 @@ export function commandOf(node: CommandNode, source: string): CommandText {
 
 /** A list as one command. */
 export function wholeOf(script: SyntaxNode, text: string): CommandText {
-  return { text: text.trim(), name: 'bash', redirects: false, isSimple: false, hasPager: hasPager(script) };
+  return {
+    text: readable(text.trim()),
+    name: 'bash',
+    redirects: false,
+    isSimple: false,
+    hasPager: hasPager(script),
+  };
 }
 
 /** The pipeline or the command that is all there is to the text, if there is one. */

@@ -12,6 +12,7 @@ import {
 } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Context } from '../cli/context.ts';
+import { bytesOf, textOf } from '../system/bytes.ts';
 import { attempt, causeOf, UsageError } from '../system/errors.ts';
 import { isSame, isSameFile } from '../system/files.ts';
 import { isOfKind, isOutputOfCommand, KINDS } from './replaceable.ts';
@@ -30,32 +31,32 @@ export class OutputFile {
     private readonly content: keyof typeof KINDS,
     private readonly context: Context,
   ) {
-    const stats = attempt(() => statSync(path));
+    const stats = attempt(() => statSync(bytesOf(path)));
     this.found = stats;
     const output = attempt(() => fstatSync(1));
     const isStandardError = isSameFile(
       stats,
       attempt(() => fstatSync(2)),
     );
-    this.target = attempt(() => realpathSync(path)) ?? resolve(path);
+    this.target = attempt(() => textOf(realpathSync.native(bytesOf(path), 'buffer'))) ?? resolve(path);
     this.draft =
       stats && (!stats.isFile() || isStandardError)
         ? null
         : join(dirname(this.target), `.${basename(this.target).slice(0, 100)}.${process.pid}`);
     try {
       const read = context.settings.files.map((input) =>
-        attempt(() => (input === '-' ? fstatSync(0) : statSync(input))),
+        attempt(() => (input === '-' ? fstatSync(0) : statSync(bytesOf(input)))),
       );
       if (read.some((input) => isSameFile(stats, input))) throw new Error('it is one of the inputs');
       const isOutput = stats && !stats.isCharacterDevice() && isSame(stats, output);
       if (isOutput || ['-', '/dev/stdout', '/dev/fd/1'].includes(path))
         throw new Error('standard output is for the data');
       if (stats?.isDirectory() || path.endsWith('/')) throw new Error('is a directory');
-      if (stats) accessSync(path, constants.W_OK);
+      if (stats) accessSync(bytesOf(path), constants.W_OK);
       if (this.draft) {
         this.checkReplaceable();
-        writeFileSync(this.draft, '', { flag: 'wx' });
-        rmSync(this.draft);
+        writeFileSync(bytesOf(this.draft), '', { flag: 'wx' });
+        rmSync(bytesOf(this.draft));
       }
     } catch (error) {
       throw new UsageError(this.complaint(error));
@@ -68,15 +69,19 @@ export class OutputFile {
     try {
       const text = await make();
       if (draft) {
-        writeFileSync(draft, text, { flag: 'wx', mode: attempt(() => statSync(target).mode), flush: true });
+        writeFileSync(bytesOf(draft), text, {
+          flag: 'wx',
+          mode: attempt(() => statSync(bytesOf(target)).mode),
+          flush: true,
+        });
         // The pipeline may have made or filled the file since.
         this.checkReplaceable();
-        renameSync(draft, target);
+        renameSync(bytesOf(draft), bytesOf(target));
       } else {
-        writeFileSync(path, text, { flag: 'a' });
+        writeFileSync(bytesOf(path), text, { flag: 'a' });
       }
     } catch (error) {
-      if (draft) attempt(() => rmSync(draft));
+      if (draft) attempt(() => rmSync(bytesOf(draft)));
       this.context.messages.print(this.complaint(error));
       return false;
     }
@@ -85,7 +90,7 @@ export class OutputFile {
 
   private checkReplaceable(): void {
     const { target, found } = this;
-    const stats = attempt(() => statSync(target));
+    const stats = attempt(() => statSync(bytesOf(target)));
     if (!stats) return;
     if (!stats.isFile()) throw new Error('it is no longer a file');
     if (isOutputOfCommand(target)) throw new Error('it is the output of another command');

@@ -1,5 +1,6 @@
 // Whether a file may be replaced. A forgotten name, as in `--save data.jsonl`, must not cost the data.
 import { closeSync, openSync, readdirSync, readlinkSync, readSync } from 'node:fs';
+import { bytesOf } from '../system/bytes.ts';
 import { attempt } from '../system/errors.ts';
 
 /** A longer file is judged by so much of its start. */
@@ -34,7 +35,7 @@ export const KINDS = { 'the page': PAGE, 'the report': REPORT };
 
 export function isOfKind(path: string, kind: FileKind): boolean {
   const start = Buffer.allocUnsafe(MAX_READ + 1);
-  const descriptor = openSync(path, 'r');
+  const descriptor = openSync(bytesOf(path), 'r');
   try {
     const length = readSync(descriptor, start);
     return kind.recognizes(start.toString('utf8', 0, Math.min(length, MAX_READ)), length <= MAX_READ);

@@ -15,6 +15,11 @@ export function bytesOf(text: string): Buffer {
   );
 }
 
+/** With U+FFFD for each byte that is not UTF-8. */
+export function readable(text: string): string {
+  return bytesOf(text).toString();
+}
+
 export function textOf(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString();
   let text = '';
