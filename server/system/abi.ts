@@ -6,14 +6,14 @@ export interface Abi {
   TIOCSWINSZ: number;
   /** Offsets in `struct termios`. */
   termios: { lflag: number; vmin: number; vtime: number };
-  lflag: { ECHO: number; ICANON: number; TOSTOP: number };
+  lflag: { ECHO: number; ECHOK: number; ICANON: number; TOSTOP: number };
 }
 
 const BSD = {
   FIONREAD: 0x4004667f,
   TIOCGWINSZ: 0x40087468,
   TIOCSWINSZ: 0x80087467,
-  lflag: { ECHO: 0x8, ICANON: 0x100, TOSTOP: 0x400000 },
+  lflag: { ECHO: 0x8, ECHOK: 0x4, ICANON: 0x100, TOSTOP: 0x400000 },
 };
 
 /** Each holds for every processor that package.json has a binary for. */
@@ -23,7 +23,7 @@ export const ABIS: Partial<Record<NodeJS.Platform, Abi>> = {
     TIOCGWINSZ: 0x5413,
     TIOCSWINSZ: 0x5414,
     termios: { lflag: 12, vmin: 17 + 6, vtime: 17 + 5 },
-    lflag: { ECHO: 0x8, ICANON: 0x2, TOSTOP: 0x100 },
+    lflag: { ECHO: 0x8, ECHOK: 0x20, ICANON: 0x2, TOSTOP: 0x100 },
   },
   darwin: { ...BSD, termios: { lflag: 24, vmin: 32 + 16, vtime: 32 + 17 } },
   freebsd: { ...BSD, termios: { lflag: 12, vmin: 16 + 16, vtime: 16 + 17 } },

@@ -11,6 +11,8 @@ export interface Neighbour {
   isReadingTerminal: boolean;
   /** With that of the children that it has reaped. */
   cpuSeconds?: number;
+  /** Whether a child of it has run and ended. */
+  hasReaped?: boolean;
 }
 
 export interface Processes {
@@ -23,6 +25,8 @@ export interface Processes {
   filesOf(pid: number): Neighbour['files'];
   /** A process's arguments; none if they cannot be read. */
   commandOf(pid: number): string[];
+  /** The name of its executable, which for a script is the interpreter; empty if we may not know. */
+  programOf(pid: number): string;
 }
 
 export function isTerminalPath(path: string | undefined): boolean {

@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { basename } from 'node:path';
 import { attempt } from './errors.ts';
 import { ancestorsAmong, isTerminalPath, type Neighbour, type Processes } from './neighbour.ts';
 
@@ -10,10 +11,12 @@ interface Stat {
   group: number;
   foregroundGroup: number;
   cpuSeconds: number;
+  hasReaped: boolean;
 }
 
 const TICKS_PER_SECOND = 100;
 const READ_CALL: Record<string, string> = { x64: '0', arm64: '63' };
+const SELECT_CALL: Record<string, string> = { x64: '270', arm64: '72' };
 
 /** Processes that were in another group when first seen, so that each look costs only the new ones. */
 let outsiders = new Set<string>();
@@ -26,7 +29,7 @@ function statOf(pid: string): Stat | undefined {
   const [, id, name = '', rest] = /^(\d+) \((.*)\) (.*)/s.exec(read(`${pid}/stat`) ?? '') ?? [];
   if (!rest) return undefined;
   const fields = rest.split(' ', 15);
-  const [state = '', parent, group, , , foregroundGroup] = fields;
+  const [state = '', parent, group, , , foregroundGroup, , , childFaults] = fields;
   return {
     pid: Number(id),
     name,
@@ -34,6 +37,7 @@ function statOf(pid: string): Stat | undefined {
     parent: Number(parent),
     group: Number(group),
     foregroundGroup: Number(foregroundGroup),
+    hasReaped: childFaults !== '0',
     cpuSeconds: fields.slice(11).reduce((sum, ticks) => sum + Number(ticks), 0) / TICKS_PER_SECOND,
   };
 }
@@ -48,9 +52,16 @@ function filesOf(pid: number, most: number = MAX_FILES): Neighbour['files'] {
   return files;
 }
 
+function programOf(pid: number): string {
+  return basename(attempt(() => readlinkSync(`/proc/${pid}/exe`)) ?? '');
+}
+
 function isReadingTerminal({ pid, state }: Stat, files: Neighbour['files']): boolean {
   if (state !== 'S' || !files) return false;
   const [call, fd] = read(`${pid}/syscall`)?.split(' ') ?? [];
+  // bash's `read -t` waits in select, whose first argument is one more than the descriptor.
+  if (call === SELECT_CALL[process.arch] && programOf(pid) === 'bash')
+    return isTerminalPath(files[Number(fd) - 1]);
   if (call !== undefined) return call === READ_CALL[process.arch] && isTerminalPath(files[Number(fd)]);
   // Where tracing is restricted, the kernel still names the wait, which terminals share with TCP alone.
   const mayBeTerminal = isTerminalPath(files[0]) && !files.some((file) => file?.startsWith('socket:'));
@@ -67,6 +78,8 @@ export const fromProc: Processes = {
 
   filesOf,
 
+  programOf,
+
   commandOf: (pid) => read(`${pid}/cmdline`)?.split('\0') ?? [],
 
   neighbours() {
@@ -80,13 +93,14 @@ export const fromProc: Processes = {
     return members
       .filter(({ state }) => state !== 'Z')
       .map((stat) => {
-        const { pid, parent, name, cpuSeconds } = stat;
+        const { pid, parent, name, cpuSeconds, hasReaped } = stat;
         const files = filesOf(pid, 10);
         return {
           pid,
           parent,
           name,
           cpuSeconds,
+          hasReaped,
           isAncestor: ancestors.has(pid),
           files,
           isReadingTerminal: isReadingTerminal(stat, files),

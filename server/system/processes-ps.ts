@@ -58,6 +58,8 @@ export const fromPs: Processes = {
 
   commandOf: (pid) => processes().find((row) => row.pid === pid)?.command ?? [],
 
+  programOf: () => '',
+
   neighbours() {
     const group = self()?.group;
     const members = processes().filter(

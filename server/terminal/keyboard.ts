@@ -8,9 +8,12 @@ import { stderr } from '../system/stdio.ts';
 import {
   type KeyboardState,
   type Mode,
+  type PromptNeeds,
+  readMode,
   readUnread,
   restoreMode,
   setKeyMode,
+  setPromptMode,
 } from '../system/terminal-mode.ts';
 
 /** How long an Escape waits to show whether it starts a sequence. */
@@ -30,6 +33,8 @@ export class Keyboard {
   /** A line was typed before we came. It is the shell's, and reading keys would eat it. */
   hasTypeAhead = false;
   private found: Mode | null = null;
+  /** What we made of our mode for a prompt. */
+  private lent: Mode | null = null;
   private stream: ReadStream | null = null;
   private unfinished = '';
   private escapeTimer: NodeJS.Timeout | undefined;
@@ -59,6 +64,23 @@ export class Keyboard {
     if (unanswered > 0) void this.expectAnswers(unanswered);
   }
 
+  /** Whether a mode is of our making. A script's `stty echo` after a password leaves it ours. */
+  hasSet(mode: Mode): boolean {
+    if (!this.ownMode) return false;
+    return (
+      mode.saved === this.ownMode.saved || (mode.isMarked && (mode.echoes || mode.saved === this.lent?.saved))
+    );
+  }
+
+  /** Gives a prompt the mode that it would have had without us. */
+  lend(current: Mode, needs: PromptNeeds): void {
+    // What was typed ahead is this prompt's to read.
+    this.hasTypeAhead = false;
+    if (!this.found || !this.ownMode) return;
+    if (current.isMarked || (needs.isShell && !current.readsLines))
+      this.lent = setPromptMode(current, this.found, needs) ?? this.lent;
+  }
+
   /** `current` is the mode as last read. */
   take(current: Mode): void {
     if (current.saved !== this.ownMode?.saved) {
@@ -66,7 +88,8 @@ export class Keyboard {
       const mode = setKeyMode(current);
       this.hasTypeAhead = mode === 'typed-ahead';
       if (mode === undefined || mode === 'typed-ahead') return;
-      this.found = current;
+      if (!this.hasSet(current)) this.found = current;
+      this.lent = null;
       this.ownMode = mode;
     }
     this.stream ??= new ReadStream(openSync('/dev/tty', 'r'))
@@ -87,9 +110,9 @@ export class Keyboard {
   async release(): Promise<void> {
     await this.answeredOrOverdue;
     this.pause();
-    const { ownMode, found } = this;
+    const mode = this.ownMode && readMode();
+    if (mode && this.found && this.hasSet(mode)) restoreMode(mode, this.found);
     this.ownMode = null;
-    if (ownMode && found) restoreMode(ownMode, found);
   }
 
   /** Sends queries to the terminal, and resolves to what it has answered: in time, unless `mayBeLate`. */

@@ -5,21 +5,29 @@ const LINES = { saved: 'lines', readsLines: true, echoes: true };
 const PASSWORD = { saved: 'password', readsLines: true, echoes: false };
 const KEYS = { saved: 'keys', readsLines: false, echoes: false };
 const RAW = { ...KEYS, saved: 'raw' };
-const ALONE = { isForeground: true, mode: LINES, ownMode: null, program: null, reason: null, hasBytes: true };
+const ALONE = {
+  isForeground: true,
+  mode: LINES,
+  isOwnMode: false,
+  program: null,
+  reason: null,
+  hasBytes: true,
+};
 const less = { name: 'less', wants: 'screen' };
 const ssh = { name: 'ssh', wants: 'keys' };
 
 test.for([
   [{}, 'ours', null],
-  [{ mode: KEYS, ownMode: KEYS }, 'ours', null],
-  [{ mode: LINES, ownMode: KEYS }, 'ours', null],
+  [{ mode: KEYS, isOwnMode: true }, 'ours', null],
+  [{ mode: PASSWORD, isOwnMode: true }, 'ours', null],
   [{ hasBytes: false }, 'ours', 'until the first byte, in case of a password prompt'],
   [{ mode: null }, 'ours', 'the native module is not available'],
   [{ isForeground: null }, 'ours', 'no controlling terminal'],
   [{ isForeground: false, program: less }, 'background', 'in the background'],
   [{ program: less }, 'taken', 'less has the terminal'],
-  [{ mode: RAW, ownMode: KEYS }, 'taken', 'another program has the keyboard'],
+  [{ mode: RAW }, 'taken', 'another program has the keyboard'],
   [{ mode: RAW, relay: 'sudo' }, 'shared', 'sudo has the keyboard'],
+  [{ mode: RAW, prompt: { isShell: true } }, 'shared', 'another program has the keyboard'],
   [{ relay: 'sudo' }, 'ours', null],
   [{ mode: PASSWORD, hasBytes: false }, 'shared', 'another program has the keyboard'],
   [{ program: ssh }, 'shared', 'ssh has the keyboard'],

@@ -1,16 +1,18 @@
 // Who owns the terminal's screen and keys, as a pure function of what was observed.
-import { isPasswordMode, type Mode } from '../system/terminal-mode.ts';
+import { isPasswordMode, type Mode, type PromptNeeds } from '../system/terminal-mode.ts';
 import type { OtherProgram } from './pagers-and-prompts.ts';
 
 export interface Observation {
   /** Null without a controlling terminal. */
   isForeground: boolean | null;
-  /** The mode in force, null if it cannot be read, and the one that we have set. */
+  /** The mode in force, null if it cannot be read, and whether it is of our making. */
   mode: Mode | null;
-  ownMode: Mode | null;
+  isOwnMode: boolean;
   /** Another process of our job that wants the terminal, and one such as ssh that only passes keys on. */
   program: OtherProgram | null;
   relay: string | undefined;
+  /** What a process that is reading the terminal right now needs of its mode. */
+  prompt: PromptNeeds | null;
   /** What keeps this tap off the keyboard, whoever else is there. */
   reason: keyof typeof OWN_REASONS | null;
   hasBytes: boolean;
@@ -30,15 +32,23 @@ const OWN_REASONS = {
   typeAhead: 'typed text is waiting for the shell',
 };
 
-function amongOthers({ isForeground, mode, ownMode, program, relay, hasBytes }: Observation): Ownership {
+function amongOthers({
+  isForeground,
+  mode,
+  isOwnMode,
+  program,
+  relay,
+  prompt,
+  hasBytes,
+}: Observation): Ownership {
   if (isForeground === null) return { screen: 'ours', keysOff: 'no controlling terminal' };
   if (!isForeground) return { screen: 'background', keysOff: 'in the background' };
   if (program?.wants === 'screen') return { screen: 'taken', keysOff: `${program.name} has the terminal` };
   const keysOff = `${program?.name ?? relay ?? 'another program'} has the keyboard`;
-  // A program that reads single keys draws a screen of its own, unless it only passes them on.
-  if (mode && !mode.readsLines && mode.saved !== ownMode?.saved)
-    return { screen: relay ? 'shared' : 'taken', keysOff };
-  if (program || isPasswordMode(mode)) return { screen: 'shared', keysOff };
+  // A program that reads single keys draws a screen of its own, unless it passes them on or is a shell.
+  if (mode && !mode.readsLines && !isOwnMode)
+    return { screen: relay || prompt?.isShell || mode.isMarked ? 'shared' : 'taken', keysOff };
+  if (program || (isPasswordMode(mode) && !isOwnMode)) return { screen: 'shared', keysOff };
   if (!mode) return { screen: 'ours', keysOff: 'the native module is not available' };
   return { screen: 'ours', keysOff: hasBytes ? null : 'until the first byte, in case of a password prompt' };
 }

@@ -20,6 +20,7 @@ import { type Observation, type Ownership, ownershipOf } from './ownership.ts';
 import { OwnershipObserver } from './ownership-observer.ts';
 import { Painter, RESIZE_MILLISECONDS } from './painter.ts';
 import { TypingFilter } from './typing-filter.ts';
+import { WriteWatcher } from './write-watcher.ts';
 
 /** A pipeline that is over sooner gets its final frame, and the terminal is never touched. */
 const FIRST_UPDATE_MILLISECONDS = 60;
@@ -39,10 +40,15 @@ export class TerminalView implements Display {
     },
   });
   private readonly keyboard = new Keyboard((inputs) => {
-    this.typing.hear(inputs);
+    // Keys that were meant for a prompt must not act on the view.
+    this.observer.forget();
+    if (!this.observe().prompt) this.typing.hear(inputs);
     if (inputs.length > 0) this.requestUpdate(true);
   });
   private readonly observer = new OwnershipObserver();
+  private readonly writes = new WriteWatcher(
+    () => this.observer.suspectsPrompt() && this.requestUpdate(false),
+  );
   private readonly painter: Painter;
   private readonly viewer: Viewer;
   private readonly election: DrawerElection | undefined;
@@ -108,7 +114,9 @@ export class TerminalView implements Display {
     });
     // Without keys, fullscreen cannot wait to be read, and leaves a final frame as the compact view does.
     const isBeingRead = (): boolean =>
-      this.state === 'drawing' && this.wantsFullscreen && keyboard.isListening;
+      this.state === 'drawing' &&
+      this.wantsFullscreen &&
+      (keyboard.isListening || this.observer.isAfterPrompt);
     if (closing.isOurs && mayWait && this.wantsFullscreen)
       await Promise.race([this.updateWhile(isBeingRead), stop]);
     closing.hasFinalFrame = closing.isOurs && this.state === 'drawing' && !isBeingRead();
@@ -223,7 +231,10 @@ export class TerminalView implements Display {
       (this.election?.forbidsKeys && 'peer') ||
       (keyboard.hasTypeAhead ? 'typeAhead' : null);
     const hasBytes = hub.stages.some((stage) => stage.progress() > 0) || hub.hasEnded;
-    const seen = this.observer.observe({ ownMode: keyboard.ownMode, reason, hasBytes }, hub.isIdle);
+    const seen = this.observer.observe(
+      { hasSet: (mode) => keyboard.hasSet(mode), reason, hasBytes },
+      hub.isIdle,
+    );
     if (libcFailure) messages.printLibcFailure(libcFailure);
     return seen;
   }
@@ -234,6 +245,8 @@ export class TerminalView implements Display {
     const ownership = ownershipOf(seen);
     if (ownership.keysOff !== null || !seen.mode) keyboard.pause();
     else keyboard.take(seen.mode);
+    if (seen.mode && seen.prompt) keyboard.lend(seen.mode, seen.prompt);
+    this.writes.turn(keyboard.ownMode !== null);
     if (ownership.keysOff !== null || keyboard.isListening) return ownership;
     if (keyboard.hasTypeAhead) return ownershipOf({ ...seen, reason: 'typeAhead' });
     return { ...ownership, keysOff: 'another program has the keyboard' };
@@ -274,6 +287,7 @@ export class TerminalView implements Display {
     this.painter.flush();
     await typed;
     await this.keyboard.release();
+    this.writes.turn(false);
     this.announceChanges();
   }
 
