@@ -1,5 +1,6 @@
 // Borrows the keyboard of the controlling terminal, and gives it back as it was.
 import { openSync } from 'node:fs';
+import { StringDecoder } from 'node:string_decoder';
 import { ReadStream } from 'node:tty';
 import type { Input } from '../../shared/frame/view.ts';
 import { decodeInput, unfinishedLength } from '../../shared/input/decode.ts';
@@ -21,6 +22,7 @@ const ESCAPE_MILLISECONDS = 25;
 /** How long any other sequence waits for its end. */
 const SEQUENCE_MILLISECONDS = 300;
 const MAX_HEARD = 4096;
+const MAX_READ = 65536;
 
 /** Every terminal answers this, and in order, so its answer marks the end of all the others. */
 const ATTRIBUTES = { query: '\x1b[c', answer: /\x1b\[\?[\d;]*c/g };
@@ -92,11 +94,13 @@ export class Keyboard {
       this.lent = null;
       this.ownMode = mode;
     }
-    this.stream ??= new ReadStream(openSync('/dev/tty', 'r'))
-      .setEncoding('utf8')
-      .on('data', (data: string) => this.hear(data))
-      .on('end', () => this.pause())
-      .on('error', () => this.pause());
+    this.stream ??= this.listen();
+  }
+
+  /** Leaves keys unread for a moment, since a key that we have read cannot be put back for a prompt. */
+  defer(isDeferred: boolean): void {
+    if (isDeferred) this.stream?.pause();
+    else this.stream?.resume();
   }
 
   /** Stops reading but leaves the mode, since echo would show a password that is being typed. */
@@ -125,6 +129,21 @@ export class Keyboard {
     stderr.write(queries + ATTRIBUTES.query);
     await (mayBeLate ? answered : Promise.race([answered, sleep(ANSWER_MILLISECONDS.forDrawing)]));
     return this.heard;
+  }
+
+  /** Only with `onread` does a stream stop reading as soon as it is paused. */
+  private listen(): ReadStream {
+    const decoder = new StringDecoder();
+    const buffer = Buffer.alloc(MAX_READ);
+    const callback = (length: number): boolean => {
+      this.hear(decoder.write(buffer.subarray(0, length)));
+      return true;
+    };
+    const options = { readable: true, onread: { buffer, callback } };
+    return new ReadStream(openSync('/dev/tty', 'r'), options)
+      .on('end', () => this.pause())
+      .on('error', () => this.pause())
+      .resume();
   }
 
   private expectAnswers(count: number): Promise<void> {

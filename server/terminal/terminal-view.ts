@@ -46,9 +46,10 @@ export class TerminalView implements Display {
     if (inputs.length > 0) this.requestUpdate(true);
   });
   private readonly observer = new OwnershipObserver();
-  private readonly writes = new WriteWatcher(
-    () => this.observer.suspectsPrompt() && this.requestUpdate(false),
-  );
+  private readonly writes = new WriteWatcher((isNew) => {
+    this.keyboard.defer(isNew);
+    if (this.observer.suspectsPrompt()) this.requestUpdate(false);
+  });
   private readonly painter: Painter;
   private readonly viewer: Viewer;
   private readonly election: DrawerElection | undefined;

@@ -3,7 +3,7 @@ import { type FSWatcher, watch } from 'node:fs';
 import { attempt } from '../system/errors.ts';
 
 /** A prompt is written before its answer is read, so each write is told again after these delays. */
-const AGAIN_MILLISECONDS = { soon: 4, last: 40 };
+const AGAIN_MILLISECONDS = { soon: 10, last: 40 };
 /** After so many writes, the rest go unwatched until the last delay is over. */
 const MAX_WRITES = 8;
 
@@ -14,7 +14,8 @@ export class WriteWatcher {
   private soon: NodeJS.Timeout | undefined;
   private last: NodeJS.Timeout | undefined;
 
-  constructor(private readonly onWrite: () => void) {}
+  /** `isNew` is false when a write is told again. */
+  constructor(private readonly onWrite: (isNew: boolean) => void) {}
 
   /** Only Linux reports writes to a device. */
   turn(isOn: boolean): void {
@@ -37,7 +38,7 @@ export class WriteWatcher {
   }
 
   private hear(): void {
-    this.tell();
+    this.tell(true);
     clearTimeout(this.soon);
     this.soon = setTimeout(() => this.tell(), AGAIN_MILLISECONDS.soon).unref();
     if (++this.writes >= MAX_WRITES) this.close();
@@ -49,7 +50,7 @@ export class WriteWatcher {
     }, AGAIN_MILLISECONDS.last).unref();
   }
 
-  private tell(): void {
-    if (this.isOn) this.onWrite();
+  private tell(isNew: boolean = false): void {
+    if (this.isOn) this.onWrite(isNew);
   }
 }
