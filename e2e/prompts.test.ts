@@ -123,6 +123,24 @@ describe.runIf(process.platform === 'linux')('a late prompt', () => {
     expect(shell.received).not.toContain('sesam');
   });
 
+  test.for([
+    ['', 'ok? yes'],
+    ['stty -echo < /dev/tty;', 'ok?'],
+  ])('in the text of --run itself, after "%s"', async ([first, line], { box, shell, feed }) => {
+    const text = `cat feed | { read n; read n; ${first} read -p "ok? " a < /dev/tty; echo $a > heard; cat; }`;
+    await shell.enter(`pipespy --run '${text}' > out`);
+    feed.write('1\n');
+    await shell.shows('q detach');
+    const keyMode = shell.mode;
+    feed.write('2\n');
+    await until(() => shell.mode !== keyMode && /keys off/.test(shell.text));
+    shell.type('yes\r');
+    await until(() => box.read('heard') === 'yes\n');
+    feed.end();
+    await shell.prompt();
+    expect(shell.allLines).toContain(line);
+  });
+
   test('may be followed by others, with a password among them', async ({ box, shell, feed }) => {
     const body =
       'read -sp "pin: " a; echo >&2; read -p "who: " b; read -sp "word: " c; echo >&2; read -p "ok? " d; echo $a $b $c $d';

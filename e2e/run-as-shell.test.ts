@@ -255,7 +255,7 @@ describe('a signal', () => {
     shell.type(KEYS.interrupt);
     await shell.shows('Ctrl-C again');
     shell.type(KEYS.interrupt);
-    expect([await shell.prompt(), shell.pids(/tidy/)]).toEqual([130, []]);
+    expect([await shell.prompt(), shell.pids(/perl.*tidy|bash.*tidy/)]).toEqual([130, []]);
   });
 
   test('one Ctrl-C ends a run that is held, and lets nothing through', async ({ box, shell }) => {

@@ -21,6 +21,7 @@ case "${1-}" in
     need openssl openssl
     if [ "$(uname)" = Linux ]; then
       need tmux tmux
+      [ -x /usr/bin/time ] || missing="$missing time"
       [ -n "${CHROMIUM-}" ] || command -v google-chrome >/dev/null || need chromium chromium
       need kitty kitty
       need xterm xterm
