@@ -1,5 +1,6 @@
 // One run of one command: its tap, its errors and its exit.
 import { EventEmitter } from 'node:events';
+import { isatty } from 'node:tty';
 import { complaintOf, hasFailed, outcomeOf } from '../../shared/frame/commands.ts';
 import type { CommandState } from '../../shared/status.ts';
 import { now } from '../system/clock.ts';
@@ -59,9 +60,9 @@ export class Command extends EventEmitter<{ exit: [] }> {
     return this.exit !== null;
   }
 
-  /** Whether it has the terminal, so that Ctrl-C is its own to act on. */
+  /** Whether it has the terminal, or is about to, so that Ctrl-C is its own to act on. */
   get isPager(): boolean {
-    return this.text.hasPager && this.route?.kind === 'direct';
+    return this.text.hasPager && (this.route ? this.route.kind === 'direct' : this.isLast && isatty(1));
   }
 
   state(): CommandState {

@@ -20,10 +20,10 @@ test('one process holds several taps, and a hold on one leaves the other flowing
       input: openSync(join(folder, id), 'r'),
       output: openSync(join(folder, `${id}.out`), 'w'),
     };
-    const tap = new Tap(id, descriptors, settings, thread, new Messages(id));
+    const tap = new Tap(id, settings, thread, new Messages(id));
     const stage = new LocalStage(tap);
     if (id === 'held') stage.command({ type: 'hold' });
-    const done = tap.copy({ signal: null, arrived: new Promise(() => {}) }).then((end) => tap.finish(end));
+    const done = tap.copy(descriptors).then((end) => tap.finish(end));
     return { stage, done, output: () => readFileSync(join(folder, `${id}.out`), 'utf8') };
   });
   await free.done;

@@ -22,8 +22,11 @@ import { Painter, RESIZE_MILLISECONDS } from './painter.ts';
 import { TypingFilter } from './typing-filter.ts';
 import { WriteWatcher } from './write-watcher.ts';
 
-/** A pipeline that is over sooner gets its final frame, and the terminal is never touched. */
-const FIRST_UPDATE_MILLISECONDS = 60;
+/**
+ * A pipeline that is over sooner gets its final frame, and the terminal is never touched. Commands that we start
+ * need longer than neighbours, which began with us, to show whether they want the screen.
+ */
+const FIRST_UPDATE_MILLISECONDS = { tap: 60, commands: 250 };
 /** The terminal is observed this often, however slowly `--interval` redraws it. */
 const OBSERVE_MILLISECONDS = { busy: 300, idle: 520 };
 
@@ -102,8 +105,9 @@ export class TerminalView implements Display {
     };
     if (this.wantsFullscreen && this.context.terminals.output)
       this.painter.expectFullscreen(ownershipOf(this.observe()).screen === 'ours');
+    const { pipe, writer } = this.hub.home.tap;
     if (this.wantsFullscreen) begin();
-    else setTimeout(begin, this.hub.home.tap.pipe.startedAt + FIRST_UPDATE_MILLISECONDS - now());
+    else setTimeout(begin, pipe.startedAt + FIRST_UPDATE_MILLISECONDS[writer ? 'commands' : 'tap'] - now());
   }
 
   async awaitUser({ isLast, mayWait, stop }: Parameters<Display['awaitUser']>[0]): Promise<Pending> {
@@ -237,7 +241,10 @@ export class TerminalView implements Display {
       hub.isIdle,
     );
     if (libcFailure) messages.printLibcFailure(libcFailure);
-    return seen;
+    // A pager of ours is known before it has started to draw.
+    const commands = hub.locals.flatMap(({ tap }) => tap.writer?.state() ?? []);
+    const pager = commands.find(({ isPager, exit }) => isPager && !exit);
+    return pager ? { ...seen, program: { pid: 0, name: pager.name, wants: 'screen' } } : seen;
   }
 
   /** Takes the keyboard or lets go of it. Taking it can fail, which changes who owns it. */
