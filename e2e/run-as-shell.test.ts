@@ -107,6 +107,21 @@ test('a generated pipeline has the output and the status that bash gives it', { 
   await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 60), endOnFailure: true });
 });
 
+test.for([
+  ['echo a | echo \\', ''],
+  ['echo a | cat; echo b | cat', '2>&-'],
+  ['echo a | cat', '2>&-'],
+  ['echo a | cat', '>&-'],
+])('%s %s has the output and the status that bash gives it', async ([TEXT, closing], { box }) => {
+  const under = async (shell) =>
+    (await box.run(`${shell} "$TEXT" ${closing}; echo $?`, { env: { TEXT } })).stdout;
+  expect(await under('pipespy --run')).toBe(await under('bash -o pipefail -c'));
+});
+
+test('our lines start on a line of their own', async ({ box }) => {
+  expect((await box.run(`pipespy --run 'printf abc >&2 | cat'`)).stderr).toMatch(/^abc\npipespy\[1 /);
+});
+
 test('a here-document inside a later command is data', async ({ box }) => {
   const TEXT = 'cat <<EOF | while read l; do\ntouch marker\nEOF\necho $l; done';
   const { stdout } = await box.run('pipespy --run "$TEXT"; ls marker', { env: { TEXT } });

@@ -40,6 +40,6 @@ export class Messages {
 
   private write(line: string): void {
     const spelled = (control: string): string => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`;
-    stderr.write(`${this.lead}${line.replace(/[\0-\x1f\x7f-\x9f]/g, spelled)}\n`);
+    stderr.writeLine(this.lead + line.replace(/[\0-\x1f\x7f-\x9f]/g, spelled));
   }
 }

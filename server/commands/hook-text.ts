@@ -44,11 +44,13 @@ export function hooksFor(pipeline: Pipeline, id: number, source: string, spare: 
     const name = (node.type === 'Command' && node.name?.text) || '';
     const program = /^[\w./-]+$/.test(name) && !BUILTINS.test(name) ? ` ${name}` : '';
     const joins = pipeline.operators[index] === '|&';
+    // A backslash that ends the text stands for itself, and would now escape what follows.
+    const lastEscape = node.end === source.length && /(?<!\\)(\\\\)*\\$/.test(source) ? '\\' : '';
     const edits: Edit[] = [
       { at: node.pos, text: `{ ${HOOK} ${id} ${index} ${kind}${program} && :; ${open} ${escapesTime}` },
       {
         at: node.end,
-        text: `${joins ? ' 2>&1' : ''}${close} 2>&${spare} ${spare}>&-; } ${spare}>&2 2>/dev/null `,
+        text: `${lastEscape}${joins ? ' 2>&1' : ''}${close} 2>&${spare} ${spare}>&-; } ${spare}>&2 2>/dev/null `,
       },
     ];
     return joins ? [...edits, { at: source.indexOf('|&', node.end), length: 2, text: '| ' }] : edits;

@@ -12,6 +12,7 @@ import { now, sleep } from '../system/clock.ts';
 import { requireDescriptors } from '../system/descriptors.ts';
 import { attempt, causeOf, UsageError } from '../system/errors.ts';
 import { isSame } from '../system/files.ts';
+import { INHERITED } from '../system/inheritance.ts';
 import { factsOf } from '../system/process-facts.ts';
 import type { Interruption } from '../system/signals.ts';
 import { inheritedDescriptors, releaseInheritedDescriptors, startProgram } from '../system/start-program.ts';
@@ -40,7 +41,9 @@ type Exit = { status: number | null; signal: string | null };
 
 /** What bash finds wrong with the text, or null. */
 function syntaxError(text: string): string | null {
-  const { status, stderr, error } = spawnSync('bash', ['--norc', '-n', '-c', '--', text], {
+  // That file may switch it on.
+  const extglob = process.env.BASH_ENV ? ['-O', 'extglob'] : [];
+  const { status, stderr, error } = spawnSync('bash', ['--norc', ...extglob, '-n', '-c', '--', text], {
     env: { PATH: process.env.PATH, BASHOPTS: process.env.BASHOPTS },
     encoding: 'utf8',
     stdio: ['ignore', 'ignore', 'pipe'],
@@ -224,11 +227,14 @@ export class RunJob implements Job {
     whole?.connect(routeOutward(ownOutputs(), whole.text, this.context.settings, pipes), true, pipes);
     const { output, errors } = whole?.inlets ?? {};
     const prelude = hasHooks ? `{ . ${quoted(`${pipes.folder}/hooks`)}; } 2>/dev/null; ` : '';
+    // A hook cannot copy a closed descriptor. One that is open the wrong way round fails in the same way.
+    const own = (fd: number): number =>
+      hasHooks && INHERITED.closedDescriptors.includes(fd) ? openSync('/dev/null', 'r') : fd;
     const cpuSoFar = (): number | undefined => factsOf(process.pid)?.childrenCpuSeconds;
     const before = cpuSoFar() ?? 0;
     const shell = startProgram(
       ['bash', '-o', 'pipefail', '-c', '--', prelude + this.text],
-      [input, output?.fd ?? 1, (errors === 'output' ? output : errors)?.fd ?? 2],
+      [input, output?.fd ?? own(1), (errors === 'output' ? output : errors)?.fd ?? own(2)],
     );
     // Only the shell may keep its pipes open, or their other ends would never see them close.
     attempt(() => release(input));

@@ -36,8 +36,10 @@ function redirectsOutput(node: SyntaxNode): boolean {
 }
 
 function hasPager(node: SyntaxNode): boolean {
+  const expanded = (word: string): string[] =>
+    word.replace(/^\$\{?(\w+)\}?$/, (whole, name) => process.env[name] ?? whole).split(' ');
   return simpleCommandsIn(node).some(
-    (command) => !redirectsOutput(command) && isPagerName(programOf(wordsOf(command))),
+    (command) => !redirectsOutput(command) && isPagerName(programOf(wordsOf(command).flatMap(expanded))),
   );
 }
 

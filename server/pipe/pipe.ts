@@ -10,6 +10,7 @@ type Events<GateState> = { [E in PumpEvent<GateState> as E['type']]: [E] };
 
 export class Pipe<Command, GateState> extends EventEmitter<Events<GateState>> {
   readonly window: StreamWindow;
+  /** The taps of one pipeline count from the same moment, whenever each starts to copy. */
   startedAt = now();
   commandsSent = 0;
   private readonly ring: Ring;
@@ -31,7 +32,6 @@ export class Pipe<Command, GateState> extends EventEmitter<Events<GateState>> {
   run(plan: PumpPlan): Promise<Outcome> {
     this.id = this.thread.add(this.ring, (event) => this.receive(event));
     const { id, thread } = this;
-    this.startedAt = now();
     thread.send({ id, handle: this.ring.handle, plan });
     for (const command of this.early ?? []) thread.send({ id, command });
     this.early = null;

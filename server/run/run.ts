@@ -1,6 +1,7 @@
 // The life of a run, in the order of its events.
 import { contextOf } from '../cli/context.ts';
 import type { Settings } from '../cli/settings.ts';
+import { now } from '../system/clock.ts';
 import { libcFailure } from '../system/libc.ts';
 import { Interruption } from '../system/signals.ts';
 import { silenceUnderNohup } from '../system/stdio.ts';
@@ -26,6 +27,7 @@ export async function run(settings: Settings): Promise<Exit> {
 
   // Copy, and close the input and output. From then on, no data waits for anything.
   await watchers?.start();
+  for (const { pipe } of job.taps) pipe.startedAt = now();
   const end = await job.run(interruption);
   const isReported = (await watchers?.writeReport(job, end.ending)) ?? true;
   if (libcFailure) messages.printLibcFailure(libcFailure);

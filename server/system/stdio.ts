@@ -69,6 +69,7 @@ export function release(fd: number): void {
 class ErrorOutput {
   private last: Promise<void> = Promise.resolve();
   private pending = 0;
+  private isInLine = false;
   private readonly joinsData = isErrorOnOutput();
   isSilenced = false;
   /** While there are any, each write is made at once, and they are told of it. Only for a regular file. */
@@ -80,11 +81,22 @@ class ErrorOutput {
   }
 
   write(text: string): void {
-    if (text !== '' && !this.isSilenced) this.passOn(Buffer.from(text));
+    if (text !== '' && !this.isSilenced) this.send(Buffer.from(text));
+  }
+
+  /** Starts on a line of its own, even after a command's error that had no end. */
+  writeLine(line: string): void {
+    this.write(`${this.isInLine ? '\n' : ''}${line}\n`);
+    this.isInLine = false;
   }
 
   /** For what others have written, which is never silenced. */
   passOn(bytes: Buffer): void {
+    this.isInLine = bytes.at(-1) !== 10;
+    this.send(bytes);
+  }
+
+  private send(bytes: Buffer): void {
     if (this.observers.size > 0 && !this.isBusy) {
       attempt(() => writeFileSync(2, bytes));
       for (const observer of this.observers) observer(bytes);
