@@ -12,7 +12,7 @@ const LAYERS = [
   ['server/system'],
   ['server/kernel'],
   ['server/pipe'],
-  ['server/cli', 'server/records'],
+  ['server/cli', 'server/records', 'server/shell-text'],
   ['server/tap'],
   ['server/commands', 'server/masking'],
   ['server/viewers'],

@@ -2,6 +2,11 @@
 # What it finds goes to system/inheritance.ts, in variables named PIPESPY_*.
 # The build joins these lines into one, so every command ends in a semicolon.
 
+# A recipe of make with no pipeline in it has nothing to tap, and needs no Node.
+case "$# ${1-} ${2-} ${3-}" in
+  '4 --script sh -'*c | '4 --script /bin/sh -'*c) case $4 in *'|'*) ;; *) shift; exec "$@" ;; esac ;;
+esac;
+
 # Where sh is bash, SHELLOPTS may have set these.
 set +aefu;
 

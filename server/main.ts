@@ -21,11 +21,11 @@ async function main(): Promise<Exit> {
     return STATUS.ok;
   }
   const settings = resolveSettings(args, !args.given.quiet && (await isTerminal(2)));
-  if (args.files.length === 0 && settings.run === null && (await isTerminal(0))) {
+  if (args.files.length === 0 && !settings.startsShell && (await isTerminal(0))) {
     stderr.write((await import('./cli/help.ts')).shortUsage());
     return STATUS.usage;
   }
-  requireDescriptors(settings.isWatched || settings.run !== null ? DESCRIPTORS.other : DESCRIPTORS.bareTap);
+  requireDescriptors(settings.keepsBytes ? DESCRIPTORS.other : DESCRIPTORS.bareTap);
   return run(settings);
 }
 

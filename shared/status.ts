@@ -52,6 +52,37 @@ export interface CommandState {
   exit: { status: number | null; signal: string | null; order: number; wasCutOff: boolean } | null;
   /** The last lines that it wrote to standard error. */
   errors: string[];
+  /** `place` is its pipeline's file and line. `isExpected` says that the script is ready for its failure. */
+  inScript?: { place: string; hasPipefail: boolean; isExpected: boolean };
+}
+
+/** A run of one of a script's pipelines. One with a diagnosis has a row, and so has a later one. */
+export interface ScriptRow {
+  /** The later of two rows has a `+` after the same id. */
+  id: string;
+  /** Null for the output of a whole list. */
+  line: number | null;
+  text: string;
+  runs: number;
+  failures: number;
+  /** Why it is never tapped, or null; and how often it was not because too many others were. */
+  untapped: string | null;
+  untappedRuns: number;
+  /** Which run this is, from 1, and the ids of its stages. */
+  run: number;
+  stages: string[];
+  /** False once its records have had to make room. */
+  hasRecords: boolean;
+}
+
+export interface ScriptState {
+  name: string;
+  rows: ScriptRow[];
+  /** The row that is running, or else ran last. */
+  following: string | null;
+  /** One pipeline is all there is. */
+  isLone: boolean;
+  hasEnded: boolean;
 }
 
 /** What a consumer had taken when it went. */
@@ -90,6 +121,8 @@ export interface Status {
   command?: CommandState;
   consumer?: ConsumerExit;
   isLockstep?: boolean;
+  /** Set under `--check`. */
+  isChecked?: true;
   /** Set while every record, or every sampled one, has had no value but null. */
   onlyNull?: 'all' | 'sampled';
   /** Set by whoever has not heard from the tap for a while. */

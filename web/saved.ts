@@ -10,6 +10,7 @@ const SURFACE = { keysOff: null, isFinal: false, hasPixels: true, isBrowser: tru
 const run: SavedRun = JSON.parse(document.getElementById('run')?.textContent ?? '');
 const pipeline: Pipeline = {
   stages: run.stages.map(stageOf),
+  script: run.script,
   snapshotOf: (stage) => stage.snapshot(),
   fieldsOf: (stage) => stage.fields(),
 };

@@ -8,6 +8,8 @@ export interface Arguments {
   /** Every value that an option was given, in order. A switch has one empty value. */
   given: Partial<Record<OptionName, string[]>>;
   files: string[];
+  /** All that follows `--script`. */
+  script: string[] | null;
 }
 
 /** Any other value is text, and is decoded as the data that it is compared with. */
@@ -26,9 +28,11 @@ export function readArguments(args: string[]): Arguments {
       { type: value ? ('string' as const) : ('boolean' as const), ...(short && { short }) },
     ]),
   );
-  const { tokens, positionals } = parseArgs({ args, options, strict: false, tokens: true });
+  const { tokens } = parseArgs({ args, options, strict: false, tokens: true });
   const given: Record<string, string[]> = {};
+  const files: string[] = [];
   for (const token of tokens) {
+    if (token.kind === 'positional') files.push(token.value);
     if (token.kind !== 'option' || (token.rawName.length === 2 && PV_SWITCHES.includes(token.name))) continue;
     const option = OPTIONS.find(({ name }) => name === token.name);
     if (!option) throw new UnknownOption(token.rawName);
@@ -43,8 +47,10 @@ export function readArguments(args: string[]): Arguments {
       throw new UsageError(`${token.rawName} takes ${option.choices.join(', ')}, not '${token.value}'`);
     }
     const value = token.value ?? '';
+    if (option.name === 'script')
+      return { given, files, script: [value, ...args.slice(token.index + (token.inlineValue ? 1 : 2))] };
     const kept = KEEPS_BYTES.includes(option.value ?? '') ? value : readable(value);
     given[option.name] = [...(given[option.name] ?? []), kept];
   }
-  return { given, files: positionals };
+  return { given, files, script: null };
 }

@@ -24,6 +24,9 @@ export interface Settings {
   /** With `run`, there are none unless some were named. */
   files: string[];
   run: string | null;
+  /** The words of the command after `--script`. */
+  script: string[] | null;
+  startsShell: boolean;
   lockstep: boolean;
   name: string | null;
   group: string | null;
@@ -47,6 +50,7 @@ export interface Settings {
   /** Null where nothing is masked: with `--no-redact`, or with nobody to mask it for. */
   masking: { redact: string[]; reveal: string[] | null } | null;
   buffer: number;
+  isBufferGiven: boolean;
   /** How many bytes stay at hand behind the writer. */
   lookBehind: number;
   memoryShare: number;
@@ -58,6 +62,8 @@ export interface Settings {
   web: WebSettings | null;
   /** Whether anything more than the summary is wanted of the stream. */
   isWatched: boolean;
+  /** Whether its last bytes stay at hand. A command may yet fail, and need a diagnosis. */
+  keepsBytes: boolean;
 }
 
 const MB = 1048576;
@@ -151,8 +157,16 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
     const clash = names.filter((name) => given.has(name));
     if (clash.length > 1) throw new UsageError(`--${clash[0]} and --${clash[1]} exclude each other`);
   }
-  const files = args.files.length > 0 || given.has('run') ? args.files : ['-'];
-  const display = displayOf(given, isTerminal);
+  const { script } = args;
+  if (script && given.has('run')) throw new UsageError('--run and --script exclude each other');
+  if (script && args.files.length > 0) throw new UsageError(`--script takes no FILE: ${args.files[0]}`);
+  const startsShell = script !== null || given.has('run');
+  const files = args.files.length > 0 || startsShell ? args.files : ['-'];
+  // make starts a shell for each line of a recipe, and several at once.
+  const isRecipe =
+    script !== null && 'MAKELEVEL' in process.env && script.some((word) => /^-\w*c$/.test(word));
+  const display = displayOf(given, isTerminal && !isRecipe);
+  const isWatched = display !== 'none' || WATCHING.some((name) => given.has(name));
   const forced = given.has('json')
     ? 'json'
     : given.has('csv') || given.has('delimiter')
@@ -166,6 +180,8 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
   return {
     files,
     run: given.last('run', values.parseText),
+    script,
+    startsShell,
     lockstep: given.has('lockstep'),
     name: given.last('name', values.parseLabel),
     group: given.last('group', values.parseLabel),
@@ -196,6 +212,7 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
     save: given.last('save', values.parseText),
     masking: maskingOf(given),
     buffer: given.last('buffer', values.parseBuffer) ?? (given.has('run') ? MB : 8 * MB),
+    isBufferGiven: given.has('buffer'),
     lookBehind: 8 * MB,
     memoryShare: 1,
     rateLimit: given.last('rate-limit', (text) => values.parseRate(text, countsLines)),
@@ -204,7 +221,8 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
     breakQuery: given.last('break-if', values.parseFilter),
     breakOnMalformed: given.has('break-on-malformed'),
     web: webSettings(given),
-    isWatched: display !== 'none' || WATCHING.some((name) => given.has(name)),
+    isWatched,
+    keepsBytes: isWatched || startsShell,
   };
 }
 
@@ -215,6 +233,6 @@ export function gapSettings(settings: Settings, taps: number): Settings {
     files: ['-'],
     total: null,
     lookBehind: Math.max(2 * MB, settings.lookBehind / taps),
-    memoryShare: Math.min(1, 1.5 / taps),
+    memoryShare: settings.memoryShare * Math.min(1, 1.5 / taps),
   };
 }

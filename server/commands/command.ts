@@ -1,21 +1,28 @@
 // One run of one command: its tap, its errors and its exit.
 import { EventEmitter } from 'node:events';
+import { closeSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { complaintOf, hasFailed, outcomeOf } from '../../shared/frame/commands.ts';
 import type { CommandState } from '../../shared/status.ts';
+import type { CommandText } from '../shell-text/syntax.ts';
 import { now } from '../system/clock.ts';
 import { factsOf } from '../system/process-facts.ts';
 import { pipeOn } from '../system/stdio.ts';
 import type { Tap, TapEnd } from '../tap/tap.ts';
 import { cpuSecondsOf } from './cpu-times.ts';
 import { CommandErrors, errorLinesIn } from './error-output.ts';
+import type { ErrorSink } from './error-sink.ts';
+import { isExpected, type PlaceInScript } from './expected-failure.ts';
 import type { Inlet, NamedPipes } from './named-pipes.ts';
 import type { OutputRoute } from './output-route.ts';
 import { relay } from './relay.ts';
-import type { CommandText } from './syntax.ts';
 
 /** At the end of a run, or after a signal: how long a tap may take to pass on its last bytes. */
 const LAST_BYTES_MILLISECONDS = 500;
+
+export interface Exit {
+  status: number | null;
+  signal: string | null;
+}
 
 /** What a command writes to in place of its own descriptors. */
 interface Inlets {
@@ -28,6 +35,7 @@ export class Command extends EventEmitter<{ exit: [] }> {
   /** Of its wrapper, or of the shell where that runs nothing else. */
   pid: number | undefined;
   inlets: Inlets = {};
+  isHurried = false;
   /** The pipes that it writes to, by which what it leaves in the background is known. */
   pipeNames: string[] = [];
   /** Settles once it has exited and its tap has stopped copying. */
@@ -38,7 +46,6 @@ export class Command extends EventEmitter<{ exit: [] }> {
   private exit: CommandState['exit'] = null;
   private cpuSeconds: number | null = null;
   private joinedErrors: string[] = [];
-  private isHurried = false;
   private onHurried = (): void => {};
   private readonly hurried = new Promise<void>((resolve) => {
     this.onHurried = resolve;
@@ -47,7 +54,8 @@ export class Command extends EventEmitter<{ exit: [] }> {
   constructor(
     readonly text: CommandText,
     readonly tap: Tap,
-    private readonly isLast: boolean,
+    readonly isLast: boolean,
+    readonly place: PlaceInScript | undefined,
   ) {
     super();
     tap.writer = this;
@@ -69,6 +77,8 @@ export class Command extends EventEmitter<{ exit: [] }> {
     const { route, exit, pid } = this;
     if (!exit && pid !== undefined) this.cpuSeconds = cpuSecondsOf(pid) ?? this.cpuSeconds;
     const kind = route?.kind ?? (exit ? 'direct' : 'tap');
+    const { place, isLast } = this;
+    const errors = this.errors?.lines ?? this.joinedErrors;
     return {
       text: this.text.text,
       name: this.text.name,
@@ -79,15 +89,23 @@ export class Command extends EventEmitter<{ exit: [] }> {
       hasErrorsInOutput: route?.joinsErrors === true,
       cpuSeconds: this.cpuSeconds,
       exit,
-      errors: this.errors?.lines ?? this.joinedErrors,
+      errors,
+      inScript: place && {
+        place: place.place,
+        hasPipefail: place.hasPipefail,
+        isExpected: isExpected({ exit, errors }, { ...this.text, isLast }, place),
+      },
     };
   }
 
-  /** Gets its pipes ready. Errors are only kept if they are on their way to our own standard error. */
-  connect(route: OutputRoute, keepsErrors: boolean, pipes: NamedPipes): void {
-    const errors = keepsErrors && !route.joinsErrors ? pipes.open() : undefined;
+  /** Gets its pipes ready. With no sink, its errors are left alone. */
+  connect(route: OutputRoute, sink: ErrorSink | null, pipes: NamedPipes): void {
+    const errors = sink && !route.joinsErrors ? pipes.open() : undefined;
     this.route = route;
-    this.errors = errors && new CommandErrors(errors.read);
+    this.errors =
+      errors && sink
+        ? new CommandErrors(errors.read, sink, (isBusy) => this.tap.pipe.awaitErrors(isBusy))
+        : undefined;
     const joined = route.joinsErrors && route.inlet ? 'output' : undefined;
     this.inlets = { output: route.inlet, back: route.back, errors: errors?.write ?? joined };
     this.pipeNames = [route.inlet, errors?.write].flatMap((inlet) => (inlet && pipeOn(inlet.fd)) ?? []);
@@ -101,13 +119,17 @@ export class Command extends EventEmitter<{ exit: [] }> {
     const { descriptors, file, terminal } = route ?? {};
     if (!descriptors) return;
     const onHandOver = (unsent: Uint8Array): void => relay(descriptors.input, descriptors.output, unsent);
-    this.copied = tap.copy({ ...descriptors, onHandOver }).finally(() => terminal?.stop());
+    const errors = this.errors?.openProbe();
+    this.copied = tap.copy({ ...descriptors, errors, onHandOver }).finally(() => {
+      terminal?.stop();
+      if (errors !== undefined) closeSync(errors);
+    });
     file?.follow((from, to) => tap.pipe.request({ type: 'range', from, to }));
   }
 
   /** Settles once what it wrote has been passed on, so that nothing after it can overtake that. */
   async exited(
-    how: { status: number | null; signal: string | null },
+    how: Exit,
     cpuSeconds: number | undefined = this.pid && factsOf(this.pid)?.childrenCpuSeconds,
   ): Promise<void> {
     if (this.exit) return;
@@ -143,17 +165,6 @@ export class Command extends EventEmitter<{ exit: [] }> {
     else tap.pipe.request({ type: 'hand-over' });
     this.errors?.handOver();
     await this.copied;
-  }
-
-  /** `counted` is the tap whose figures stand for a pager's. */
-  print(counted: Tap): void {
-    const state = this.state();
-    const outcome = [outcomeOf(state), ...(hasFailed(state) ? complaintOf(state, 1) : [])].join(': ');
-    const { messages, pipe } = this.tap;
-    if (state.route !== 'direct') messages.printCounts(pipe.window.counts(), outcome);
-    else if (state.isPager && counted !== this.tap)
-      messages.printCounts(counted.pipe.window.counts(), outcome);
-    else messages.printLabelled(`not counted | ${outcome}`);
   }
 
   private closeInlets(): void {

@@ -1,10 +1,12 @@
 // Passes on what a command writes to standard error, untouched, and keeps its last lines.
-import { readSync } from 'node:fs';
+import { constants, openSync, readSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { withoutColourCodes } from '../../shared/formats/ansi.ts';
 import type { StreamWindow } from '../pipe/stream-window.ts';
 import { attempt } from '../system/errors.ts';
-import { stderr } from '../system/stdio.ts';
+import { loadedLibc } from '../system/libc.ts';
+import { isErrorOnOutput } from '../system/stdio.ts';
+import type { ErrorSink } from './error-sink.ts';
 import { relay } from './relay.ts';
 
 const KEPT = { lines: 30, characters: 500, bytes: 16384 };
@@ -34,22 +36,30 @@ export function errorLinesIn(window: StreamWindow): string[] {
 }
 
 export class CommandErrors {
-  /** Settles once the last process that could write here has gone, or `cat` has taken over. */
-  readonly closed: Promise<unknown>;
   private readonly socket: Socket;
+  private unwritten = 0;
   private tail: Buffer = Buffer.alloc(0);
 
-  /** `fd` is non-blocking. */
-  constructor(private readonly fd: number) {
+  /** `fd` is non-blocking. `onBusy` hears whether errors have been read and not yet written. */
+  constructor(
+    private readonly fd: number,
+    private readonly sink: ErrorSink,
+    private readonly onBusy: (isBusy: boolean) => void,
+  ) {
     const callback = (length: number): boolean => {
       this.take(length);
       // A slow standard error slows the command, as it would in a shell.
-      void stderr.drained().then(() => this.socket.resume());
+      void sink.drained().then(() => this.socket.resume());
       return false;
     };
     const options = { fd, readable: true, writable: false, onread: { buffer: chunk, callback } };
-    this.socket = new Socket(options).on('error', () => {});
-    this.closed = new Promise((resolve) => this.socket.on('close', resolve));
+    this.socket = new Socket(options).on('error', () => {}).on('close', () => sink.close());
+  }
+
+  /** A descriptor that tells whether errors are waiting, where they and the output may end up in one place. */
+  openProbe(): number | undefined {
+    if (!loadedLibc() || (this.sink.fd === 2 && !isErrorOnOutput())) return undefined;
+    return attempt(() => openSync(`/proc/self/fd/${this.fd}`, constants.O_RDONLY | constants.O_NONBLOCK));
   }
 
   get lines(): string[] {
@@ -59,13 +69,13 @@ export class CommandErrors {
   /** Takes what is in the pipe now, and settles once that is written. */
   async flush(): Promise<void> {
     this.readAll();
-    if (this.tail.length > 0) await stderr.drained();
+    if (this.tail.length > 0) await this.sink.drained();
   }
 
   /** What a command has left in the background may write here long after we have gone. */
   handOver(): void {
     this.readAll();
-    if (!this.socket.destroyed) relay(this.fd, 2);
+    if (!this.socket.destroyed) relay(this.fd, this.sink.fd);
     this.socket.destroy();
   }
 
@@ -81,7 +91,10 @@ export class CommandErrors {
 
   private take(length: number): void {
     const bytes = Buffer.from(chunk.subarray(0, length));
-    stderr.passOn(bytes);
+    this.onBusy(true);
+    this.unwritten++;
+    this.sink.passOn(bytes);
+    void this.sink.drained().then(() => this.onBusy(--this.unwritten > 0));
     this.tail = Buffer.concat([this.tail, bytes]).subarray(-KEPT.bytes);
   }
 }

@@ -1,6 +1,6 @@
-// Our side of the hooks of hook-text.ts. A hook takes the one byte in `lock`, so that the next answer is its own:
+// Our side of the hooks of hook-functions.ts. A hook takes the one byte in `lock`, so that the next answer is its own:
 //
-//   start PID PIPELINE INDEX    we answer with the pipes to open, or with an empty line
+//   start PID PIPELINE INDEX …  we answer with the pipes to open, or with an empty line
 //   opened PID                  it has them, and the lock is free
 //   end PID STATUS [signal]     it waits until we have passed on what its command wrote
 import { closeSync, readSync, writeSync } from 'node:fs';
@@ -9,13 +9,17 @@ import { constants } from 'node:os';
 import { sleep } from '../system/clock.ts';
 import { attempt } from '../system/errors.ts';
 import { isAlive } from '../system/process-facts.ts';
-import type { Command } from './command.ts';
+import type { Command, Exit } from './command.ts';
 import type { NamedPipe, NamedPipes } from './named-pipes.ts';
 
 export interface HookStart {
   pid: number;
   pipeline: number;
   index: number;
+  /** `$-`, and then the names of the other options that matter. */
+  options: string[];
+  /** The lines that its function was called from, where the shell tells. */
+  callers: number[];
 }
 
 /** The command that the hook stands before, its pipes ready, and the signals that its wrapper should outlive. */
@@ -30,7 +34,7 @@ const CHECKS_WITHOUT_LOCK = 10;
 const LAST_HOOK_MILLISECONDS = 1000;
 
 /** A shell reports signal N as 128 + N. It speaks of each but these two, so only then is an exit told apart. */
-function exitOf(status: number, hasSpoken: boolean): { status: number | null; signal: string | null } {
+function exitOf(status: number, hasSpoken: boolean): Exit {
   const signal = Object.entries(constants.signals).find(([, number]) => number === status - 128)?.[0];
   const isSignal = signal !== undefined && (hasSpoken || signal === 'SIGINT' || signal === 'SIGPIPE');
   return isSignal ? { status: null, signal } : { status, signal: null };
@@ -64,6 +68,11 @@ export class HookChannel {
     writeSync(this.lock.write.fd, '\n');
   }
 
+  /** It is readable while a hook waits for us. */
+  get fd(): number {
+    return this.requests.read;
+  }
+
   /** Hooks that still wait, or come later, go on without us. */
   async close(): Promise<void> {
     clearInterval(this.timer);
@@ -81,10 +90,16 @@ export class HookChannel {
     const lines = (this.unfinished + bytes.toString('latin1')).split('\n');
     this.unfinished = lines.pop() ?? '';
     for (const line of lines) {
-      const [type, pid, first, second] = line.split(' ');
-      if (type === 'start') this.start({ pid: Number(pid), pipeline: Number(first), index: Number(second) });
-      else if (type === 'opened') this.opened(Number(pid));
-      else if (type === 'end') void this.end(Number(pid), exitOf(Number(first), second === 'signal'));
+      const [type, ...words] = line.split(' ');
+      const [pid = 0, first = 0, index = 0] = words.map(Number);
+      const [options, callers] = [words[4]?.split(',') ?? [], words.slice(5).map(Number)];
+      if (type === 'start') this.start({ pid, pipeline: first, index, options, callers });
+      else if (type === 'opened') this.opened(pid);
+      else if (type === 'end') {
+        // Within `$(…)` bash may say nothing of a signal.
+        const isQuiet = this.running.get(pid)?.command.place?.isInSubstitution === true;
+        void this.end(pid, exitOf(first, words[2] === 'signal' || isQuiet));
+      }
     }
   }
 
@@ -120,7 +135,7 @@ export class HookChannel {
     this.running.get(pid)?.command.started(pid);
   }
 
-  private async end(pid: number, exit: Parameters<Command['exited']>[0]): Promise<void> {
+  private async end(pid: number, exit: Exit): Promise<void> {
     const { command, done } = this.running.get(pid) ?? {};
     if (!command || !done) return;
     this.running.delete(pid);

@@ -1,22 +1,33 @@
 // How a command's output reaches its tap. A command should find its output to be what it would be without us.
-import { constants, fstatSync, openSync, readFileSync, type Stats, statSync } from 'node:fs';
+import {
+  closeSync,
+  constants,
+  fstatSync,
+  openSync,
+  readFileSync,
+  readlinkSync,
+  type Stats,
+  statSync,
+} from 'node:fs';
 import { isatty } from 'node:tty';
 import type { Route } from '../../shared/status.ts';
 import type { Settings } from '../cli/settings.ts';
+import { OUTPUT_COPY } from '../shell-text/hook-functions.ts';
+import type { CommandText } from '../shell-text/syntax.ts';
 import { attempt } from '../system/errors.ts';
 import { isNullDevice, isSame } from '../system/files.ts';
 import { loadLibc } from '../system/libc.ts';
+import { isTerminalPath } from '../system/neighbour.ts';
 import type { TapDescriptors } from '../tap/tap.ts';
 import { GrowingFile } from './growing-file.ts';
-import { OUTPUT_COPY } from './hook-text.ts';
 import type { Inlet, NamedPipes } from './named-pipes.ts';
 import { PseudoTerminal } from './pseudo-terminal.ts';
-import type { CommandText } from './syntax.ts';
 
 /** The descriptors that the shell has given a command. */
 export interface Outputs {
   /** Where /proc has the output; null without /proc. */
   path: string | null;
+  errorsPath?: string;
   output: Stats | undefined;
   errors: Stats | undefined;
 }
@@ -34,7 +45,9 @@ export interface OutputRoute {
   terminal?: PseudoTerminal;
 }
 
-const DIRECT: OutputRoute = { kind: 'direct', joinsErrors: false };
+const OUR_OUTPUT = { output: 1, sharesOutput: true };
+
+export const DIRECT: OutputRoute = { kind: 'direct', joinsErrors: false };
 
 export function ownOutputs(): Outputs {
   return { path: '/proc/self/fd/1', output: fstatSync(1), errors: fstatSync(2) };
@@ -43,7 +56,12 @@ export function ownOutputs(): Outputs {
 /** A wrapper has its command's standard error on the descriptor `spare`. */
 export function outputsOf(pid: number, spare: number): Outputs {
   const [output, errors] = [OUTPUT_COPY, spare].map((fd) => attempt(() => statSync(`/proc/${pid}/fd/${fd}`)));
-  return { path: output ? `/proc/${pid}/fd/${OUTPUT_COPY}` : null, output, errors };
+  return {
+    path: output ? `/proc/${pid}/fd/${OUTPUT_COPY}` : null,
+    errorsPath: `/proc/${pid}/fd/${spare}`,
+    output,
+    errors,
+  };
 }
 
 function throughPipe(
@@ -62,7 +80,7 @@ function throughPipe(
 
 function reopened(path: string): Omit<TapDescriptors, 'input'> {
   return {
-    output: openSync(path, constants.O_WRONLY | constants.O_NONBLOCK),
+    output: openSync(path, constants.O_WRONLY | constants.O_NONBLOCK | constants.O_NOCTTY),
     outputIs: 'non-blocking',
   };
 }
@@ -106,16 +124,19 @@ function behindFile(outputs: Outputs, joinsErrors: boolean): OutputRoute | undef
   return { kind: 'file', descriptors, joinsErrors, file: new GrowingFile(input) };
 }
 
-function throughTerminal(pipes: NamedPipes, joinsErrors: boolean): OutputRoute | undefined {
+/** `path` is that of a terminal other than our own output, such as the one that a list has been given. */
+function throughTerminal(
+  pipes: NamedPipes,
+  path: string | null,
+  joinsErrors: boolean,
+): OutputRoute | undefined {
   const libc = loadLibc();
-  const terminal = libc ? attempt(() => new PseudoTerminal(libc, 1)) : undefined;
+  if (!libc) return undefined;
+  const to = path === null ? OUR_OUTPUT : reopened(path);
+  const terminal = attempt(() => new PseudoTerminal(libc, to.output));
+  if (!terminal && path !== null) closeSync(to.output);
   if (!terminal) return undefined;
-  const descriptors = {
-    input: terminal.master,
-    inputIs: 'non-blocking',
-    output: 1,
-    sharesOutput: true,
-  } as const;
+  const descriptors = { input: terminal.master, inputIs: 'non-blocking', ...to } as const;
   return {
     kind: 'tap',
     inlet: pipes.inlet(terminal.slave, terminal.path),
@@ -142,12 +163,13 @@ export function routeOutward(
   // These need the output alone, and in their hands.
   const needsPipe = isOurs && (controlsFlow || (check && (isShared || !output.isFile())));
   const joinsErrors = isShared && !needsPipe;
-  const toOurs = (): OutputRoute => throughPipe(pipes, { output: 1, sharesOutput: true }, joinsErrors);
+  const toOurs = (): OutputRoute => throughPipe(pipes, OUR_OUTPUT, joinsErrors);
 
-  if (isOurs && isatty(1)) {
+  const isTerminal = output.isCharacterDevice() && isTerminalPath(attempt(() => readlinkSync(path ?? '')));
+  if (isOurs ? isatty(1) : isTerminal) {
     if (command.hasPager) return { ...DIRECT, joinsErrors: isShared };
     // A program's errors are worth more under its row than in their exact order. A loop mixes the two.
-    const route = throughTerminal(pipes, joinsErrors && !command.isSimple);
+    const route = throughTerminal(pipes, isOurs ? null : path, joinsErrors && !command.isSimple);
     return route ?? (needsPipe ? toOurs() : { ...DIRECT, joinsErrors: joinsErrors && !command.isSimple });
   }
   if (output.isFile() && !needsPipe)

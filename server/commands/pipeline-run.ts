@@ -4,23 +4,26 @@ import type { Context } from '../cli/context.ts';
 import { Messages } from '../cli/messages.ts';
 import { gapSettings } from '../cli/settings.ts';
 import type { PumpThread } from '../pipe/pump-thread.ts';
+import type { CommandText } from '../shell-text/syntax.ts';
 import { now } from '../system/clock.ts';
 import { Tap, type TapEnd } from '../tap/tap.ts';
 import { Command } from './command.ts';
-import type { CommandText } from './syntax.ts';
+import type { PlaceInScript } from './expected-failure.ts';
 
 export class PipelineRun {
   readonly commands: [Command, ...Command[]];
   /** How each tap has ended, once all have. */
   readonly ended: Promise<TapEnd[]>;
+  /** Once it is set, every tap that ends does so by the signal. */
+  isInterrupted = false;
 
-  /** The taps' ids are `id`, a dot and their number. Once `isInterrupted`, that is how every tap ends. */
+  /** The taps' ids are `id`, a dot and their number. */
   constructor(
     id: string,
     texts: CommandText[],
     { settings, terminals }: Context,
     thread: PumpThread,
-    isInterrupted: () => boolean,
+    place?: PlaceInScript,
   ) {
     const gap = gapSettings(settings, texts.length);
     const commands = texts.map((text, index) => {
@@ -28,30 +31,25 @@ export class PipelineRun {
       const name = `${index + 1} ${text.name}`;
       const total = isLast && settings.files.length === 0 ? settings.total : null;
       const messages = new Messages(name, terminals.error);
-      return new Command(
-        text,
-        new Tap(`${id}.${index + 1}`, { ...gap, name, total }, thread, messages),
-        isLast,
-      );
+      const tap = new Tap(`${id}.${index + 1}`, { ...gap, name, total }, thread, messages);
+      return new Command(text, tap, isLast, place);
     });
     this.commands = commands as [Command, ...Command[]];
     this.ended = Promise.all(
       commands.map(async ({ tap, ended }, index) => {
         const reader = commands[index + 1];
         if (reader) feed(tap, reader);
-        const end = await ended;
-        return tap.finish({
-          ...end,
-          ...(isInterrupted() && { ending: 'signal', isWhole: false }),
-          time: now(),
-        });
+        return this.finish(tap, await ended);
       }),
     );
   }
 
-  /** The last tap that has counted anything: output that goes straight to a terminal passes none. */
-  get final(): Tap {
-    return (this.commands.findLast((command) => command.state().route !== 'direct') ?? this.commands[0]).tap;
+  finish(tap: Tap, end: TapEnd): TapEnd {
+    return tap.finish({
+      ...end,
+      ...(this.isInterrupted && { ending: 'signal', isWhole: false }),
+      time: now(),
+    });
   }
 }
 

@@ -1,10 +1,11 @@
 // The guests' copy of every stage. A guest's viewer never holds an original.
 import { timeLimit } from '../../shared/clock.ts';
 import type { Fields } from '../../shared/formats/fields.ts';
+import type { ScriptState } from '../../shared/status.ts';
 import type { Pipeline, Snapshot, Stage } from '../../shared/viewer/stage.ts';
 import { StageCache } from '../../shared/viewer/stage-cache.ts';
 import { MaskedStage } from './masked-stage.ts';
-import type { Rules } from './masker.ts';
+import { Masker, type Rules } from './masker.ts';
 
 export { Reveal } from './reveal.ts';
 
@@ -14,6 +15,8 @@ const MILLISECONDS = { turn: 10, rest: 20, unasked: 10_000 };
 export class MaskedPipeline implements Pipeline {
   private readonly masked = new WeakMap<Stage, MaskedStage>();
   private readonly cache = new StageCache();
+  private readonly masker: Masker;
+  private maskedScript: { original: ScriptState; masked: ScriptState } | undefined;
   private isFresh = false;
   private isUnasked = (): boolean => true;
   private nextTurn: NodeJS.Timeout | undefined;
@@ -23,7 +26,9 @@ export class MaskedPipeline implements Pipeline {
     private readonly original: Pipeline,
     readonly rules: Rules,
     private readonly onCaughtUp: () => void,
-  ) {}
+  ) {
+    this.masker = new Masker(rules, []);
+  }
 
   get stages(): MaskedStage[] {
     return this.original.stages.map((stage) => {
@@ -32,6 +37,20 @@ export class MaskedPipeline implements Pipeline {
       this.masked.set(stage, masked);
       return masked;
     });
+  }
+
+  get script(): ScriptState | null {
+    const { script } = this.original;
+    if (script && script !== this.maskedScript?.original) {
+      const rows = script.rows.map((row) =>
+        row.line === null ? row : { ...row, text: this.masker.pipeline(row.text) },
+      );
+      this.maskedScript = {
+        original: script,
+        masked: { ...script, name: this.masker.text(script.name), rows },
+      };
+    }
+    return this.maskedScript?.masked ?? null;
   }
 
   /** The original has news. Nothing is masked until a guest asks. */
@@ -52,18 +71,22 @@ export class MaskedPipeline implements Pipeline {
   /** One turn. A stage waits for those before it, whose secrets it may repeat. True once all is masked. */
   work(): boolean {
     const isLate = timeLimit(MILLISECONDS.turn);
-    const { stages } = this;
+    const all = this.stages;
+    const rows = this.original.script?.rows;
+    const pipelines = rows?.map((row) => all.filter(({ id }) => row.stages.includes(id))) ?? [all];
     this.isFresh = true;
     this.cache.clear();
-    return stages.every((stage, index) => {
-      stage.isReady = true;
-      return stage.work(
-        this.original.snapshotOf(stage.original),
-        stages.slice(0, index),
-        index === stages.length - 1,
-        isLate,
-      );
-    });
+    return pipelines.every((stages) =>
+      stages.every((stage, index) => {
+        stage.isReady = true;
+        return stage.work(
+          this.original.snapshotOf(stage.original),
+          stages.slice(0, index),
+          index === stages.length - 1,
+          isLate,
+        );
+      }),
+    );
   }
 
   private goOn(): void {

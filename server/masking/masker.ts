@@ -117,6 +117,11 @@ export class Masker {
     return { ...fields, fields: fields.fields.map((field) => this.field(field, dialect)) };
   }
 
+  /** The text of a script's pipeline. */
+  pipeline(text: string): string {
+    return this.rules.reveal ? MASK : this.lines([text], []).join();
+  }
+
   text(text: string): string {
     const masked =
       this.remembered.get(text) ?? hide(text, merged([...secretsInText(text), ...this.asked(text)]));

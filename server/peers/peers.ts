@@ -174,8 +174,8 @@ export class Peers extends EventEmitter<{ changed: [] }> {
     if (this.inView.length > 0) this.heartbeat ??= setInterval(() => this.beat(), HEARTBEAT_MILLISECONDS);
     hub.home.feeds = mesh.self.place.feeds;
     hub.home.stopsEarly = mesh.self.place.stopsEarly;
-    hub.stages = ordered.flatMap((peer): LiveStage | LiveStage[] =>
-      peer ? (this.stages.get(peer) ?? []) : hub.locals,
+    hub.taps = ordered.flatMap((peer): LiveStage | LiveStage[] =>
+      peer ? (this.stages.get(peer) ?? []) : hub.own,
     );
     for (const peer of this.inView) {
       if (newcomers.includes(peer)) this.publisherFor(peer).publish();

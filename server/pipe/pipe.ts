@@ -53,6 +53,10 @@ export class Pipe<Command, GateState> extends EventEmitter<Events<GateState>> {
     this.ring.set(Word.Muted, Number(isMuted));
   }
 
+  awaitErrors(areUnwritten: boolean): void {
+    this.ring.set(Word.HasErrors, Number(areUnwritten));
+  }
+
   get mutedLines(): number {
     return this.ring.total(Total.MutedLines);
   }

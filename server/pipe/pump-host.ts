@@ -5,11 +5,13 @@ import type { PumpEvent, PumpPlan, PumpRequest } from './pump-messages.ts';
 import { Ring, type RingHandle } from './ring.ts';
 import { Scheduler } from './scheduler.ts';
 
-export type Order = { id: number } & (
-  | { handle: RingHandle; plan: PumpPlan }
-  | { command: unknown }
-  | { request: PumpRequest }
-);
+export type Order =
+  | ({ id: number } & (
+      | { handle: RingHandle; plan: PumpPlan }
+      | { command: unknown }
+      | { request: PumpRequest }
+    ))
+  | { urgent: number | undefined };
 
 export interface Reply {
   id: number;
@@ -21,6 +23,10 @@ export function hostPumps(loadGate: LoadGate, reply: (reply: Reply) => void): (o
   const scheduler = new Scheduler();
   const pumps = new Map<number, Pump>();
   return (order) => {
+    if ('urgent' in order) {
+      scheduler.urgent = order.urgent;
+      return;
+    }
     const { id } = order;
     const post = (event: PumpEvent): void => {
       if (event.type === 'done') pumps.delete(id);

@@ -11,6 +11,8 @@ export interface Descriptors {
   /** Descriptors that are non-blocking and ours alone never need the thread pool. */
   inputIs?: 'non-blocking' | 'read-by-range';
   outputIs?: 'non-blocking';
+  /** The pipe of the producer's errors. No byte overtakes what waits there. */
+  errors?: number;
   /** The input is closed as soon as the consumer goes, so the producer's next write fails as in a shell. */
   endsWithConsumer?: boolean;
 }

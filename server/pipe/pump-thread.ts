@@ -33,6 +33,11 @@ export class PumpThread {
     return this.lastId;
   }
 
+  /** The pumps stop waiting, and take new orders, when this descriptor is readable. */
+  yieldTo(fd: number | undefined): void {
+    this.send({ urgent: fd });
+  }
+
   send(order: Order): void {
     this.orders = this.hasBegun ? [] : [...this.orders, order];
     this.deliver(order);

@@ -203,7 +203,8 @@ export class Pump implements Task {
     if (!from?.canTee || !to || !mayTee) return input.read(room, waiting);
     const taken = input.take(from, Math.min(DEEP, ring.handle.readAhead), waiting);
     if (taken <= 0) return taken !== WOULD_BLOCK;
-    if (taken < TEE_FROM.length || to.depth.isShrinking) return input.read(room, waiting);
+    if (taken < TEE_FROM.length || to.depth.isShrinking || this.hasErrorsAhead())
+      return input.read(room, waiting);
     return this.tee(from, to, room, waiting);
   }
 
@@ -224,9 +225,21 @@ export class Pump implements Task {
     return true;
   }
 
+  private hasErrorsAhead(): boolean {
+    const { errors } = this.plan;
+    return (
+      errors !== undefined && (Boolean(this.io.libc?.unread(errors)) || this.ring.get(Word.HasErrors) === 1)
+    );
+  }
+
   private send(waiting: WaitSet): boolean {
     const { ring, output } = this;
     waiting.needsLoop ||= output.isBusy;
+    if (this.hasErrorsAhead()) {
+      waiting.needsLoop = true;
+      waiting.atMost(1);
+      return false;
+    }
     const allowed = output.isBusy ? 0 : this.flowControl.allow(this.input.hasEnded, waiting);
     if (allowed === 0) return false;
     const address = ring.addressOf(ring.written);

@@ -47,6 +47,8 @@ export enum Word {
   IsShortLap,
   /** Odd while the lap changes. */
   LapVersion,
+  /** Set while errors of the producer have been read, and not yet written. */
+  HasErrors,
 }
 
 export enum Position {

@@ -28,6 +28,8 @@ export interface Task {
 
 export class Scheduler {
   readonly tasks = new Set<Task>();
+  /** While this descriptor is readable, the event loop has something urgent. */
+  urgent: number | undefined;
   private timer: NodeJS.Timeout | undefined;
   private isDue = false;
   /** The descriptors of the `poll` that is under way in the pool, as text. */
@@ -54,18 +56,20 @@ export class Scheduler {
       const waiting = new WaitSet();
       let hasMoved = false;
       for (const task of this.tasks) if (task.step(waiting)) hasMoved = true;
-      if (hasMoved || this.waitBriefly(waiting)) continue;
-      this.sleep(waiting);
-      return;
+      if (hasMoved) continue;
+      if (!this.waitBriefly(waiting)) {
+        this.sleep(waiting);
+        return;
+      }
+      if (this.urgent !== undefined && loadedLibc()?.wasFirstReady) break;
     }
     this.wake();
   }
 
   private waitBriefly({ descriptors, milliseconds, needsLoop }: WaitSet): boolean {
     if (needsLoop || descriptors.length === 0) return false;
-    return (
-      loadedLibc()?.poll(descriptors, Math.min(SHORT_WAIT_MILLISECONDS, Math.floor(milliseconds))) ?? false
-    );
+    const waits: Wait[] = this.urgent === undefined ? descriptors : [[this.urgent, POLLIN], ...descriptors];
+    return loadedLibc()?.poll(waits, Math.min(SHORT_WAIT_MILLISECONDS, Math.floor(milliseconds))) ?? false;
   }
 
   private sleep({ descriptors, milliseconds }: WaitSet): void {

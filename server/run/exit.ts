@@ -14,8 +14,8 @@ export type CheckResult = 'ok' | 'malformed' | 'failed';
 
 interface Result {
   signal: NodeJS.Signals | null;
-  /** The exit status of the last command that failed. */
-  failure: number | undefined;
+  /** How the shell, or the last command that failed, ended. */
+  failure: Exit | undefined;
   ending: Ending;
   /** The report and the page, where they were asked for. */
   isWritten: boolean;

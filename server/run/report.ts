@@ -1,74 +1,50 @@
 // The JSON of `--report`.
-import type { Field } from '../../shared/formats/fields.ts';
+import { diagnosisOf } from '../../shared/frame/diagnosis.ts';
 import type { Ending } from '../../shared/status.ts';
+import { type Stage, stageRows } from '../../shared/viewer/stage.ts';
 import type { Settings } from '../cli/settings.ts';
+import type { Script } from '../commands/script.ts';
 import type { LocalStage } from '../tap/local-stage.ts';
+import { commandReports, REPORT_VERSION, rounded, stageReport } from '../tap/stage-report.ts';
 import type { Tap } from '../tap/tap.ts';
 
-const VERSION = 1;
-
-function rounded(seconds: number): number {
-  return Number(seconds.toFixed(3));
+function diagnosisReport(stages: Stage[]): object | null {
+  const diagnosis = diagnosisOf(stageRows(stages));
+  if (!diagnosis || diagnosis.tone === 'calm') return null;
+  const { kind, command, line, text } = diagnosis;
+  return { kind, command: command ?? null, line: line ?? null, text };
 }
 
-/** An empty cell has no type here, as a missing key has none. */
-function fieldOf({ name, types: { empty, ...types }, firstLine, range, percentiles }: Field): object {
-  const lines = Object.entries(firstLine).filter(([type]) => type in types);
-  const [min, max] = range ?? [];
-  const [p50, p95, p99] = percentiles ?? [null, null, null];
-  return {
-    name,
-    types,
-    firstLine: Object.fromEntries(lines),
-    ...(range && { numbers: { min, max, p50, p95, p99 } }),
-  };
+function pipelineReports({ name, pipelines }: Script): { diagnosis: object | null }[] {
+  return pipelines
+    .filter(({ runs }) => runs > 0)
+    .map(({ text, runs, failures, described }) => ({
+      file: name,
+      line: text.line,
+      runs,
+      failures,
+      commands: described?.reports ?? [],
+      diagnosis: diagnosisReport(described?.stages ?? []),
+    }));
 }
 
-function reportOf(stage: LocalStage, ended: Ending | 'lost' | null): object {
-  const { name, consumer: gone, bytes, lines, seconds, lineBytes, dialect } = stage.status();
-  const { producer, consumer } = stage.waits();
-  const scan = dialect?.format === 'binary' ? null : stage.sampler?.scan;
-  const fields = scan && stage.fields();
-  return {
-    version: VERSION,
-    name,
-    ended,
-    bytes,
-    lines,
-    ...(ended === 'consumer-closed' && gone && { consumed: { bytes: gone.bytes, lines: gone.lines } }),
-    seconds: rounded(seconds),
-    lineBytes,
-    waited: { producer: rounded(producer / 1000), consumer: rounded(consumer / 1000) },
-    format: dialect?.format ?? 'text',
-    ...(dialect?.embedded && { embedded: dialect.embedded }),
-    encoding: dialect?.encoding ?? 'utf-8',
-    delimiter: dialect?.csv?.delimiter ?? null,
-    header: dialect?.csv ? dialect.csv.names !== null : null,
-    records: scan && !scan.hasGaps ? scan.records : null,
-    checked: scan?.records ?? 0,
-    malformed: {
-      count: scan?.malformed ?? 0,
-      first: scan?.findings.map((finding) => ({ ...finding, file: stage.tap.fileAt(finding) })) ?? [],
-    },
-    warnings: scan?.warnings?.all ?? [],
-    fields: fields?.fields.map(fieldOf) ?? [],
-    ...(fields?.isSampled && { fieldsSampled: true }),
-    ...(fields?.isFull && { fieldsTruncated: true }),
-  };
-}
-
-function commandsOf(stages: LocalStage[]): object[] {
-  return stages.flatMap((stage) => {
-    const { command, ended } = stage.status();
-    if (!command) return [];
-    const { status = null, signal = null } = command.exit ?? {};
-    const cpuSeconds = command.cpuSeconds === null ? null : rounded(command.cpuSeconds);
-    return { command: command.text, status, signal, cpuSeconds, output: reportOf(stage, ended) };
-  });
-}
-
-export function reportText(stages: LocalStage[], final: Tap, ended: Ending, { name, run }: Settings): string {
+export function reportText(
+  stages: LocalStage[],
+  { final, script }: { final: Tap; script?: Script },
+  ended: Ending,
+  settings: Settings,
+): string {
+  const { name } = settings;
   const stage = stages.find(({ tap }) => tap === final) as LocalStage;
-  const commands = run !== null && { name, commands: commandsOf(stages) };
-  return `${JSON.stringify({ ...reportOf(stage, ended), ...commands }, null, 2)}\n`;
+  const pipelines = script && pipelineReports(script);
+  const diagnosis = pipelines?.find((one) => one.diagnosis)?.diagnosis ?? null;
+  // A script's own output passes no tap, so there is no stream to describe.
+  const own = settings.script
+    ? { version: REPORT_VERSION, name, ended, seconds: rounded(stage.status().seconds), diagnosis }
+    : {
+        ...stageReport(stage, ended),
+        ...(settings.run !== null && { name, commands: commandReports(stages) }),
+        diagnosis: diagnosis ?? diagnosisReport(stages),
+      };
+  return `${JSON.stringify({ ...own, pipelines }, null, 2)}\n`;
 }

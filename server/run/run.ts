@@ -14,12 +14,13 @@ export async function run(settings: Settings): Promise<Exit> {
   const { messages, pipes, terminals } = context;
   if (settings.where !== null)
     await (await import('../cli/filter-options.ts')).checkQuery('where', settings.where);
-  const job =
-    settings.run === null
-      ? loneTap(context)
-      : (await import('../commands/run-job.ts')).RunJob.prepare(context, settings.run);
+  const shell = settings.startsShell
+    ? await (await import('../commands/shell-job.ts')).ShellJob.prepare(context)
+    : undefined;
+  const job = shell ?? loneTap(context);
+  const { script } = shell ?? {};
   const watchers = settings.isWatched
-    ? await (await import('./watchers.ts')).Watchers.prepare(context, job)
+    ? await (await import('./watchers.ts')).Watchers.prepare(context, job, script)
     : null;
   const { saved, peers, web } = watchers ?? {};
   if (!terminals.error) silenceUnderNohup();
@@ -30,7 +31,7 @@ export async function run(settings: Settings): Promise<Exit> {
   for (const { pipe } of job.taps) pipe.startedAt = now();
   const end = await job.run(interruption);
   const isReported = (await watchers?.writeReport(job, end.ending)) ?? true;
-  if (libcFailure) messages.printLibcFailure(libcFailure);
+  if (libcFailure && !settings.script) messages.printLibcFailure(libcFailure);
 
   // Let the other taps end, the user finish reading, and a pager give the terminal back.
   const stop = Promise.race([interruption.arrived, watchers?.hub.quit ?? interruption.arrived]);
@@ -52,9 +53,13 @@ export async function run(settings: Settings): Promise<Exit> {
   web?.stopMessages();
   if (mayPrint && lingers && terminals.error) web.explainLingering();
   if (mayPrint) {
-    if (!hasFinalFrame) job.printCommands();
+    if (shell && !hasFinalFrame) {
+      const { printOwnCommands, printPipelines } = await import('./command-lines.ts');
+      if (script) printPipelines(script, context);
+      if (!settings.script) printOwnCommands(job.taps, context);
+    }
     watchers?.printLastLines();
-    job.final.printSummary(end, messages);
+    if (!settings.script) job.final.printSummary(end, messages);
   }
   await otherTaps?.announceSummary();
 
@@ -63,7 +68,8 @@ export async function run(settings: Settings): Promise<Exit> {
   await Promise.all([web?.close(), view?.close()]);
   await peers?.mesh.leave();
   return exitOf({
-    signal: interruption.signal,
+    // A script's status is its shell's own, whatever that made of a signal.
+    signal: settings.script && end.ending === 'signal' ? null : interruption.signal,
     failure: job.failure,
     ending: end.ending,
     isWritten: isReported && isSaved,

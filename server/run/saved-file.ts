@@ -46,7 +46,7 @@ export class SavedFile {
   /** A log has no view, and would otherwise look healthy after a crash. */
   announce(): void {
     const { hub, context } = this;
-    const diagnosis = context.terminals.error ? null : diagnosisOf(stageRows(hub.stages));
+    const diagnosis = context.terminals.error || hub.script ? null : diagnosisOf(stageRows(hub.stages));
     if (diagnosis && diagnosis.tone !== 'calm') context.messages.print(diagnosis.text);
     if (this.isWritten) context.messages.print(`saved ${this.path}, with ${MASKING[maskingOf(hub.masked)]}`);
   }

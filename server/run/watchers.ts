@@ -4,6 +4,7 @@ import type { Command, Ending } from '../../shared/status.ts';
 import type { Context } from '../cli/context.ts';
 import { checkQuery, patternOption } from '../cli/filter-options.ts';
 import type { Settings } from '../cli/settings.ts';
+import type { Script } from '../commands/script.ts';
 import type { MaskedPipeline } from '../masking/masked-pipeline.ts';
 import type { Peers } from '../peers/peers.ts';
 import { causeOf, UsageError } from '../system/errors.ts';
@@ -61,15 +62,15 @@ export class Watchers {
   view: Promise<Display | undefined> | undefined;
 
   /** Each part is loaded only if it is used. Throws for wrong usage. */
-  static async prepare(context: Context, job: Job): Promise<Watchers> {
-    const { report, save, masking, web, lockstep, run } = context.settings;
+  static async prepare(context: Context, job: Job, script: Script | undefined): Promise<Watchers> {
+    const { report, save, masking, web, lockstep, startsShell } = context.settings;
     const commands = await firstCommands(context);
-    if (lockstep && run === null && context.pipes.output === null)
+    if (lockstep && !startsShell && context.pipes.output === null)
       context.messages.print('no lockstep: the output is not a pipe');
     const [first, ...rest] = job.taps;
-    const stages: Hub['locals'] = [new LocalStage(first), ...rest.map((tap) => new LocalStage(tap))];
-    const hub = new Hub(stages, context.settings.intervalSeconds);
-    const watchers = new Watchers(context, hub);
+    const stages: Hub['own'] = [new LocalStage(first), ...rest.map((tap) => new LocalStage(tap))];
+    const hub = new Hub(stages, context.settings, script);
+    const watchers = new Watchers(context, hub, script);
     hub.masked = masking && (await maskedPipeline(hub, masking));
     if (report !== null)
       watchers.report = new (await import('./output-file.ts')).OutputFile(report, 'the report', context);
@@ -79,7 +80,9 @@ export class Watchers {
     if (web) watchers.web = await (await import('../web/web-view.ts')).openWebView(context, web, hub);
     if (mayHavePeers(context)) watchers.peers = new (await import('../peers/peers.ts')).Peers(context, hub);
     // One hold stops everything after it, and takes one key to release.
-    for (const command of commands)
+    if (script)
+      script.firstCommands = commands.filter(({ type }) => type !== 'hold' || context.settings.script);
+    for (const command of context.settings.script ? [] : commands)
       for (const stage of command.type === 'hold' ? [stages[0]] : stages) stage.command(command);
     return watchers;
   }
@@ -87,12 +90,13 @@ export class Watchers {
   private constructor(
     private readonly context: Context,
     readonly hub: Hub,
+    private readonly script: Script | undefined,
   ) {}
 
   /** Settles when the data may flow, which is at once unless fullscreen is to stand in for our output. */
   async start(): Promise<void> {
     const { messages, settings, terminals } = this.context;
-    for (const stage of this.hub.locals) stage.on('warning', (text) => messages.print(text));
+    this.hub.on('warning', (text) => messages.print(text));
     // Nothing that goes wrong on this thread is a reason to stop the data.
     let hasWarned = false;
     process.on('uncaughtException', (error) => {
@@ -108,25 +112,30 @@ export class Watchers {
 
   /** False after an error, which is printed. */
   async writeReport({ final }: Job, ended: Ending): Promise<boolean> {
-    const { report, hub, context } = this;
+    const { report, hub, script, context } = this;
     return (
       !report ||
       report.write(async () =>
-        (await import('./report.ts')).reportText(hub.locals, final, ended, context.settings),
+        (await import('./report.ts')).reportText(hub.own, { final, script }, ended, context.settings),
       )
     );
   }
 
   checkResult(): CheckResult | undefined {
     if (!this.context.settings.check) return undefined;
-    const { locals } = this.hub;
-    if (locals.some(({ sampler }) => !sampler)) return 'failed';
-    return locals.some((stage) => stage.status().checks.malformed > 0) ? 'malformed' : 'ok';
+    const { own } = this.hub;
+    const { hasFailed, hasMalformed } = this.script?.checks ?? {};
+    if (hasFailed || own.some(({ sampler }) => !sampler)) return 'failed';
+    return hasMalformed || own.some((stage) => stage.status().checks.malformed > 0) ? 'malformed' : 'ok';
   }
 
   printLastLines(): void {
-    if (this.context.settings.check) printFindings(this.hub.locals);
-    printLockstep(this.hub.locals, this.context.messages);
+    const { settings, messages } = this.context;
+    const faulty = this.script?.pipelines.map(({ lastFaulty }) => lastFaulty?.examine() ?? []) ?? [];
+    for (const stages of [...faulty, settings.script ? [] : this.hub.own]) {
+      if (settings.check) printFindings(stages);
+      printLockstep(stages, messages);
+    }
     this.saved?.announce();
   }
 

@@ -53,6 +53,7 @@ export async function savedPage(
     leftOut: leftOut + keptIn(hub) - keptIn(pipeline),
     start: { layout: 'fullscreen', filter: masked ? '' : settings.filter, columns: settings.columns },
     stages,
+    script: pipeline.script,
   };
   const page = readFileSync(assetPath('saved.html'), 'utf8');
   const place = page.indexOf(DATA_PLACE) + DATA_PLACE.length;

@@ -59,6 +59,8 @@ function selectArguments(fd: number, direction: Direction): unknown[] {
 
 /** A call that fails throws an error like those of `node:fs`. */
 export class Libc {
+  /** Of the last `poll`: whether the first of its waits was over. */
+  wasFirstReady = false;
   private readonly constants = process.getBuiltinModule('node:os').constants;
   private readonly library: ReturnType<Koffi['load']>;
   private readonly calls: Partial<Record<keyof typeof PROTOTYPES, Call>> = {};
@@ -140,7 +142,10 @@ export class Libc {
 
   /** True if one of the waits is over within the time. */
   poll(waits: Wait[], milliseconds: number): boolean {
-    return this.call('poll')(pollfdsOf(waits), waits.length, milliseconds) > 0;
+    const pollfds = pollfdsOf(waits);
+    const isOver = this.call('poll')(pollfds, waits.length, milliseconds) > 0;
+    this.wasFirstReady = (pollfds[1] ?? 0) >> 16 !== 0;
+    return isOver;
   }
 
   pollInPool(waits: Wait[]): Promise<number> {

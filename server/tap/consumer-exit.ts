@@ -19,7 +19,11 @@ export function examineConsumer(tap: Tap, dialect: Dialect, stopsEarly: boolean)
   if (!consumed || lines === null) return null;
   const isExact = tap.isLockstep && consumed.wasEarly;
   const isShown =
-    settings.display !== 'none' || settings.web !== null || settings.group !== null || settings.save !== null;
+    reader !== undefined ||
+    settings.display !== 'none' ||
+    settings.web !== null ||
+    settings.group !== null ||
+    settings.save !== null;
   const isSuspect = reader ? hasFailed(reader.state()) : !stopsEarly;
   const isWanted = isExact ? isSuspect || !reader : isSuspect && (isShown || tap.isLockstep);
   const { window } = tap.pipe;

@@ -12,9 +12,8 @@ export interface Job {
   readonly final: Tap;
   /** Settles once every tap has finished. */
   run(interruption: Interruption): Promise<TapEnd>;
-  /** The exit status of the last command that failed. */
-  readonly failure: number | undefined;
-  printCommands(): void;
+  /** How the shell, or the last command that failed, ended. */
+  readonly failure: number | NodeJS.Signals | undefined;
 }
 
 export function loneTap({ settings, messages }: Context): Job {
@@ -25,6 +24,5 @@ export function loneTap({ settings, messages }: Context): Job {
     final: tap,
     run: async (interruption) => tap.finish(await tap.copy({ input: 0, output: 1 }, interruption)),
     failure: undefined,
-    printCommands() {},
   };
 }

@@ -32,7 +32,7 @@ import { WaitTimes } from './wait-times.ts';
 const LAST_SEARCH_MILLISECONDS = 500;
 
 export class LocalStage
-  extends EventEmitter<{ changed: []; moved: []; ended: []; warning: [string] }>
+  extends EventEmitter<{ changed: []; moved: []; ended: []; warning: [string]; command: [Command] }>
   implements LiveStage
 {
   readonly id: string;
@@ -100,7 +100,8 @@ export class LocalStage
     pipe.on('moved', () => {
       if (this.isAsleep) this.keepSampling();
     });
-    setImmediate(() => this.keepSampling());
+    if (tap.end) this.finish(tap.end);
+    else setImmediate(() => this.keepSampling());
   }
 
   get isHeld(): boolean {
@@ -155,6 +156,7 @@ export class LocalStage
   command(command: Command): void {
     this.pipe.command(command);
     this.adopt(flowAfter(this.flow, command));
+    this.emit('command', command);
     this.emit('changed');
   }
 
@@ -303,6 +305,7 @@ export class LocalStage
       command: this.tap.writer?.state(),
       consumer: this.postMortem?.exit,
       isLockstep: this.tap.isLockstep,
+      isChecked: settings.check || undefined,
       onlyNull: scan?.keeper.hasOnlyNull && scan.listed > 0 ? (scan.keepsAll ? 'all' : 'sampled') : undefined,
     };
   }

@@ -35,6 +35,7 @@ export interface TapEnd {
 export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
   readonly pipe: Pipe<Command, GateState>;
   isLockstep = false;
+  end: TapEnd | null = null;
   /** With `--run`: the command whose output this is, and the one that reads it. */
   writer: { state(): CommandState } | undefined;
   reader: { state(): CommandState } | undefined;
@@ -63,7 +64,7 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
     super();
     this.pipe = new Pipe(thread, settings.buffer, settings.lookBehind);
     this.pipe.on('warning', ({ text }) => messages.print(text));
-    this.pipe.on('libc-failed', ({ cause }) => messages.printLibcFailure(cause));
+    this.pipe.on('libc-failed', ({ cause }) => settings.script || messages.printLibcFailure(cause));
     this.pipe.on('input-failed', ({ cause }) => this.fail(cause));
     this.pipe.on('file', (start) => this.fileStarts.push(start));
     this.pipe.on('consumer-gone', () => this.measureConsumer());
@@ -89,6 +90,7 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
   }
 
   finish(end: TapEnd): TapEnd {
+    this.end = end;
     this.emit('ended', end);
     return end;
   }
@@ -96,7 +98,8 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
   /** To be called once the consumer has gone. Linux still tells what it left unread in the pipe. */
   measureConsumer(): void {
     const fd = this.isClosed ? this.probe : this.output;
-    const isKnown = this.settings.isWatched && process.platform === 'linux' && fd !== undefined && pipeOn(fd);
+    const isKnown =
+      this.settings.keepsBytes && process.platform === 'linux' && fd !== undefined && pipeOn(fd);
     const unread = isKnown ? attempt(() => loadLibc()?.unread(fd)) : undefined;
     if (unread !== undefined)
       this.consumed ??= { bytes: Math.max(0, this.pipe.window.written - unread), wasEarly: !this.isClosed };
@@ -127,7 +130,7 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
   }
 
   private start({ sharesOutput, onHandOver, ...descriptors }: TapDescriptors): Promise<Outcome> {
-    const { files, format, rateLimit, isWatched, lockstep, run } = this.settings;
+    const { files, format, rateLimit, keepsBytes, lockstep } = this.settings;
     const isLockstep = lockstep && pipeOn(descriptors.output) !== null;
     [this.isLockstep, this.output] = [isLockstep, descriptors.output];
     // Any command makes the pump take its gate, which finds the records' ends.
@@ -136,10 +139,10 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
       ...descriptors,
       files,
       rateLimit,
-      isWatched,
+      isWatched: keepsBytes,
       isLockstep,
       endsLinesInNul: format.nul,
-      needsLibc: isWatched || run !== null,
+      needsLibc: keepsBytes,
       gateOptions: { format, isLockstep },
     });
   }
@@ -160,7 +163,7 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
       this.wasCutOff = true;
       this.hasUnsent = !outcome.wasIdle;
       this.measureConsumer();
-    } else if (this.reader && this.settings.isWatched && !this.isConsumerForgotten) {
+    } else if (this.reader && this.settings.keepsBytes && !this.isConsumerForgotten) {
       this.probe = attempt(() =>
         openSync(`/proc/self/fd/${output}`, constants.O_RDONLY | constants.O_NONBLOCK),
       );

@@ -1,7 +1,12 @@
+import type { Size } from '../../shared/cells/layout.ts';
 import { paintAsLines } from '../../shared/cells/paint.ts';
+import { isFaulty } from '../../shared/frame/script-list.ts';
+import { withPipeline } from '../../shared/input/list-keys.ts';
 import { diagnosisLines } from '../../shared/panes/diagnosis.ts';
 import { draw } from '../../shared/panes/draw.ts';
+import { listHeight } from '../../shared/panes/pipelines.ts';
 import { stagesHeight } from '../../shared/panes/stages.ts';
+import type { ScriptRow } from '../../shared/status.ts';
 import type { Viewer } from '../../shared/viewer/viewer.ts';
 import { freshLine, panelHeight } from './panel.ts';
 import { windowSize } from './window-size.ts';
@@ -9,22 +14,44 @@ import { windowSize } from './window-size.ts';
 /** The title, the figures and a few records. */
 const OTHER_ROWS = 5;
 
-/** The compact view as ordinary lines that stay behind, with no more rows than it has records for. */
-export function finalFrame(viewer: Viewer, colour: boolean): string {
-  const terminal = windowSize();
-  const surface = { keysOff: null, isFinal: true, hasPixels: false };
-  const usual = { width: terminal.width, height: Math.max(2, panelHeight(terminal, 'compact')) };
+/** Of a script: how many rows of its list stay behind, and the tables of how many pipelines that failed. */
+const SCRIPT = { rows: 20, tables: 3 };
+const SURFACE = { keysOff: null, isFinal: true, hasPixels: false };
+
+/** With no more rows than it has records for. */
+function tableLines(viewer: Viewer, usual: Size, colour: boolean): string {
   // As ordinary lines it can be taller than the panel, and so keeps every row of the table.
-  const outline = viewer.frame(usual, surface, 'compact');
+  const outline = viewer.frame(usual, SURFACE, 'compact');
   const needed = stagesHeight(outline, false) + diagnosisLines(outline).length + OTHER_ROWS;
   const size = {
     ...usual,
     height: outline.stages.length > 0 || outline.diagnosis ? Math.max(usual.height, needed) : usual.height,
   };
-  const { shown, total } = viewer.frame(size, surface, 'compact').records.scroll;
+  const { shown, total } = viewer.frame(size, SURFACE, 'compact').records.scroll;
   const height = size.height - Math.max(0, shown - Math.max(total, outline.stages.length > 0 ? 1 : 0));
-  return (
-    freshLine(terminal.width) +
-    paintAsLines(draw(viewer.frame({ ...size, height }, surface, 'compact')), colour)
-  );
+  return paintAsLines(draw(viewer.frame({ ...size, height }, SURFACE, 'compact')), colour);
+}
+
+function listLines(viewer: Viewer, usual: Size, colour: boolean): string {
+  const frame = { ...viewer.frame(usual, SURFACE, 'compact'), diagnosis: null };
+  const height = 1 + Math.min(SCRIPT.rows, listHeight(frame));
+  return paintAsLines(draw({ ...frame, size: { ...usual, height } }), colour);
+}
+
+/** The compact view as ordinary lines that stay behind. A script leaves its list, and what went wrong in it. */
+export function finalFrame(viewer: Viewer, colour: boolean): string {
+  const terminal = windowSize();
+  const usual = { width: terminal.width, height: Math.max(2, panelHeight(terminal, 'compact')) };
+  const { script, view } = viewer;
+  const start = freshLine(terminal.width);
+  if (!script) return start + tableLines(viewer, usual, colour);
+  const tableOf = ({ id }: ScriptRow): string => {
+    viewer.choose(withPipeline(view, id, true));
+    return tableLines(viewer, usual, colour);
+  };
+  const [first] = script.rows;
+  if (script.isLone && first?.run) return start + tableOf(first);
+  viewer.choose(withPipeline(view, null, false));
+  const list = listLines(viewer, usual, colour);
+  return start + list + script.rows.filter(isFaulty).slice(0, SCRIPT.tables).map(tableOf).join('');
 }

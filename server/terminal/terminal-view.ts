@@ -27,6 +27,8 @@ import { WriteWatcher } from './write-watcher.ts';
  * need longer than neighbours, which began with us, to show whether they want the screen.
  */
 const FIRST_UPDATE_MILLISECONDS = { tap: 60, commands: 250 };
+/** What a script's list, or the table of one of its pipelines, adds to the compact view. */
+const SCRIPT_ROWS = 4;
 /** The terminal is observed this often, however slowly `--interval` redraws it. */
 const OBSERVE_MILLISECONDS = { busy: 300, idle: 520 };
 
@@ -63,6 +65,7 @@ export class TerminalView implements Display {
   private onUpdated = (): void => {};
   private observeTimer: NodeJS.Timeout | undefined;
   private hasSeenRequest = false;
+  private hasSeenBytes = false;
   /** At the end: whether it falls to this tap to close the view, and to leave a final frame. */
   private closing = { isOurs: false, hasFinalFrame: false };
 
@@ -76,7 +79,7 @@ export class TerminalView implements Display {
       context,
       this.keyboard,
       hub.home,
-      hub.stages.filter((stage) => stage.status().command).length,
+      hub.script ? SCRIPT_ROWS : hub.stages.filter((stage) => stage.status().command).length,
     );
     const { layout } = context.settings;
     const surface: Surface = {
@@ -87,7 +90,7 @@ export class TerminalView implements Display {
         return "sent to the terminal's clipboard";
       },
     };
-    const stage = layout === 'fullscreen' ? hub.locals[0].id : null;
+    const stage = layout === 'fullscreen' ? hub.own[0].id : null;
     this.viewer = new Viewer(hub, surface, { ...firstView(context.settings), stage }, 'control');
   }
 
@@ -235,7 +238,8 @@ export class TerminalView implements Display {
       (terminals.input && 'input') ||
       (this.election?.forbidsKeys && 'peer') ||
       (keyboard.hasTypeAhead ? 'typeAhead' : null);
-    const hasBytes = hub.stages.some((stage) => stage.progress() > 0) || hub.hasEnded;
+    this.hasSeenBytes ||= hub.stages.some((stage) => stage.progress() > 0);
+    const hasBytes = this.hasSeenBytes || hub.hasEnded;
     const seen = this.observer.observe(
       { hasSet: (mode) => keyboard.hasSet(mode), reason, hasBytes },
       hub.isIdle,

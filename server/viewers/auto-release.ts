@@ -16,7 +16,8 @@ export function releaseUnreachableHolds(hub: Hub, messages: Messages, others: Ot
   const canRelease = (): boolean => hub.canRelease || others?.canRelease === true;
   hub.on('detached', () => {
     if (canRelease()) return;
-    for (const stage of hub.stages) if (!isFree(stage.status().flow)) stage.command({ type: 'let-go' });
+    for (const stage of new Set([...hub.stages, ...hub.locals]))
+      if (!isFree(stage.status().flow)) stage.command({ type: 'let-go' });
   });
   let looks = 0;
   let timer: NodeJS.Timeout | undefined;
@@ -35,6 +36,6 @@ export function releaseUnreachableHolds(hub: Hub, messages: Messages, others: Ot
     looks = 0;
     timer = isHeld ? setInterval(look, GRACE.milliseconds) : undefined;
   };
-  for (const stage of hub.locals) stage.on('changed', watchWhileHeld);
+  hub.on('refresh', watchWhileHeld);
   watchWhileHeld();
 }

@@ -3,11 +3,14 @@
 import { EventEmitter } from 'node:events';
 import type { Fields } from '../../shared/formats/fields.ts';
 import type { Frame } from '../../shared/frame/frame.ts';
+import { wholeRow } from '../../shared/frame/script-list.ts';
 import type { Role } from '../../shared/protocol.ts';
-import type { Command } from '../../shared/status.ts';
+import type { Command, ScriptState } from '../../shared/status.ts';
 import type { LiveStage, Pipeline, Snapshot, Stage } from '../../shared/viewer/stage.ts';
 import { StageCache } from '../../shared/viewer/stage-cache.ts';
 import type { Host, Sharing, Watcher } from '../../shared/viewer/viewer.ts';
+import type { Settings } from '../cli/settings.ts';
+import type { Script } from '../commands/script.ts';
 import type { MaskedPipeline } from '../masking/masked-pipeline.ts';
 import { now } from '../system/clock.ts';
 import type { LocalStage } from '../tap/local-stage.ts';
@@ -19,13 +22,18 @@ const STILL_MILLISECONDS = 480;
 const IDLE = { after: 3000, milliseconds: 1000 };
 
 /** `detached` is a viewer with control leaving by its key. */
-export class Hub extends EventEmitter<{ refresh: []; detached: [] }> implements Host, Pipeline {
+export class Hub
+  extends EventEmitter<{ refresh: []; detached: []; warning: [string] }>
+  implements Host, Pipeline
+{
   /** Settles when a viewer with control asks to exit after the end of input. */
   readonly quit: Promise<void>;
   requestQuit: () => void = () => {};
   hasQuit = false;
-  /** In pipeline order. */
-  stages: LiveStage[];
+  /** In pipeline order: our own taps, and those of our peers. */
+  taps: LiveStage[];
+  script: ScriptState | null = null;
+  private scriptStages: LiveStage[] = [];
   readonly viewers = new Set<Watcher>();
   /** How many browsers are connected; null without a server. */
   watching: number | null = null;
@@ -40,26 +48,57 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> implements 
   private last = { progress: '', movedAt: 0, refreshedAt: 0 };
 
   constructor(
-    /** The taps of this process. */
-    readonly locals: [LocalStage, ...LocalStage[]],
-    private readonly intervalSeconds: number,
+    /** The taps that last as long as this process. */
+    readonly own: [LocalStage, ...LocalStage[]],
+    private readonly settings: Settings,
+    private readonly source: Script | undefined,
   ) {
     super();
     this.setMaxListeners(0);
-    this.stages = locals;
+    this.taps = own;
     this.quit = new Promise((resolve) => {
       this.requestQuit = () => {
         this.hasQuit = true;
         resolve();
       };
     });
-    for (const stage of locals) stage.on('changed', () => this.refresh()).on('moved', () => this.wake());
+    for (const stage of own) this.follow(stage);
+    source?.on('stage', (stage) => this.follow(stage));
+    this.followScript();
     this.tickAfter(0);
   }
 
   /** The tap that writes this process's output. */
   get home(): LocalStage {
-    return this.locals.at(-1) ?? this.locals[0];
+    return this.own.at(-1) ?? this.own[0];
+  }
+
+  get stages(): LiveStage[] {
+    return this.script ? [...this.taps, ...this.scriptStages] : this.taps;
+  }
+
+  /** Every tap of this process. */
+  get locals(): LocalStage[] {
+    return this.source ? [...this.own, ...this.source.locals] : this.own;
+  }
+
+  /** A script may run hundreds of pipelines a second, so its list is only renewed when it is about to be seen. */
+  followScript(): void {
+    const { state, stages = [] } = this.source?.show() ?? {};
+    if (!state) return;
+    // The output of a list has a tap, and so a row.
+    const rows = this.settings.script ? state.rows : [...state.rows, wholeRow(this.taps.map(({ id }) => id))];
+    this.script = { ...state, rows, hasEnded: this.home.status().ended !== null };
+    this.scriptStages = stages;
+  }
+
+  private follow(stage: LocalStage): void {
+    stage.on('moved', () => this.wake()).on('warning', (text) => this.emit('warning', text));
+    stage.on('changed', () => {
+      if (this.script && !stage.isHeld && !this.stages.includes(stage)) return;
+      if (stage.isHeld || stage === this.home) this.followScript();
+      this.refresh();
+    });
   }
 
   pipelineFor(role: Role): Pipeline {
@@ -94,7 +133,7 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> implements 
   }
 
   get hasEnded(): boolean {
-    return this.stages.every((stage) => stage.status().ended);
+    return this.taps.every((stage) => stage.status().ended);
   }
 
   /** Whether somebody is here who could release a hold. */
@@ -119,17 +158,18 @@ export class Hub extends EventEmitter<{ refresh: []; detached: [] }> implements 
 
   /** To be called when bytes may have moved in an idle pipeline, which is otherwise looked at once a second. */
   wake(): void {
-    if (now() - this.last.movedAt > IDLE.after && this.intervalSeconds * 1000 < IDLE.milliseconds)
+    if (now() - this.last.movedAt > IDLE.after && this.settings.intervalSeconds * 1000 < IDLE.milliseconds)
       this.tick();
   }
 
   private tickAfter(milliseconds: number): void {
     clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.tick(), Math.max(milliseconds, this.intervalSeconds * 1000));
+    this.timer = setTimeout(() => this.tick(), Math.max(milliseconds, this.settings.intervalSeconds * 1000));
   }
 
   private tick(): void {
-    const progress = `${this.stages.map((stage) => stage.progress())} ${this.watching}`;
+    if (this.viewers.size > 0 || this.settings.display === 'plain') this.followScript();
+    const progress = `${this.stages.map((stage) => stage.progress())} ${this.watching} ${this.source?.changes}`;
     const time = now();
     if (progress !== this.last.progress) this.last = { ...this.last, progress, movedAt: time };
     this.tickAfter(this.isIdle ? IDLE.milliseconds : 0);

@@ -22,6 +22,8 @@ const filter = text(MAX_PATTERN + 8);
 // What an earlier page does not send has a default.
 const sentView = v.object({
   layout: v.picklist(['compact', 'fullscreen']),
+  pipeline: v.optional(v.nullable(text(64)), null),
+  isOpen: v.optional(v.nullable(v.boolean()), null),
   stage: v.nullable(text(64)),
   cursor: v.nullable(integer(0, Number.MAX_SAFE_INTEGER)),
   cursorRow: scroll,

@@ -18,7 +18,7 @@ export interface GuestLink {
   qr: boolean[][];
 }
 
-type Audience = 'all' | 'live' | 'control' | 'stages' | 'sharing';
+type Audience = 'all' | 'live' | 'control' | 'stages' | 'script' | 'sharing';
 
 export const KEYS: [keys: string, meaning: string, audience: Audience][] = [
   ['f', 'compact or fullscreen', 'all'],
@@ -34,6 +34,7 @@ export const KEYS: [keys: string, meaning: string, audience: Audience][] = [
   ['Tab Shift-Tab', 'records or fields', 'all'],
   ['Enter x', 'on a field: open; make a column', 'all'],
   ['[ ]', 'previous or next stage', 'stages'],
+  ['Enter Esc', "open a script's pipeline; the list", 'script'],
   ['Space', 'hold or release the flow', 'control'],
   ['n', 'pass one record', 'control'],
   ['b', 'set or clear a breakpoint', 'control'],
@@ -50,12 +51,13 @@ const MARKS: [Span, string][] = [
   [['┃', STYLE.warning], 'held back, not yet sent'],
 ];
 
-function keyLines({ seat, stages }: Outline, width: number): Span[][] {
+function keyLines({ seat, stages, script }: Outline, width: number): Span[][] {
   const applies = {
     all: true,
     live: !seat.isSaved,
     control: seat.mayControl,
     stages: stages.length > 1,
+    script: script !== null,
     sharing: seat.shares,
   };
   const line = (key: Span, meaning: string): Span[][] =>

@@ -10,7 +10,15 @@ export function wasStoppedBySigpipe({ exit }: CommandState): boolean {
 }
 
 export function hasFailed(command: CommandState | undefined): boolean {
+  if (command?.inScript?.isExpected) return false;
   return Boolean(command && (command.exit?.status || command.exit?.signal) && !wasStoppedBySigpipe(command));
+}
+
+/** In a script, a command that has lost its reader does harm only under `pipefail`, but there even by SIGPIPE. */
+export function isFault(command: CommandState): boolean {
+  const { exit, inScript } = command;
+  if (!inScript || !exit?.wasCutOff) return hasFailed(command);
+  return inScript.hasPipefail && !inScript.isExpected && exit.status !== 0;
 }
 
 export function outcomeOf(command: CommandState): string {

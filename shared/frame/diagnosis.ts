@@ -1,7 +1,7 @@
 // One sentence on what is wrong with a pipeline. It says nothing that the figures do not prove.
 import type { ConsumerExit, Status } from '../status.ts';
 import { formatBytes, formatCount, plural } from '../units.ts';
-import { hasFailed, outcomeOf } from './commands.ts';
+import { isFault, outcomeOf, wasStoppedBySigpipe } from './commands.ts';
 import { type Diagnosis, isBinary, type StageRow } from './frame.ts';
 
 /** A tap that spends more of its time than this on one side is waiting on it. */
@@ -82,40 +82,56 @@ function lastRead(status: Status, { bytes, lines, unusual, recordLine }: Consume
   return `${read} Just before that, ${found} unusual.${advice}`;
 }
 
+/** With its number, since a pipeline may have three of a name. */
+function numbered(stages: StageRow[], index: number): { name: string; command?: number } {
+  const number = Number.parseInt(stages[index]?.status.command ? (stages[index].status.name ?? '') : '', 10);
+  const name = writerOf(stages, index);
+  return number ? { name: `${name} (command ${number})`, command: number } : { name };
+}
+
 function failure(stages: StageRow[]): Diagnosis | null {
   const failed = stages.flatMap(({ status: { command } }, index) =>
-    command?.exit && hasFailed(command) ? { command, index, ...command.exit } : [],
+    command?.exit && isFault(command) ? { state: command, index, ...command.exit } : [],
   );
   // A command whose output was closed first only followed the one that closed it.
   const [first] = failed.sort(
     (one, other) => Number(one.wasCutOff) - Number(other.wasCutOff) || one.order - other.order,
   );
   if (!first) return null;
-  const { command, index, signal, status } = first;
+  const { state, index, signal, status } = first;
   const [before, own] = [stages[index - 1], stages[index] as StageRow];
-  const title = `${command.name} failed`;
+  const { name, command } = numbered(stages, index);
+  const common = {
+    kind: 'failed',
+    command,
+    title: `${state.name} failed`,
+    tone: 'alarm',
+    stage: own.id,
+  } as const;
   // That is how grep and its like say that nothing matched.
   if (
     status === 1 &&
-    command.errors.length === 0 &&
+    state.errors.length === 0 &&
     before?.status.ended === 'eof' &&
-    /grep$|^rg$/.test(command.name)
-  )
-    return {
-      text: `${command.name} matched none of ${amountOf(before.status)} (exit 1).`,
-      title,
-      tone: 'alarm',
-      stage: before.id,
-    };
-  const how = `${command.name} ${signal ? 'was' : 'failed with'} ${outcomeOf(command)}`;
-  if (first.wasCutOff) {
-    const reader = stages[index + 1]?.status.command?.name ?? 'the consumer';
-    return { text: `${how}, once ${reader} had stopped reading.`, title, tone: 'warning', stage: own.id };
+    /grep$|^rg$/.test(state.name)
+  ) {
+    const text = `${name} matched none of ${amountOf(before.status)}.`;
+    return { ...common, kind: 'no-match', text, title: `${state.name} matched nothing`, stage: before.id };
   }
+  const how = `${name} ${signal ? 'was' : 'failed with'} ${outcomeOf(state)}`;
+  // The last to have stopped reading started it.
+  const stopper = stages.findIndex((stage, at) => at > index && !stage.status.command?.exit?.wasCutOff);
+  const reader = stopper < 0 ? 'the consumer' : numbered(stages, stopper).name;
+  if (wasStoppedBySigpipe(state)) {
+    const text = `${name} got SIGPIPE because ${reader} had stopped reading, and pipefail makes that status 141.`;
+    return { ...common, kind: 'sigpipe', text, title: 'SIGPIPE under pipefail' };
+  }
+  if (first.wasCutOff)
+    return { ...common, text: `${how}, once ${reader} had stopped reading.`, tone: 'warning' };
   const consumer = before?.status.consumer;
   return before && consumer?.bytes
-    ? { text: `${how}. It ${lastRead(before.status, consumer)}`, title, tone: 'alarm', stage: before.id }
-    : { text: `${how}.`, title, tone: 'alarm', stage: own.id };
+    ? { ...common, text: `${how}. It ${lastRead(before.status, consumer)}`, stage: before.id }
+    : { ...common, text: `${how}.` };
 }
 
 /** Of the consumers that have gone, the last took the others down. Its exit status is not ours to know. */
@@ -128,7 +144,12 @@ function earlyExit(stages: StageRow[]): Diagnosis | null {
   const isCalm = consumer.unusual === null;
   const text =
     isCalm || consumer.recordLine !== null ? `${name} ${words}` : `${name} stopped early. It ${words}`;
-  return { text, tone: isCalm ? 'calm' : 'warning', stage: isCalm ? undefined : stage.id };
+  return {
+    kind: 'stopped-early',
+    text,
+    tone: isCalm ? 'calm' : 'warning',
+    stage: isCalm ? undefined : stage.id,
+  };
 }
 
 /** What is wrong with a command's output, given its input. The worst kind comes first. */
@@ -151,13 +172,20 @@ const OUTPUT_FAULTS: ((name: string, output: Status, input: Status | undefined) 
     `The output of ${name} has ${share < 1 ? 'at least ' : ''}${plural(malformed, 'malformed record')}.`,
 ];
 
-function badOutput(stages: StageRow[]): Diagnosis | null {
-  for (const faultOf of OUTPUT_FAULTS) {
+function badOutput(stages: StageRow[], faults = OUTPUT_FAULTS): Diagnosis | null {
+  for (const faultOf of faults) {
     for (const [index, { id, status }] of stages.entries()) {
       const before = stages[index - 1];
       const text = (before || status.command) && faultOf(writerOf(stages, index), status, before?.status);
       // With no output to look at, the input tells more.
-      if (text) return { text, tone: 'warning', stage: status.bytes === 0 ? before?.id : id };
+      if (text)
+        return {
+          kind: 'output',
+          command: numbered(stages, index).command,
+          text,
+          tone: 'warning',
+          stage: status.bytes === 0 ? before?.id : id,
+        };
     }
   }
   return null;
@@ -171,7 +199,7 @@ function slowCommand(stages: StageRow[]): Diagnosis | null {
     ({ status }, index) => (status.command && (hasEnded || !status.ended) && paceOf(stages, index)) || [],
   );
   const [pace] = paces.sort((one, other) => other.lostSeconds - one.lostSeconds);
-  if (pace) return { text: `${pace.text}.`, tone: 'warning' };
+  if (pace) return { kind: 'slow', text: `${pace.text}.`, tone: 'warning' };
   const first = stages[0]?.status;
   const setsPace =
     first?.command &&
@@ -179,11 +207,20 @@ function slowCommand(stages: StageRow[]): Diagnosis | null {
     first.bytes > PIPE_BYTES &&
     (first.ended ? first.seconds > SETTLED.seconds : hasSettled(first, 0)) &&
     stages.every(({ status }) => status.waiting.producer > 0.9);
-  return setsPace ? { text: `slow: the other commands wait on ${first.command?.name}.`, tone: 'calm' } : null;
+  return setsPace
+    ? { kind: 'slow', text: `slow: the other commands wait on ${first.command?.name}.`, tone: 'calm' }
+    : null;
 }
 
 export function diagnosisOf(stages: StageRow[]): Diagnosis | null {
   if (stages.some(({ status }) => status.ended === 'signal')) return null;
+  const place = stages[0]?.status.command?.inScript?.place;
+  if (place !== undefined) {
+    // A script's pipeline may well put out nothing, or null, or take its time.
+    const found =
+      failure(stages) ?? (stages[0]?.status.isChecked ? badOutput(stages, OUTPUT_FAULTS.slice(-1)) : null);
+    return found && { ...found, text: `${place}: ${found.text}` };
+  }
   const exit = earlyExit(stages);
   return (
     failure(stages) ??

@@ -5,7 +5,7 @@ import type { Advice } from '../filters/advice.ts';
 import { formatHasFields } from '../formats/dialect.ts';
 import type { Fields } from '../formats/fields.ts';
 import type { Histogram } from '../histogram.ts';
-import type { Status } from '../status.ts';
+import type { ScriptRow, Status } from '../status.ts';
 import type { Scroll } from '../widgets/scrollbar.ts';
 import type { View } from './view.ts';
 
@@ -41,12 +41,42 @@ export interface StageRow {
 }
 
 export interface Diagnosis {
+  /** A fixed word for the report. */
+  kind: string;
+  /** The command at fault, from 1, and the line of its input that is pointed at. */
+  command?: number;
+  line?: number;
   text: string;
   tone: 'alarm' | 'warning' | 'calm';
   /** For the title, where there is no room for the sentence. */
   title?: string;
   /** The stage whose records tell more. */
   stage?: string;
+}
+
+/** A row of a script's list. */
+export interface PipelineRow extends Omit<ScriptRow, 'stages'> {
+  isChosen: boolean;
+  /** Null where the last command's output was not counted. */
+  linesOut: number | null;
+  state: string;
+  tone: 'alarm' | 'warning' | 'good' | 'calm';
+}
+
+export interface ScriptList {
+  name: string;
+  /** Those around the chosen one, and how many there are before and after them. */
+  rows: PipelineRow[];
+  above: number;
+  below: number;
+  /** The chosen row is shown as its table. */
+  isOpen: boolean;
+  hasEnded: boolean;
+  /** Of the shell. */
+  seconds: number;
+  outcome: string;
+  /** How many pipelines have a diagnosis. */
+  faults: number;
 }
 
 /** What decides where the panes go. */
@@ -58,11 +88,21 @@ export interface Outline {
   /** Empty for a lone tap. */
   stages: StageRow[];
   diagnosis: Diagnosis | null;
+  script: ScriptList | null;
   /** What the fields pane needs, where the layout has one. */
   fieldsSize: Size | null;
 }
 
-export function hasEnded({ status, stages }: Outline): boolean {
+export function isListing({ script }: Outline): boolean {
+  return script !== null && !script.isOpen;
+}
+
+export function chosenRow({ script }: Outline): PipelineRow | undefined {
+  return script?.rows.find(({ isChosen }) => isChosen);
+}
+
+export function hasEnded({ status, stages, script }: Outline): boolean {
+  if (script) return script.hasEnded;
   return status.ended !== null && stages.every((stage) => stage.status.ended);
 }
 

@@ -1,6 +1,6 @@
 // The keys that are worth naming just now. A narrow footer keeps those of the highest rank.
 import { hasBreakpoint } from '../status.ts';
-import { type Frame, hasEnded, hasFields } from './frame.ts';
+import { chosenRow, type Frame, hasEnded, hasFields, isListing } from './frame.ts';
 
 export interface Hint {
   key: string;
@@ -9,7 +9,7 @@ export interface Hint {
   rank: number;
 }
 
-const NAMES: Record<string, string> = { ' ': 'space', Escape: 'esc', Enter: 'enter', Tab: 'tab' };
+const NAMES: Record<string, string> = { ' ': 'space', Escape: 'esc', Enter: 'enter', Tab: 'tab', Down: '↓' };
 
 type Offer = [isOffered: boolean, key: string, label: string, rank: number];
 
@@ -52,8 +52,28 @@ function offersOf(frame: Frame): Offer[] {
   const isFullscreen = view.layout === 'fullscreen';
   const isInFields = view.focus === 'fields';
   const offer = records.matches?.offer;
+  const everywhere: Offer[] = [
+    [seat.shares, 's', 'share', 3],
+    [true, '?', 'help', isPhone ? 8.8 : 10],
+    [
+      !seat.isSaved,
+      'q',
+      hasEnded(frame) && seat.mayControl ? 'quit' : 'detach',
+      isPhone && !hasEnded(frame) ? 8.9 : 10.5,
+    ],
+  ];
+  const layout: Offer = [true, 'f', isFullscreen ? 'compact' : 'fullscreen', 9];
+  if (isListing(frame))
+    return [
+      layout,
+      [true, 'Down', 'next', 7.5],
+      [Boolean(chosenRow(frame)?.run), 'Enter', 'open', 11],
+      [view.pipeline !== null && !hasEnded(frame), 'G', 'follow', 8],
+      ...everywhere,
+    ];
   return [
-    [true, 'f', isFullscreen ? 'compact' : 'fullscreen', 9],
+    layout,
+    [frame.script !== null && view.filter === '' && !isInFields, 'Escape', 'pipelines', 9.95],
     [stages.length > 1, ']', 'stage', 7.5],
     [true, '/', 'filter', isPhone ? 9.7 : 5],
     [view.filter !== '', 'Escape', 'unfilter', isPhone ? 9.8 : 7.8],
@@ -70,14 +90,7 @@ function offersOf(frame: Frame): Offer[] {
     ],
     ...holding,
     [controls, 'b', hasBreakpoint(status.flow) ? 'unbreak' : 'break', 1],
-    [seat.shares, 's', 'share', 3],
-    [true, '?', 'help', isPhone ? 8.8 : 10],
-    [
-      !seat.isSaved,
-      'q',
-      hasEnded(frame) && seat.mayControl ? 'quit' : 'detach',
-      isPhone && !hasEnded(frame) ? 8.9 : 10.5,
-    ],
+    ...everywhere,
   ];
 }
 

@@ -14,6 +14,9 @@ export interface Prompt {
 
 export interface View {
   layout: 'compact' | 'fullscreen';
+  /** In a script: the chosen row of its list, or null to follow; and whether that is open, or null for the usual. */
+  pipeline: string | null;
+  isOpen: boolean | null;
   /** The chosen stage of a pipeline with several taps; null for the first. */
   stage: string | null;
   /** The offset of the selected record, or null to follow the newest. */
@@ -47,6 +50,8 @@ export function firstView({ layout, filter, columns }: Start): View {
   const places = { cursor: null, cursorRow: 0, scrollX: 0, fieldsTop: 0, fieldCursor: 0 };
   return {
     layout,
+    pipeline: null,
+    isOpen: null,
     stage: null,
     ...places,
     focus: 'records',

@@ -3,6 +3,7 @@ import { hasFields } from '../frame/frame.ts';
 import type { Input, Prompt, View } from '../frame/view.ts';
 import { type Command, hasBreakpoint } from '../status.ts';
 import { filterByChosen, openField, toggleColumn, withFilter } from './field-keys.ts';
+import { onListKey, withPipeline } from './list-keys.ts';
 import { inspect, nextFault, type Scene, scroll, scrollSideways, withStage } from './moves.ts';
 import { keyOf, point } from './pointer.ts';
 import { edit, promptFor } from './prompt.ts';
@@ -152,6 +153,13 @@ function onKey(view: View, pressed: string, scene: Scene): Update {
   if (view.prompt) return onPromptKey(view, view.prompt, pressed, scene);
   const key = ALIASES[pressed] ?? pressed;
   if (key === 'q') return { view, effect: { type: 'leave' } };
+  const { frame } = scene;
+  const isInList = frame.script && !(view.isOpen ?? frame.script.isOpen) && !view.overlay;
+  const listed = isInList ? onListKey(view, key, frame) : undefined;
+  if (listed) return { view: listed };
+  // From a pipeline's table, the last step back leads to the list.
+  const isBack = key === 'Escape' && !view.overlay && view.filter === '' && view.focus === 'records';
+  if (isBack && frame.script) return { view: withPipeline(view, view.pipeline, false) };
   if (key === ' ' || key === 'n' || key === 'b') return onFlowKey(view, key, scene);
   if (isCopyKey(key, view)) return { view, effect: { type: 'copy' } };
   if (key === 'r' && view.overlay?.kind === 'help') return { view, effect: { type: 'revoke' } };

@@ -113,6 +113,7 @@ export function nextFault(view: View, { samples, frame }: Scene): View | null {
 }
 
 /** The filter comes along, so that one record can be followed down the pipeline. */
-export function withStage(view: View, stage: string | undefined): View {
-  return stage === undefined ? view : { ...firstView(view), prompt: view.prompt, isRaw: view.isRaw, stage };
+export function withStage(view: View, stage: string | null | undefined): View {
+  const { prompt, isRaw, pipeline, isOpen } = view;
+  return stage === undefined ? view : { ...firstView(view), prompt, isRaw, pipeline, isOpen, stage };
 }

@@ -1,14 +1,16 @@
 // What lies under a click or the wheel.
 import { contains } from '../cells/layout.ts';
-import type { Frame } from '../frame/frame.ts';
+import { type Frame, isListing } from '../frame/frame.ts';
 import type { Input, View } from '../frame/view.ts';
 import { fieldAt } from '../panes/fields.ts';
 import { hintAt } from '../panes/footer.ts';
 import { overlayAreas } from '../panes/overlay.ts';
+import { pipelineAt } from '../panes/pipelines.ts';
 import { panesOf } from '../panes/placement.ts';
 import { stageAt } from '../panes/stages.ts';
 import { tabAt } from '../widgets/tabs.ts';
 import { openField, withFilter } from './field-keys.ts';
+import { stepInList, withPipeline } from './list-keys.ts';
 import { inspect, moveCursor, type Scene, scrollFields, scrollOverlay, withStage } from './moves.ts';
 
 type Pointing = Exclude<Input, { type: 'key' }>;
@@ -37,6 +39,11 @@ export function point(view: View, input: Pointing, scene: Scene): View {
   const panes = panesOf(frame);
   if (contains(panes.footer, input)) return view;
   if (view.overlay) return onOverlay(view, input, scene);
+  if (isListing(frame) && contains(panes.stages, input)) {
+    if (input.type === 'wheel') return stepInList(view, input.rows, frame);
+    const row = pipelineAt(panes.stages, frame, input.y);
+    return row ? withPipeline(view, row.id, row.isChosen && row.run > 0) : view;
+  }
   if (contains(panes.fields, input)) {
     if (input.type === 'wheel') return scrollFields(view, input.rows, scene);
     const fieldCursor = (frame.fields ? fieldAt(panes.fields, frame.fields, input.y) : undefined) ?? null;

@@ -2,7 +2,7 @@
 
 import { CellBuffer } from '../cells/buffer.ts';
 import { isEmpty } from '../cells/layout.ts';
-import type { Frame } from '../frame/frame.ts';
+import { type Frame, isListing } from '../frame/frame.ts';
 import { layoutOf } from '../frame/view.ts';
 import { drawLengths, drawThroughput } from './charts.ts';
 import { drawDiagnosis } from './diagnosis.ts';
@@ -10,6 +10,7 @@ import { drawFields } from './fields.ts';
 import { drawFooter } from './footer.ts';
 import { drawHold } from './hold.ts';
 import { drawOverlay } from './overlay.ts';
+import { drawPipelines } from './pipelines.ts';
 import { panesOf } from './placement.ts';
 import { drawRecords } from './records.ts';
 import { drawStages } from './stages.ts';
@@ -27,7 +28,7 @@ export function draw(frame: Frame): CellBuffer {
   drawLengths(cells, panes.lengths, frame);
   drawRecords(cells, panes, frame);
   drawFields(cells, panes.fields, frame);
-  drawStages(cells, panes.stages, frame);
+  (isListing(frame) ? drawPipelines : drawStages)(cells, panes.stages, frame);
   drawDiagnosis(cells, panes.diagnosis, frame);
   drawHold(cells, panes.hold, frame);
   drawOverlay(cells, { ...panes.stats, height: panes.footer.y - panes.stats.y }, frame);

@@ -1,10 +1,11 @@
 // Where everything goes. A pane that has no room gets an empty rectangle.
 
 import { columns, FILL, inset, type Rect, rows } from '../cells/layout.ts';
-import { isBinary, type Outline } from '../frame/frame.ts';
+import { isBinary, isListing, type Outline } from '../frame/frame.ts';
 import { layoutOf } from '../frame/view.ts';
 import { clamp } from '../units.ts';
 import { diagnosisLines } from './diagnosis.ts';
+import { listHeight } from './pipelines.ts';
 import { stagesHeight } from './stages.ts';
 
 /** Below this width, things that stand side by side are stacked. */
@@ -143,7 +144,34 @@ function fullscreenPanes(outline: Outline, area: Rect): Panes {
   };
 }
 
+/** Under a script's list, the chosen pipeline's records get what is left. */
+function listPanes(outline: Outline, area: Rect): Panes {
+  const { height } = area;
+  const isFullscreen = layoutOf(outline.view) === 'fullscreen';
+  const footer = rowsIf(height >= 4 && !outline.seat.isFinal);
+  const diagnosis = diagnosisRows(outline, height - 4 - footer);
+  const room = height - 1 - diagnosis - footer;
+  const { records, ...parts } = rows(area, {
+    title: 1,
+    stages: clamp(listHeight(outline), 0, isFullscreen && room >= 14 ? Math.ceil(room * 0.6) : room),
+    diagnosis,
+    records: FILL,
+    footer,
+  });
+  const hasBorder = isFullscreen && records.height >= 5;
+  const none = { hold: NOWHERE, details: NOWHERE, gauge: NOWHERE, throughput: NOWHERE, lengths: NOWHERE };
+  return {
+    ...parts,
+    ...none,
+    stats: { ...parts.stages, height: 0 },
+    fields: NOWHERE,
+    recordsBorder: hasBorder ? records : NOWHERE,
+    recordRows: hasBorder ? inset(records, 1, 1) : records,
+  };
+}
+
 export function panesOf(outline: Outline): Panes {
   const area = { x: 0, y: 0, ...outline.size };
+  if (isListing(outline)) return listPanes(outline, area);
   return layoutOf(outline.view) === 'compact' ? compactPanes(outline, area) : fullscreenPanes(outline, area);
 }

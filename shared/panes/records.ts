@@ -3,7 +3,14 @@ import type { CellBuffer } from '../cells/buffer.ts';
 import { inset, isEmpty } from '../cells/layout.ts';
 import { type Span, wrapWords } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
-import { type Frame, GUTTER_MARKS, type Matches, type RecordRow } from '../frame/frame.ts';
+import {
+  chosenRow,
+  type Frame,
+  GUTTER_MARKS,
+  isListing,
+  type Matches,
+  type RecordRow,
+} from '../frame/frame.ts';
 import { formatShare } from '../units.ts';
 import { block } from '../widgets/block.ts';
 import { list } from '../widgets/list.ts';
@@ -36,7 +43,11 @@ function noMatch({ share, scope, isShallow, offer, unknownKey }: Matches): strin
   return verdict + doubt + advice;
 }
 
-function emptyWords({ status, records, seat }: Frame): string {
+function emptyWords(frame: Frame): string {
+  const { status, records, seat } = frame;
+  const row = chosenRow(frame);
+  if (frame.script && !row?.run) return row?.untapped ? `untapped: ${row.untapped}` : '';
+  if (row && !row.hasRecords) return 'its records have made room for those of later pipelines';
   if (status.dialect?.format === 'binary' && !seat.mayControl)
     return 'binary data cannot be masked, so it is hidden';
   if (records.isMasking) return 'masking…';
@@ -56,7 +67,12 @@ export function drawRecords(
 
   block(cells, recordsBorder, {
     top: {
-      left: [['records', hasFocus ? STYLE.brand : '']],
+      left: [
+        [
+          isListing(frame) && chosenRow(frame)?.run ? `output of ${frame.status.command?.name}` : 'records',
+          hasFocus ? STYLE.brand : '',
+        ],
+      ],
       right: fit(selectionPhrases(frame), recordsBorder.width - 14, DOT),
     },
     bottom: {

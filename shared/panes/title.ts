@@ -4,10 +4,10 @@ import { inset, type Rect } from '../cells/layout.ts';
 import { joinSpans, type Span, truncate, visible } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
 import { formatLabel } from '../formats/dialect.ts';
-import { type Frame, hasEnded, isBinary } from '../frame/frame.ts';
+import { chosenRow, type Frame, hasEnded, isBinary, isListing, type ScriptList } from '../frame/frame.ts';
 import { layoutOf } from '../frame/view.ts';
 import { breakpointsOf, type Status } from '../status.ts';
-import { formatClock, formatCount, formatShare } from '../units.ts';
+import { formatClock, formatCount, formatShare, plural } from '../units.ts';
 import { rule } from '../widgets/rule.ts';
 import { text } from '../widgets/text.ts';
 import { choose, DOT, type Phrase, phrase } from './fitting.ts';
@@ -79,6 +79,15 @@ function streamPhrases(frame: Frame, saysSelection: boolean): Phrase[] {
   const { dialect, name } = frame.status;
   const label = frame.stages.find(({ isChosen }) => isChosen)?.label ?? name;
   const phrases = [phrase(label ? 0.5 : 2, [['pipespy', STYLE.brand]])];
+  const { script } = frame;
+  const row = chosenRow(frame);
+  if (script)
+    phrases.push(
+      phrase(5.2, [[script.isOpen && row?.line ? `${script.name}:${row.line}` : script.name, STYLE.strong]]),
+    );
+  if (isListing(frame)) return saysSelection ? [...phrases, ...selectionPhrases(frame)] : phrases;
+  if (row && row.runs > 1)
+    phrases.push(phrase(4.5, [[`run ${formatCount(row.run)} of ${formatCount(row.runs)}`, '']]));
   if (label) phrases.push(phrase(5, [[label, STYLE.strong]]));
   if (dialect) phrases.push(phrase(4, [[formatLabel(dialect), '']]));
   if (dialect?.format === 'binary') phrases.push(phrase(1, [[dialect.why, '']]));
@@ -93,10 +102,24 @@ function titleState(frame: Frame): Span[] {
   const { status, diagnosis, stages } = frame;
   if (diagnosis?.title && !status.flow.held) return [[diagnosis.title, STYLE.alarm]];
   if (!status.ended || !stages.some((stage) => stage.status.command)) return stateOf(status);
-  return hasEnded(frame) ? stateOf(stages.at(-1)?.status ?? status) : [['running', '']];
+  return (frame.script ? stages.every((stage) => stage.status.ended) : hasEnded(frame))
+    ? stateOf(stages.at(-1)?.status ?? status)
+    : [['running', '']];
+}
+
+function listPhrases({ seconds, hasEnded, outcome, faults }: ScriptList): Phrase[] {
+  const failed: Span = [`${plural(faults, 'pipeline')} failed`, STYLE.alarm];
+  const ended: Span = outcome === 'ok' ? ENDINGS.eof : [outcome, STYLE.warning];
+  const state: Span = hasEnded ? ended : ['running', ''];
+  return [
+    phrase(1.5, [[formatClock(seconds), '']]),
+    phrase(5.6, faults > 0 ? [failed] : []),
+    phrase(5.5, faults > 0 && outcome === 'ok' ? [['exit 0', '']] : [state]),
+  ];
 }
 
 function statePhrases(frame: Frame): Phrase[] {
+  if (frame.script && !frame.script.isOpen) return listPhrases(frame.script);
   const { status, stages } = frame;
   const seconds = Math.max(
     status.seconds,

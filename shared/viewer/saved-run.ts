@@ -2,7 +2,7 @@
 import type { Fields } from '../formats/fields.ts';
 import type { Start } from '../frame/view.ts';
 import type { LengthCounts } from '../histogram.ts';
-import type { Sample, Status } from '../status.ts';
+import type { Sample, ScriptState, Status } from '../status.ts';
 import type { Snapshot, Stage } from './stage.ts';
 
 // Node and browsers both have it, though the language's own library does not.
@@ -42,6 +42,7 @@ export interface SavedRun {
   leftOut: number;
   start: Start;
   stages: SavedStage[];
+  script?: ScriptState | null;
 }
 
 function utf8Of(text: string): string {

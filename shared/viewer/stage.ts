@@ -3,7 +3,7 @@ import type { Filter } from '../filters/filter.ts';
 import type { Fields } from '../formats/fields.ts';
 import type { StageRow } from '../frame/frame.ts';
 import type { LengthCounts } from '../histogram.ts';
-import type { Command, EvenSample, Sample, SearchState, Status } from '../status.ts';
+import type { Command, EvenSample, Sample, ScriptState, SearchState, Status } from '../status.ts';
 
 export interface Snapshot {
   status: Status;
@@ -45,6 +45,8 @@ export interface LiveStage extends Stage {
 /** The stages in order. All that look at one moment get the same answers. */
 export interface Pipeline {
   readonly stages: readonly Stage[];
+  /** Set where the stages are those of several pipelines. */
+  readonly script?: ScriptState | null;
   snapshotOf(stage: Stage): Snapshot;
   fieldsOf(stage: Stage): Fields | null;
 }

@@ -9,14 +9,16 @@ import { compileFilter, type Filter, type Mistake } from '../filters/filter.ts';
 import type { Fields } from '../formats/fields.ts';
 import { diagnosisOf } from '../frame/diagnosis.ts';
 import type { Frame, Notice, StageRow, SurfaceState } from '../frame/frame.ts';
+import { diagnosisOfRow } from '../frame/script-list.ts';
 import { type Input, layoutOf, type Prompt, type View } from '../frame/view.ts';
 import { type Effect, update } from '../input/keys.ts';
 import { withStage } from '../input/moves.ts';
 import { promptFor } from '../input/prompt.ts';
 import { fieldsSize } from '../panes/fields.ts';
 import type { Role } from '../protocol.ts';
-import type { Command, Status } from '../status.ts';
+import type { Command, ScriptRow, ScriptState, Status } from '../status.ts';
 import { RecordList, unusualOnly } from './record-list.ts';
+import { firstDiagnosis, isOpen, listOf, rowOf, stagesOfRow } from './script-view.ts';
 import { type Pipeline, type Snapshot, type Stage, stageRows } from './stage.ts';
 
 const NOTICE_MILLISECONDS = 4000;
@@ -74,9 +76,33 @@ export class Viewer {
     if (view.filter !== '') void this.applyFilter('');
   }
 
+  /** In a script: the row of its list that is shown. */
+  get row(): ScriptRow | undefined {
+    const { script } = this.pipeline;
+    return script ? rowOf(script, this.view) : undefined;
+  }
+
+  get script(): ScriptState | null {
+    return this.pipeline.script ?? null;
+  }
+
   get stage(): Stage {
-    const { stages } = this.pipeline;
-    return stages.find(({ id }) => id === this.view.stage) ?? (stages[0] as Stage);
+    const { stages, script, view } = this;
+    const exact = stages.find(({ id }) => id === view.stage);
+    if (exact || !script) return exact ?? stages[0] ?? (this.pipeline.stages[0] as Stage);
+    // The next run of a pipeline takes the place of the last. Under the list, the result tells the most.
+    const place = view.isOpen && /\.\d+$/.exec(view.stage ?? '')?.[0];
+    return (
+      stages.find(({ id }) => place && id.endsWith(place)) ??
+      (isOpen(script, view) ? stages[0] : stages.findLast((stage) => stage.status().bytes > 0)) ??
+      stages[0] ??
+      (this.pipeline.stages[0] as Stage)
+    );
+  }
+
+  /** Those of the pipeline that is shown. */
+  private get stages(): readonly Stage[] {
+    return this.script ? stagesOfRow(this.pipeline, this.row) : this.pipeline.stages;
   }
 
   /** What this viewer wants caught from the whole stream. A guest only searches the history. */
@@ -110,13 +136,21 @@ export class Viewer {
       history: this.history,
     };
     const { view, effect } = update(before, input, scene);
-    this.view = view;
-    this.isSteered ||= view.stage !== before.stage || view.cursor !== null;
+    this.choose(view);
     this.notice = null;
     if (before.prompt && !view.prompt) this.remember(before.prompt.text);
     if (view.filter !== before.filter) this.remember(view.filter);
     if (view.filter !== before.filter) void this.applyFilter(before.filter);
     if (effect) this.perform(effect);
+  }
+
+  /** Another pipeline, or its table, starts out on its diagnosis. */
+  choose(view: View): void {
+    const before = this.view;
+    this.view = view;
+    this.isSteered ||= view.stage !== before.stage || view.cursor !== null;
+    if (view.pipeline !== before.pipeline || view.isOpen !== before.isOpen)
+      [this.isSteered, this.diagnosed] = [false, ''];
   }
 
   close(): void {
@@ -148,7 +182,7 @@ export class Viewer {
   }
 
   private rows(status: Status): StageRow[] {
-    return stageRows(this.pipeline.stages, { stage: this.stage, status });
+    return stageRows(this.stages, { stage: this.stage, status });
   }
 
   private build(size: Size, surface: SurfaceState, view: View): Frame {
@@ -158,6 +192,9 @@ export class Viewer {
     const links = (mayControl && host.sharing?.links) || [];
     const rows = this.rows(status);
     const stages = rows.length > 1 || status.command ? rows : [];
+    const script = this.script && listOf(this.pipeline, this.script, view, surface.isFinal);
+    const diagnosis = diagnosisOfRow(this.row, rows);
+    const isListed = this.script && !script?.isOpen && (!diagnosis || this.row?.line === null);
     const seat = {
       ...surface,
       mayControl,
@@ -173,7 +210,8 @@ export class Viewer {
         status,
         seat,
         stages,
-        diagnosis: diagnosisOf(rows),
+        diagnosis: (isListed && firstDiagnosis(this.pipeline, this.script)) || diagnosis,
+        script,
         fieldsSize: fields && fieldsSize(fields),
       },
       {
@@ -193,8 +231,10 @@ export class Viewer {
       this.pipeline.stages.length > 1
         ? this.pipeline.stages.find((stage) => stage.status().flow.held)
         : undefined;
-    if (held && held.id !== this.heldStage && !this.stage.status().flow.held)
-      this.view = withStage(this.view, held.id);
+    if (held && held.id !== this.heldStage && (this.script || !this.stage.status().flow.held)) {
+      const row = this.script?.rows.find(({ stages }) => stages.includes(held.id));
+      this.view = withStage({ ...this.view, ...(row && { pipeline: row.id, isOpen: true }) }, held.id);
+    }
     this.heldStage = held?.id;
   }
 

@@ -13,6 +13,8 @@ export interface CommandText {
   isSimple: boolean;
   /** It is a pager or an editor, or runs one. */
   hasPager: boolean;
+  /** It sends its errors to /dev/null, and so is expected to have some. */
+  hidesErrors: boolean;
 }
 
 export function nodesIn(node: SyntaxNode, found: SyntaxNode[] = []): SyntaxNode[] {
@@ -61,6 +63,9 @@ export function commandOf(node: CommandNode, source: string): CommandText {
     redirects,
     isSimple: node.type === 'Command',
     hasPager: !redirects && hasPager(node),
+    hidesErrors: ('redirects' in node ? node.redirects : []).some(({ pos, end }) =>
+      /^2>>? *\/dev\/null$/.test(source.slice(pos, end)),
+    ),
   };
 }
 
@@ -72,6 +77,7 @@ export function wholeOf(script: SyntaxNode, text: string): CommandText {
     redirects: false,
     isSimple: false,
     hasPager: hasPager(script),
+    hidesErrors: false,
   };
 }
 

@@ -1,0 +1,179 @@
+// `--run` and `--script`: one shell runs the text, and a tap follows each command of its pipelines.
+import { openSync } from 'node:fs';
+import { constants } from 'node:os';
+import { hasFailed } from '../../shared/frame/commands.ts';
+import type { Context } from '../cli/context.ts';
+import { gapSettings } from '../cli/settings.ts';
+import { PumpThread } from '../pipe/pump-thread.ts';
+import type { ShellPlan } from '../shell-text/shell-plan.ts';
+import { readable } from '../system/bytes.ts';
+import { now, sleep } from '../system/clock.ts';
+import { requireDescriptors, spareDescriptors } from '../system/descriptors.ts';
+import { attempt, causeOf } from '../system/errors.ts';
+import { factsOf } from '../system/process-facts.ts';
+import type { Interruption } from '../system/signals.ts';
+import { release } from '../system/stdio.ts';
+import type { Job } from '../tap/job.ts';
+import { loadGate } from '../tap/load-gate.ts';
+import { Tap, type TapEnd } from '../tap/tap.ts';
+import type { Command } from './command.ts';
+import { errorSinkOf } from './error-sink.ts';
+import { HookChannel, type Hooked, type HookStart } from './hook-channel.ts';
+import { NamedPipes } from './named-pipes.ts';
+import { DIRECT, outputsOf, ownOutputs, routeOutward, routeToNext } from './output-route.ts';
+import { feed, PipelineRun } from './pipeline-run.ts';
+import type { Script } from './script.ts';
+import { ShellProcess } from './shell-process.ts';
+import { ShellSignals } from './shell-signals.ts';
+
+const DESCRIPTORS = { run: 30, command: 10 };
+/** After a signal: how long the commands' last bytes may take. */
+const LAST_BYTES_MILLISECONDS = 700;
+/** A wrapper outlives these, to report how its command took them. */
+const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
+/** To die of any other would say that we had crashed, or leave a core. */
+const PASSED_ON = /^SIG(INT|TERM|HUP|PIPE|KILL|ALRM|USR2)$/;
+
+export class ShellJob implements Job {
+  readonly taps: [Tap, ...Tap[]];
+  script: Script | undefined;
+  private readonly thread: PumpThread;
+  private readonly pipeline: PipelineRun;
+  private readonly filesTap: Tap | undefined;
+  private shell: ShellProcess | undefined;
+
+  /** Throws for wrong usage. Nothing runs yet. */
+  static async prepare(context: Context): Promise<ShellJob> {
+    const { settings, messages } = context;
+    const plan = settings.script
+      ? (await import('../shell-text/script-plan.ts')).planScript(settings.script)
+      : (await import('../shell-text/run-plan.ts')).planRun(settings.run ?? '', (text) =>
+          messages.print(text),
+        );
+    const needed = DESCRIPTORS.run + plan.commands.length * DESCRIPTORS.command;
+    requireDescriptors(needed);
+    const job = new ShellJob(context, plan);
+    if (plan.script && (plan.spare !== null || settings.isWatched)) {
+      const mostCommands = (spareDescriptors() - needed) / DESCRIPTORS.command;
+      job.script = new (await import('./script.ts')).Script(plan.script, context, job.thread, mostCommands);
+    }
+    return job;
+  }
+
+  private constructor(
+    private readonly context: Context,
+    private readonly plan: ShellPlan,
+  ) {
+    const { settings, messages } = context;
+    // The poll, a read of our input and writes to our outputs can all wait in Node's pool.
+    process.env.UV_THREADPOOL_SIZE = String(plan.script && plan.spare !== null ? 22 : 6);
+    this.thread = new PumpThread(settings.isWatched, loadGate);
+    this.pipeline = new PipelineRun(String(process.pid), plan.commands, context, this.thread);
+    const [first, ...rest] = this.pipeline.commands;
+    const taps: [Tap, ...Tap[]] = [first.tap, ...rest.map(({ tap }) => tap)];
+    if (settings.files.length > 0) {
+      const { files, total } = settings;
+      const own = { ...gapSettings(settings, taps.length), files, total, name: readable(files.join(' ')) };
+      this.filesTap = new Tap(`${process.pid}.0`, own, this.thread, messages);
+      feed(this.filesTap, first);
+    }
+    this.taps = this.filesTap ? [this.filesTap, ...taps] : taps;
+  }
+
+  /** Output that goes straight to a terminal passes no tap, and then the one before has to do. */
+  get final(): Tap {
+    return this.taps.findLast(({ writer }) => writer?.state().route !== 'direct') ?? this.taps[0];
+  }
+
+  get failure(): number | NodeJS.Signals | undefined {
+    const states = this.pipeline.commands.map((command) => command.state());
+    const isKnown = states.every(({ exit }) => exit && (exit.status !== null || exit.signal !== null));
+    const isOwn = isKnown && !this.context.settings.script;
+    const { status, signal } = (isOwn ? states.findLast(hasFailed)?.exit : this.shell?.exit) ?? {};
+    if (!signal) return status || undefined;
+    const diesToo = this.context.settings.script && PASSED_ON.test(signal);
+    return diesToo ? (signal as NodeJS.Signals) : 128 + constants.signals[signal as NodeJS.Signals];
+  }
+
+  private get runs(): PipelineRun[] {
+    return [this.pipeline, ...(this.script?.runs ?? [])];
+  }
+
+  async run(interruption: Interruption): Promise<TapEnd> {
+    const { context, plan, pipeline } = this;
+    const pipes = new NamedPipes();
+    const hooks = plan.spare === null ? undefined : this.openHooks(pipes, plan.spare);
+    const files = this.copyFiles(pipes);
+    const whole = pipeline.commands.length === 1 ? pipeline.commands[0] : undefined;
+    const shell = new ShellProcess(plan, whole, files?.read ?? 0, pipes, context);
+    this.shell = shell;
+    const signals = new ShellSignals(interruption, shell, () => this.runs, context, pipes.folder);
+
+    // What the commands write while they clean up after a signal still has to flow.
+    await Promise.race([shell.ended, signals.cleanedUp]);
+    await signals.finish();
+    this.thread.yieldTo(undefined);
+    await hooks?.close();
+    pipes.remove();
+    this.filesTap?.pipe.request({ type: 'end' });
+    const commands = this.runs.flatMap((run) => run.commands);
+    void interruption.arrived
+      .then(() => sleep(LAST_BYTES_MILLISECONDS))
+      .then(() => [this.filesTap, ...commands.map(({ tap }) => tap)].map((tap) => tap?.stop()));
+    await Promise.all(commands.map((command) => command.handOver(interruption.signal !== null)));
+    await this.script?.ended();
+    const ends = [...(files ? [await files.ended] : []), ...(await pipeline.ended)];
+    attempt(() => release(1));
+
+    const last = ends.at(-1) as TapEnd;
+    const hasError = ends.some(({ ending }) => ending === 'error');
+    const ending = interruption.signal ? 'signal' : hasError ? 'error' : last.ending;
+    return { isWhole: last.isWhole && ending !== 'signal', ending, time: now() };
+  }
+
+  private openHooks(pipes: NamedPipes, spare: number): HookChannel {
+    let hasWarned = false;
+    const hooks = new HookChannel(
+      pipes,
+      (start) => this.connect(start, pipes, spare),
+      (error) => {
+        if (!hasWarned) this.context.messages.print(`a command runs untapped: ${causeOf(error)}`);
+        hasWarned = true;
+      },
+    );
+    this.thread.yieldTo(hooks.fd);
+    return hooks;
+  }
+
+  private connect(start: HookStart, pipes: NamedPipes, spare: number): Hooked | null {
+    const facts = factsOf(start.pid);
+    const isOwn = start.pipeline === 0;
+    const command: Command | null | undefined = isOwn
+      ? this.pipeline.commands[start.index]
+      : this.script?.commandFor(start, facts?.parent);
+    if (!command) return null;
+    const seen = outputsOf(start.pid, spare);
+    // Without /proc, only a lone pipeline's descriptors are known: they are ours.
+    const outputs = seen.path === null && isOwn ? { ...ownOutputs(), path: null } : seen;
+    const route = attempt(() =>
+      command.isLast
+        ? routeOutward(outputs, command.text, this.context.settings, pipes)
+        : routeToNext(outputs, pipes),
+    );
+    command.connect(route ?? DIRECT, route?.joinsErrors ? null : errorSinkOf(outputs), pipes);
+    const signals = ENDING_SIGNALS.filter((one) => facts && !facts.ignores(one));
+    return { command, signals: signals.map((signal) => signal.slice(3)) };
+  }
+
+  /** The FILEs are the shell's input. */
+  private copyFiles(pipes: NamedPipes): { read: number; ended: Promise<TapEnd> } | undefined {
+    const tap = this.filesTap;
+    if (!tap) return undefined;
+    const { read, write } = pipes.open();
+    const input = tap.settings.files.includes('-') ? 0 : openSync('/dev/null', 'r');
+    return {
+      read,
+      ended: tap.copy({ input, output: write.fd }).then((end) => this.pipeline.finish(tap, end)),
+    };
+  }
+}

@@ -1,0 +1,90 @@
+// The shell code that is added to the text. Each command of a pipeline gets a hook, on the same line:
+//
+//   a | b     becomes     { HOOK; ( a ) 2>&7 7>&-; } 7>&2 2>/dev/null | { HOOK; ( b ) … }
+//
+// The shell makes a process for each pair of braces, the command's wrapper. The hook tells us of it, and sends
+// its output and errors where we say. The parentheses keep the command's `exec`, `exit` and traps from the
+// wrapper, which reports the status. What the shell says in the wrapper, such as `set -x`, goes nowhere.
+import type { CommandNode, Pipeline } from 'unbash';
+import { simpleCommandsIn, wordsOf } from './syntax.ts';
+
+/** Where the function is not defined, as in one that was exported, the hook is the builtin `:`. */
+const HOOK = `"\${__pipespy-:}"`;
+
+const BUILTINS = /^(echo|printf|eval|source|\.|set|export|declare|command)$/;
+
+export interface Edit {
+  at: number;
+  /** How many characters it replaces. */
+  length?: number;
+  text: string;
+}
+
+/** After `exec >&-` its neighbours must see the pipe close, so no wrapper may stand by with a copy. */
+function redirectsItself(node: CommandNode): boolean {
+  const hasExec = simpleCommandsIn(node).some(({ name }) => name?.value === 'exec');
+  return node.type !== 'Command' && hasExec && !changesItsShell(node);
+}
+
+/** It would take the place of its wrapper, or of the wrapper's traps. */
+export function changesItsShell(node: CommandNode): boolean {
+  return simpleCommandsIn(node)
+    .map(wordsOf)
+    .some(([name, ...args]) => name === 'trap' || (name === 'exec' && args.length > 0));
+}
+
+/** The highest that is free, since scripts count up from 3. Only bash can name those above 9. */
+export function spareDescriptor(text: string, inherited: number[]): number {
+  const isUsed = (fd: number): boolean =>
+    inherited.includes(fd) || new RegExp(`(?<!\\d)${fd}[<>]|[<>]& *${fd}|fd/${fd}`).test(text);
+  // A file that the script sources may hold a lock on 9, as the manual of flock has it.
+  return [7, 8, 6, 5, 4, 9].find((fd) => !isUsed(fd)) ?? 19;
+}
+
+export interface HookPlace {
+  id: number;
+  /** A descriptor that the text does not use. */
+  spare: number;
+  /** The last command gets no parentheses, since the shell may run it itself, and keep its variables. */
+  mayEndInShell?: boolean;
+}
+
+export function hooksFor(
+  pipeline: Pipeline,
+  source: string,
+  { id, spare, mayEndInShell }: HookPlace,
+): Edit[] {
+  return pipeline.commands.flatMap((node, index) => {
+    const isLast = index === pipeline.commands.length - 1;
+    const isInWrapper = redirectsItself(node) || (isLast && mayEndInShell);
+    const kind = isInWrapper ? 'itself' : node.type === 'Command' ? 'simple' : 'compound';
+    const [open, close] = kind === 'itself' ? ['{', '; }'] : ['(', ' )'];
+    // After a pipe `time` is a program, and in parentheses it would be the shell's keyword.
+    const escapesTime = /^time(\s|$)/.test(source.slice(node.pos, node.end)) ? '\\' : '';
+    const name = (node.type === 'Command' && node.name?.text) || '';
+    const program = kind === 'simple' && /^[\w./-]+$/.test(name) && !BUILTINS.test(name) ? ` ${name}` : '';
+    const joins = pipeline.operators[index] === '|&';
+    // A backslash that ends the text stands for itself, and would now escape what follows.
+    const lastEscape = node.end === source.length && /(?<!\\)(\\\\)*\\$/.test(source) ? '\\' : '';
+    const edits: Edit[] = [
+      {
+        at: node.pos,
+        text: `{ ${HOOK} ${id} ${index}${isLast ? '.' : ''} ${kind}${program} && :; ${open} ${escapesTime}`,
+      },
+      {
+        at: node.end,
+        text: `${lastEscape}${joins ? ' 2>&1' : ''}${close} 2>&${spare} ${spare}>&-; } ${spare}>&2 2>/dev/null `,
+      },
+    ];
+    return joins ? [...edits, { at: source.indexOf('|&', node.end), length: 2, text: '| ' }] : edits;
+  });
+}
+
+export function edited(source: string, edits: Edit[]): string {
+  let [text, from] = ['', 0];
+  for (const { at, length = 0, text: added } of edits.toSorted((one, other) => one.at - other.at)) {
+    text += source.slice(from, at) + added;
+    from = at + length;
+  }
+  return text + source.slice(from);
+}

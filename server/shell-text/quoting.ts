@@ -1,0 +1,4 @@
+/** As one word, for any shell. */
+export function quoted(text: string): string {
+  return `'${text.replaceAll("'", `'\\''`)}'`;
+}

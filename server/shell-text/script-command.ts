@@ -1,0 +1,130 @@
+// Reads the words after `--script`: which shell they start, with which options, on which file or text.
+import {
+  accessSync,
+  closeSync,
+  constants,
+  openSync,
+  readFileSync,
+  readSync,
+  realpathSync,
+  statSync,
+} from 'node:fs';
+import { basename } from 'node:path';
+import { bytesOf, textOf } from '../system/bytes.ts';
+import { attempt, causeOf, UsageError } from '../system/errors.ts';
+
+const SHELLS = /^(sh|bash|dash|ash|zsh|ksh|mksh)$/;
+/** A larger script is an archive with a few lines in front. */
+const MAX_BYTES = 4 * 1048576;
+
+export interface ScriptCommand {
+  /** As it is to be started, and the name of what that really is, as `dash` for `sh`. */
+  shell: string;
+  program: string;
+  /** With `-c` among them, for a text. */
+  options: string[];
+  /** Null for the text of `-c`. */
+  file: string | null;
+  /** Null for a file that cannot be read without taking it from the shell, or is too large. */
+  source: string | null;
+  args: string[];
+}
+
+function isProgram(path: string): boolean {
+  return (
+    attempt(() => statSync(bytesOf(path)).isFile() && (accessSync(bytesOf(path), constants.X_OK) ?? true)) ===
+    true
+  );
+}
+
+function onPath(name: string): string | undefined {
+  if (name.includes('/')) return name;
+  const folders = (process.env.PATH ?? '/usr/bin:/bin').split(':');
+  return folders.map((folder) => `${folder || '.'}/${name}`).find(isProgram);
+}
+
+function wrong(name: string, cause: string): UsageError {
+  return new UsageError(`--script: ${name}: ${cause}`);
+}
+
+function openingOf(path: string): Buffer {
+  const fd = openSync(bytesOf(path), 'r');
+  try {
+    const opening = Buffer.alloc(256);
+    return opening.subarray(0, readSync(fd, opening));
+  } finally {
+    closeSync(fd);
+  }
+}
+
+function sourceOf(file: string): string | null {
+  try {
+    const stats = statSync(bytesOf(file));
+    if (stats.isDirectory()) throw new Error('is a directory');
+    return stats.isFile() && stats.size <= MAX_BYTES ? textOf(readFileSync(bytesOf(file))) : null;
+  } catch (error) {
+    throw wrong(file, causeOf(error));
+  }
+}
+
+/** The words that the system would start for a program: its interpreter's, and then its path. */
+function interpreterOf(name: string, path: string): string[] {
+  const opening = attempt(() => openingOf(path)) ?? Buffer.of(0);
+  const [, line] = /^#!(.*)/.exec(textOf(opening)) ?? [];
+  // The shell that it is typed into would run a text without that line itself.
+  if (line === undefined && !opening.includes(0)) return ['bash'];
+  const words = line?.split(/[ \t]+/).filter(Boolean) ?? [];
+  if (words.at(-1)?.endsWith('\r'))
+    throw wrong(name, 'its first line ends in CRLF, so no system can start it');
+  const [shell = '', ...options] =
+    basename(words[0] ?? '') === 'env' ? words.slice(words[1] === '-S' ? 2 : 1) : words;
+  if (!SHELLS.test(basename(shell)))
+    throw wrong(
+      name,
+      `not a shell script${shell && `, but one for ${basename(shell)}`}; for a pipeline, use --run`,
+    );
+  return [shell, ...options];
+}
+
+/** How many of the words after a shell's name are its options. */
+function countOptions(words: string[]): number {
+  let count = 0;
+  for (let word = words[0]; word !== undefined && /^[-+]/.test(word); word = words[count]) {
+    count++;
+    if (word === '--' || word === '-') break;
+    count += word.startsWith('--')
+      ? Number(/^--(rcfile|init-file)$/.test(word))
+      : word.replace(/[^oO]/g, '').length;
+  }
+  return count;
+}
+
+/** Throws for wrong usage. */
+export function readScriptCommand([name = '', ...rest]: string[]): ScriptCommand {
+  const path = onPath(name);
+  if (path === undefined)
+    throw wrong(
+      name,
+      attempt(() => statSync(bytesOf(name))) ? `not on the PATH; try ./${name}` : 'no such command',
+    );
+  if (!isProgram(path)) {
+    sourceOf(path);
+    throw wrong(name, `not executable; try --script bash ${name}`);
+  }
+  const [shell = '', ...words] = SHELLS.test(basename(name))
+    ? [name, ...rest]
+    : [...interpreterOf(name, path), path, ...rest];
+  const real = attempt(() => realpathSync(onPath(shell) ?? ''));
+  if (!real || !isProgram(real)) throw wrong(shell, 'no such shell');
+  const options = words.slice(0, countOptions(words));
+  const [subject, ...args] = words.slice(options.length);
+  const has = (letter: string): boolean =>
+    options.some((word) => new RegExp(`^-[a-zA-Z]*${letter}`).test(word));
+  if (subject === undefined || (has('s') && !has('c')))
+    throw wrong(name, 'name a script after it, or -c and a text');
+  const common = { shell, program: basename(real), options, args };
+  if (has('c')) return { ...common, file: null, source: subject };
+  // bash looks on the PATH for a script that is not here.
+  const found = attempt(() => statSync(bytesOf(subject))) ? subject : (onPath(subject) ?? subject);
+  return { ...common, file: subject, source: sourceOf(found) };
+}

@@ -1,0 +1,141 @@
+// A whole script with hooks in its pipelines, and what is known of each from the text.
+import type { CommandNode, ParsedScript } from 'unbash';
+import { readable } from '../system/bytes.ts';
+import { lookUpEdits, lookUpTables, markEdits } from './err-trap-text.ts';
+import { type Expectation, partsOf, type ScriptParts, stronger } from './find-pipelines.ts';
+import type { Dialect } from './hook-functions.ts';
+import { changesItsShell, type Edit, edited, hooksFor } from './hook-text.ts';
+import { type CommandText, commandOf } from './syntax.ts';
+import { whyAllUntapped, whyUntapped } from './untapped.ts';
+
+export interface PipelineText {
+  /** From 1. */
+  id: number;
+  line: number;
+  text: string;
+  /** None for a line that sources a file. */
+  commands: CommandText[];
+  expects: Expectation;
+  isInSubstitution: boolean;
+  /** Why it runs untapped, or null. */
+  untapped: string | null;
+}
+
+export interface ScriptText {
+  /** In the order of the source. */
+  pipelines: PipelineText[];
+  /** By the line of a function's call: the failures that are expected of it there. */
+  calls: Map<number, Expectation>;
+  /** Null if no pipeline has hooks. */
+  hooked: string | null;
+  /** Shell code that the hooked text needs. */
+  tables: string;
+}
+
+export interface Shell {
+  dialect: Dialect;
+  /** The words that it is started with, before the script. */
+  options: string[];
+  spare: number;
+  /** It has options and functions that the text does not show. */
+  hasState?: boolean;
+}
+
+const MAX_TEXT = 500;
+
+function lineFinder(source: string): (at: number) => number {
+  const starts = [0, ...Array.from(source.matchAll(/\n/g), ({ index }) => index + 1)];
+  return (at) => {
+    let [low, high] = [0, starts.length];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if ((starts[middle] ?? 0) <= at) low = middle;
+      else high = middle;
+    }
+    return low + 1;
+  };
+}
+
+/** What is expected of each function, by any of its calls, and of the functions that it calls in turn. */
+function expectedOfFunctions(
+  { commands }: ScriptParts,
+  functions: Set<string | null>,
+): Map<string | null, Expectation> {
+  const expected = new Map<string | null, Expectation>();
+  const calls = commands.filter(({ node }) => functions.has(node.name?.value ?? ''));
+  for (let hasChanged = true; hasChanged; ) {
+    hasChanged = false;
+    for (const { node, expects, inFunction } of calls) {
+      const known = expected.get(node.name?.value ?? '') ?? null;
+      const now = stronger(known, stronger(expects, expected.get(inFunction) ?? null));
+      expected.set(node.name?.value ?? '', now);
+      hasChanged ||= now !== known;
+    }
+  }
+  return expected;
+}
+
+/** `refusal` is a reason, found elsewhere, to tap nothing. */
+export function readScript(script: ParsedScript, source: string, shell: Shell, refusal?: string): ScriptText {
+  const parts = partsOf(script, source);
+  const lineAt = lineFinder(source);
+  const functions = new Set(parts.commands.map(({ inFunction }) => inFunction));
+  const sourcings = parts.commands.filter(
+    ({ node, escaped }) => !escaped && /^(source|\.)$/.test(node.name?.value ?? ''),
+  );
+  const forAll = refusal ?? whyAllUntapped(script, source, parts, shell.options);
+  const isBash = shell.dialect === 'bash';
+  // bash tells a hook where it was called from. In sh a function's worst case has to do.
+  const ofFunctions = isBash ? new Map() : expectedOfFunctions(parts, functions);
+  const namesLastpipe = [source, ...shell.options, process.env.BASHOPTS].join().includes('lastpipe');
+  const mayEndInShell = (last: CommandNode): boolean => {
+    if (!isBash || last.type === 'Subshell') return false;
+    const name = last.type === 'Command' ? (last.name?.value ?? 'read') : null;
+    const setsVariables = name === null || /^(read|mapfile|readarray)$/.test(name) || functions.has(name);
+    const mayBeSetElsewhere = sourcings.length > 0 || shell.hasState || Boolean(process.env.BASH_ENV);
+    return setsVariables && (namesLastpipe || (mayBeSetElsewhere && !changesItsShell(last)));
+  };
+
+  const [edits, closings]: [Edit[], Edit[]] = [[], []];
+  const marks: Parameters<typeof lookUpTables>[0] = [];
+  const placeOf = ({ node, escaped }: (typeof parts.pipelines | typeof sourcings)[number]): number =>
+    escaped?.at ?? node.pos;
+  const found = [...parts.pipelines, ...sourcings].sort((one, other) => placeOf(one) - placeOf(other));
+  const pipelines = found.map((one, index): PipelineText => {
+    const { node, escaped, isInSubstitution } = one;
+    const own = escaped?.source ?? source;
+    const common = {
+      id: index + 1,
+      line: lineAt(placeOf(one)),
+      text: readable(own.slice(node.pos, node.end).slice(0, MAX_TEXT)),
+      expects: stronger(one.expects, ofFunctions.get(one.inFunction) ?? null),
+      isInSubstitution,
+    };
+    if (node.type === 'Command') return { ...common, commands: [], untapped: 'a sourced file is not tapped' };
+    const { id } = common;
+    const untapped = forAll ?? whyUntapped({ ...one, node }, parts);
+    const lastSimple = node.commands.findLast(({ type }) => type === 'Command');
+    if (untapped === null && isBash) {
+      const [opening, closing] = markEdits(node, id);
+      edits.push(opening);
+      closings.unshift(closing);
+      const { pos, end } = lastSimple ?? node;
+      marks.push({ id, lastSimple: { text: source.slice(pos, end), line: lineAt(pos) } });
+    }
+    const last = node.commands.at(-1) as CommandNode;
+    if (untapped === null)
+      edits.push(...hooksFor(node, source, { id, spare: shell.spare, mayEndInShell: mayEndInShell(last) }));
+    return { ...common, commands: node.commands.map((command) => commandOf(command, own)), untapped };
+  });
+
+  const lookUps = marks.length > 0 ? lookUpEdits(script, source) : [];
+  const calls = parts.commands.filter(
+    ({ node, expects, escaped }) => expects && !escaped && functions.has(node.name?.value ?? ''),
+  );
+  return {
+    pipelines,
+    calls: new Map(calls.map(({ node, expects }) => [lineAt(node.pos), expects])),
+    hooked: edits.length > 0 ? edited(source, [...edits, ...closings, ...lookUps]) : null,
+    tables: lookUps.length > 0 ? lookUpTables(marks) : '',
+  };
+}

@@ -1,0 +1,72 @@
+// What cannot be tapped without changing what a script does, and why, in words for the view.
+import type { Pipeline, SyntaxNode } from 'unbash';
+import type { Found, ScriptParts } from './find-pipelines.ts';
+import { nodesIn, simpleCommandsIn, wordsOf } from './syntax.ts';
+
+/** A hook would have changed these before the command reads them. */
+const CHANGED_BY_HOOK = /^\$\{?#?(_|PIPESTATUS|BASH_COMMAND|BASH_SUBSHELL)\b/;
+/** In a pipeline these still speak of the shell above. */
+const OF_THE_SHELL = /^(jobs|trap|times)$/;
+
+function closesErrors(node: SyntaxNode): boolean {
+  return ('redirects' in node ? node.redirects : []).some(
+    (one) =>
+      one.type === 'Redirect' &&
+      one.descriptor?.type === 'FileDescriptor' &&
+      one.descriptor.value === 2 &&
+      one.target?.text === '-',
+  );
+}
+
+/** For the whole script. `options` are the words that the shell is started with. */
+export function whyAllUntapped(
+  script: SyntaxNode,
+  source: string,
+  { commands }: ScriptParts,
+  options: string[],
+): string | null {
+  const lines = [['set', ...options], ...commands.map(({ node }) => wordsOf(node))];
+  const has = (name: string, word: RegExp): boolean =>
+    lines.some(([first, ...rest]) => first === name && rest.some((one) => word.test(one)));
+  if (has('set', /^(-[a-zA-Z]*v[a-zA-Z]*|(--)?verbose)$/)) return 'set -v would print the hooks';
+  if (has('set', /^(-[a-zA-Z]*r[a-zA-Z]*|--restricted)$/)) return 'the shell is restricted';
+  if (has('trap', /^(DEBUG|RETURN)$/) && has('set', /^(-[a-zA-Z]*T[a-zA-Z]*|functrace)$/))
+    return 'its traps would see the hooks';
+  if (has('trap', /^DEBUG$/)) return 'its DEBUG trap would see the hooks';
+  if (source.includes('BASH_XTRACEFD') || process.env.BASH_XTRACEFD)
+    return 'BASH_XTRACEFD would trace the hooks';
+  const functions = new Set(commands.map(({ inFunction }) => inFunction));
+  const runsPipelines = (node: SyntaxNode): boolean =>
+    node.type !== 'Command' || node.name?.value === 'exec' || functions.has(node.name?.value ?? '');
+  const isClosing =
+    source.includes('&-') && nodesIn(script).some((node) => closesErrors(node) && runsPipelines(node));
+  return isClosing ? 'the script closes its standard error' : null;
+}
+
+/** Whether the function's text is printed or exported, and so would take its hooks along. */
+function isSentElsewhere(name: string, { commands }: ScriptParts): boolean {
+  return commands.some(({ node }) => {
+    const [first = '', flags = '', ...names] = wordsOf(node);
+    const isForFunctions = /^(export|declare|typeset)$/.test(first) && /^-\w*f/.test(flags);
+    return isForFunctions && (names.length === 0 || names.some((one) => one === name || one.includes('$')));
+  });
+}
+
+export function whyUntapped(found: Found<Pipeline>, parts: ScriptParts): string | null {
+  if (found.escaped) return 'it is in backticks with escapes';
+  // `$!` and `kill %1` must reach the commands themselves.
+  if (found.isInBackground) return 'it runs in the background';
+  if (found.inFunction !== null && isSentElsewhere(found.inFunction, parts))
+    return 'its function is exported';
+  for (const command of found.node.commands) {
+    const [first] = simpleCommandsIn(command);
+    const name = first?.name?.value ?? '';
+    if (OF_THE_SHELL.test(name)) return `${name} would not see the script's shell`;
+    const expansions = nodesIn(command.type === 'Command' || !first ? command : first).flatMap((node) =>
+      node.type === 'SimpleExpansion' || node.type === 'ParameterExpansion' ? node.text : [],
+    );
+    const [, variable] = expansions.map((text) => CHANGED_BY_HOOK.exec(text)).find(Boolean) ?? [];
+    if (variable) return `it reads $${variable}`;
+  }
+  return null;
+}

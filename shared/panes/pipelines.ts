@@ -1,0 +1,77 @@
+// The list of a script's pipelines.
+import type { CellBuffer } from '../cells/buffer.ts';
+import { inset, isEmpty, type Rect } from '../cells/layout.ts';
+import type { Span } from '../cells/spans.ts';
+import { STYLE } from '../cells/style.ts';
+import type { Outline, PipelineRow } from '../frame/frame.ts';
+import { clamp, formatCount } from '../units.ts';
+import { type Column, type TableRow, table } from '../widgets/table.ts';
+
+const COLUMNS: Column[] = [
+  { title: ' ', rank: 9 },
+  { title: 'line', rank: 8, align: 'right' },
+  { title: 'pipeline', rank: 6, least: 14 },
+  { title: 'runs', rank: 5, align: 'right' },
+  { title: 'lines out', rank: 4, align: 'right' },
+  { title: 'state', rank: 7, least: 12 },
+];
+const TONES = { alarm: STYLE.alarm, warning: STYLE.warning, good: STYLE.good, calm: STYLE.faint };
+/** The text of a pipeline keeps this share of the width, however long another's state is. */
+const TEXT_SHARE = 0.4;
+
+function cellsOf(row: PipelineRow, isMarked: boolean): Span[][] {
+  const { id, line, text, runs, run, linesOut, state, tone, isChosen } = row;
+  const isLater = id.endsWith('+');
+  const style = isChosen && isMarked ? STYLE.brand : run === 0 || isLater ? STYLE.faint : '';
+  return [
+    [
+      [isChosen && isMarked ? '▸' : ' ', STYLE.brand],
+      [tone === 'alarm' ? '✗' : ' ', STYLE.alarm],
+    ],
+    line === null || isLater ? [] : [[String(line), STYLE.faint]],
+    [[isLater ? `└ its latest run, number ${formatCount(run)}` : text.replace(/(\\\n|\s)+/g, ' '), style]],
+    runs === 0 || isLater || line === null ? [] : [[formatCount(runs), '']],
+    linesOut === null ? [] : [[formatCount(linesOut), STYLE.strong]],
+    [[state, TONES[tone]]],
+  ];
+}
+
+/** With its header. */
+export function listHeight({ script }: Outline): number {
+  return 1 + Math.max(1, (script?.rows.length ?? 0) + Math.sign((script?.above ?? 0) + (script?.below ?? 0)));
+}
+
+/** The rows that are on screen: with too many, those around the chosen one, and a note that counts the rest. */
+function rowsOf(area: Rect, { script, seat }: Outline): (TableRow & { row?: PipelineRow })[] {
+  const { rows = [], above = 0, below = 0 } = script ?? {};
+  const note = (words: string): TableRow => ({ note: [[`    ${words}`, STYLE.faint]] });
+  if (rows.length === 0) return [note(seat.isFinal ? 'no pipeline has run' : 'it has no pipeline')];
+  const room = area.height - 1;
+  const count = above + below === 0 && rows.length <= room ? rows.length : Math.max(1, room - 1);
+  const first = clamp(
+    rows.findIndex(({ isChosen }) => isChosen) - (count >> 1),
+    0,
+    Math.max(0, rows.length - count),
+  );
+  const shown = rows.slice(first, first + count);
+  const rest = Object.entries({ above: above + first, below: below + rows.length - first - shown.length })
+    .filter(([, hidden]) => hidden > 0)
+    .map(([side, hidden]) => `${hidden} more ${side}`);
+  return [
+    ...shown.map((row) => ({ row, cells: cellsOf(row, !seat.isFinal) })),
+    ...(rest.length > 0 ? [note(`… ${rest.join(', ')}`)] : []),
+  ];
+}
+
+export function drawPipelines(cells: CellBuffer, area: Rect, outline: Outline): void {
+  const columns = COLUMNS.map((column) =>
+    column.title === 'pipeline'
+      ? { ...column, least: Math.max(14, Math.floor(area.width * TEXT_SHARE)) }
+      : column,
+  );
+  if (!isEmpty(area)) table(cells, inset(area, 1, 0), columns, rowsOf(area, outline));
+}
+
+export function pipelineAt(area: Rect, outline: Outline, y: number): PipelineRow | undefined {
+  return rowsOf(area, outline)[y - area.y - 1]?.row;
+}

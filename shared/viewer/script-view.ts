@@ -1,0 +1,62 @@
+// Which pipeline of a script one viewer has before them, and the list around it.
+import { outcomeOf } from '../frame/commands.ts';
+import type { Diagnosis, ScriptList } from '../frame/frame.ts';
+import { diagnosisOfRow, isFaulty, pipelineRow } from '../frame/script-list.ts';
+import type { View } from '../frame/view.ts';
+import type { ScriptRow, ScriptState } from '../status.ts';
+import { clamp } from '../units.ts';
+import { type Pipeline, type Stage, stageRows } from './stage.ts';
+
+/** No window shows more of a list. */
+const MAX_ROWS = 100;
+
+export function stagesOfRow({ stages }: Pipeline, row: ScriptRow | undefined): Stage[] {
+  return row?.stages.flatMap((id) => stages.find((stage) => stage.id === id) ?? []) ?? [];
+}
+
+/** A view that follows shows what is running, and at the end what went wrong first. */
+export function rowOf({ rows, following, hasEnded }: ScriptState, view: View): ScriptRow | undefined {
+  const withId = (id: string | null | undefined): ScriptRow | undefined => rows.find((row) => row.id === id);
+  const chosen = withId(view.pipeline) ?? withId(view.pipeline?.replace('+', ''));
+  return chosen ?? ((hasEnded && rows.find(isFaulty)) || withId(following) || rows[0]);
+}
+
+export function isOpen(script: ScriptState, view: View): boolean {
+  return (view.isOpen ?? script.isLone) && Boolean(rowOf(script, view)?.stages.length);
+}
+
+/** A last frame leaves out what never ran. */
+export function listOf(pipeline: Pipeline, script: ScriptState, view: View, isFinal: boolean): ScriptList {
+  const chosen = rowOf(script, view);
+  const all = script.rows.filter((row) => !isFinal || row.runs > 0 || row.untapped !== null);
+  const above = clamp(
+    (chosen ? all.indexOf(chosen) : 0) - MAX_ROWS / 2,
+    0,
+    Math.max(0, all.length - MAX_ROWS),
+  );
+  const rows = all
+    .slice(above, above + MAX_ROWS)
+    .map((row) => pipelineRow(row, stageRows(stagesOfRow(pipeline, row)), script, row === chosen));
+  const { name, hasEnded } = script;
+  const faults = all.filter(isFaulty).length;
+  const shell = pipeline.stages.find((stage) => stage.status().command)?.status();
+  const outcome = shell?.command ? outcomeOf(shell.command) : '';
+  return {
+    name,
+    seconds: shell?.seconds ?? 0,
+    outcome,
+    rows,
+    above,
+    below: all.length - above - rows.length,
+    isOpen: isOpen(script, view),
+    hasEnded,
+    faults,
+  };
+}
+
+/** Under the list, while the chosen row has none of its own: that of the first pipeline that went wrong. */
+export function firstDiagnosis(pipeline: Pipeline, script: ScriptState): Diagnosis | null {
+  const row = script.rows.find(isFaulty);
+  const diagnosis = row && diagnosisOfRow(row, stageRows(stagesOfRow(pipeline, row)));
+  return diagnosis ? { ...diagnosis, stage: undefined } : null;
+}
