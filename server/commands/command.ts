@@ -163,7 +163,6 @@ export class Command extends EventEmitter<{ exit: [] }> {
     const { read, written } = tap.pipe.window;
     if (isInterrupted && read > written) tap.stop();
     else tap.pipe.request({ type: 'hand-over' });
-    this.errors?.handOver();
     await this.copied;
   }
 

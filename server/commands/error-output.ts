@@ -35,6 +35,16 @@ export function errorLinesIn(window: StreamWindow): string[] {
   return lines.filter((line) => ERROR_LINE.test(line));
 }
 
+/** Those that something still writes to, the oldest first. */
+const open = new Set<CommandErrors>();
+/** A script may leave any number of daemons behind. */
+const MOST_OPEN = 80;
+
+/** What a command has left in the background may write its errors long after we have gone. */
+export function handOverErrors(): void {
+  for (const errors of open) errors.handOver();
+}
+
 export class CommandErrors {
   private readonly socket: Socket;
   private unwritten = 0;
@@ -53,7 +63,10 @@ export class CommandErrors {
       return false;
     };
     const options = { fd, readable: true, writable: false, onread: { buffer: chunk, callback } };
-    this.socket = new Socket(options).on('error', () => {}).on('close', () => sink.close());
+    this.socket = new Socket(options)
+      .on('error', () => {})
+      .on('close', () => open.delete(this) && sink.close());
+    if (open.add(this).size > MOST_OPEN) open.values().next().value?.handOver();
   }
 
   /** A descriptor that tells whether errors are waiting, where they and the output may end up in one place. */
@@ -72,7 +85,6 @@ export class CommandErrors {
     if (this.tail.length > 0) await this.sink.drained();
   }
 
-  /** What a command has left in the background may write here long after we have gone. */
   handOver(): void {
     this.readAll();
     if (!this.socket.destroyed) relay(this.fd, this.sink.fd);

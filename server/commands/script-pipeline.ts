@@ -56,6 +56,12 @@ export class ScriptRun {
       this.pipeline?.commands.some((command) => isFault(command.state())) || this.examined.some(isMalformed);
   }
 
+  /** To be called once it is no longer kept. A viewer may still be looking at one that was examined. */
+  drop(): void {
+    if (!this.locals) for (const { tap } of this.pipeline?.commands ?? []) tap.pipe.recycle();
+    if (!this.locals) this.pipeline = null;
+  }
+
   keepFiguresOnly(): void {
     this.figures = { stages: this.examine().map(figuresOf), reports: this.reports };
     this.pipeline = null;

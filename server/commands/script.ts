@@ -174,9 +174,13 @@ export class Script extends EventEmitter<{ stage: [LocalStage] }> {
     if (run.isFaulty) of.failures++;
     if (run.isFaulty) of.lastFaulty = run;
     // With nothing watching, a healthy run is never asked for.
-    if (!run.isFaulty && !this.context.settings.isWatched) return;
+    if (!run.isFaulty && !this.context.settings.isWatched) {
+      run.drop();
+      return;
+    }
     of.last = run;
-    for (const old of before) if (old && old !== of.last && old !== of.lastFaulty) this.kept.delete(old);
+    for (const old of before)
+      if (old && old !== of.last && old !== of.lastFaulty && this.kept.delete(old)) old.drop();
     this.kept.add(run);
     this.keepWithinBudget();
   }

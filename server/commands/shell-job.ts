@@ -17,6 +17,7 @@ import type { Job } from '../tap/job.ts';
 import { loadGate } from '../tap/load-gate.ts';
 import { Tap, type TapEnd } from '../tap/tap.ts';
 import type { Command } from './command.ts';
+import { handOverErrors } from './error-output.ts';
 import { errorSinkOf } from './error-sink.ts';
 import { HookChannel, type Hooked, type HookStart } from './hook-channel.ts';
 import { NamedPipes } from './named-pipes.ts';
@@ -121,6 +122,7 @@ export class ShellJob implements Job {
       .then(() => sleep(LAST_BYTES_MILLISECONDS))
       .then(() => [this.filesTap, ...commands.map(({ tap }) => tap)].map((tap) => tap?.stop()));
     await Promise.all(commands.map((command) => command.handOver(interruption.signal !== null)));
+    handOverErrors();
     await this.script?.ended();
     const ends = [...(files ? [await files.ended] : []), ...(await pipeline.ended)];
     attempt(() => release(1));

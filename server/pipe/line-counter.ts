@@ -9,6 +9,9 @@ import { type CountLines, plainCounter } from './tally-plain.ts';
 export const LF = 10;
 export const CR = 13;
 
+/** By a ring's memory, which may serve many streams in turn. */
+const counters = new WeakMap<object, CountLines>();
+
 export class LineCounter {
   private readonly countBytes: CountLines;
   private countLines: CountLines;
@@ -18,9 +21,12 @@ export class LineCounter {
     private readonly ring: Ring,
     private readonly nul: boolean,
   ) {
-    const imports = { env: { memory: ring.handle.memory } };
-    const kernel = attempt(() => instantiate<{ count: CountLines }>('tally', imports));
-    this.countBytes = kernel?.count ?? plainCounter(ring.bytes, 'bytes');
+    const { memory } = ring.handle;
+    this.countBytes =
+      counters.get(memory) ??
+      attempt(() => instantiate<{ count: CountLines }>('tally', { env: { memory } }).count) ??
+      plainCounter(ring.bytes, 'bytes');
+    counters.set(memory, this.countBytes);
     this.countLines = this.countBytes;
     this.adoptLayout();
   }
@@ -32,17 +38,17 @@ export class LineCounter {
   /** Counts the bytes at `address`, which are those from `offset` in the stream. */
   add(offset: number, address: number, length: number): void {
     Atomics.add(this.ring.words, Word.TallyVersion, 1);
-    if (offset < SNIFF_SIZE) this.recountHead(offset + length);
+    if (offset < SNIFF_SIZE) this.recountHead(offset, offset + length);
     else this.count(address, address + length);
     Atomics.add(this.ring.words, Word.TallyVersion, 1);
   }
 
   /** What a line end is depends on the first bytes, so those are counted again until enough are known. */
-  private recountHead(length: number): void {
+  private recountHead(offset: number, length: number): void {
     const { head, bytes } = this.ring;
     this.ring.set(Word.ByteLayout, BYTE_LAYOUTS.indexOf(sniffByteLayout(head.subarray(0, length), this.nul)));
     this.adoptLayout();
-    bytes.fill(0, LF_TALLY, CR_TALLY + TALLY_SIZE);
+    if (offset > 0) bytes.fill(0, LF_TALLY, CR_TALLY + TALLY_SIZE);
     this.count(head.byteOffset, head.byteOffset + length);
   }
 

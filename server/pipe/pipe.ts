@@ -54,7 +54,7 @@ export class Pipe<Command, GateState> extends EventEmitter<Events<GateState>> {
   }
 
   awaitErrors(areUnwritten: boolean): void {
-    this.ring.set(Word.HasErrors, Number(areUnwritten));
+    if (!this.isDone) this.ring.set(Word.HasErrors, Number(areUnwritten));
   }
 
   get mutedLines(): number {
@@ -66,8 +66,13 @@ export class Pipe<Command, GateState> extends EventEmitter<Events<GateState>> {
     if (!this.isDone && !this.early) this.thread.send({ id: this.id, request });
   }
 
+  /** Gives its memory to a later pipe, if its pump has ended. Its window means nothing afterwards. */
+  recycle(): void {
+    if (this.isDone) this.ring.recycle();
+  }
+
   stop(): void {
-    this.ring.set(Word.Stopped, 1);
+    if (!this.isDone) this.ring.set(Word.Stopped, 1);
   }
 
   command(command: Command): void {

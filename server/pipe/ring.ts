@@ -82,6 +82,15 @@ export interface RingHandle {
   readAhead: number;
 }
 
+/** The memory of rings that are no longer needed. New memory costs a script more than its pipeline does. */
+const spare: RingHandle['memory'][] = [];
+const MOST_SPARE = 8;
+
+function takeSpare(pages: number): RingHandle['memory'] | undefined {
+  const at = spare.findIndex(({ buffer }) => buffer.byteLength === pages * PAGE);
+  return at < 0 ? undefined : spare.splice(at, 1)[0];
+}
+
 export class Ring {
   readonly bytes: Buffer;
   readonly words: Int32Array;
@@ -94,11 +103,10 @@ export class Ring {
   static create(readAhead: number, lookBehind: number = SHORT_LAP): Ring {
     // The extra page lets the kernel read a whole block past the last byte.
     const pages = Math.ceil((DATA + readAhead + lookBehind) / PAGE) + 1;
-    const memory = attempt(
-      () => new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true }),
-    ) ?? {
-      buffer: new SharedArrayBuffer(pages * PAGE),
-    };
+    const memory = takeSpare(pages) ??
+      attempt(() => new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true })) ?? {
+        buffer: new SharedArrayBuffer(pages * PAGE),
+      };
     const ring = new Ring({ memory, readAhead });
     ring.moveTo(Position.Retained, -1);
     return ring;
@@ -112,6 +120,12 @@ export class Ring {
     this.totals = new Float64Array(buffer, 0, 64);
     this.head = this.bytes.subarray(HEAD, DATA);
     this.capacity = buffer.byteLength - DATA - PAGE;
+  }
+
+  /** Nothing may look at it afterwards. */
+  recycle(): void {
+    this.bytes.fill(0, 0, CR_TALLY + TALLY_SIZE);
+    if (spare.push(this.handle.memory) > MOST_SPARE) spare.shift();
   }
 
   get(word: Word): number {
