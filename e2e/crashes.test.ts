@@ -25,7 +25,9 @@ describe.runIf(process.platform === 'linux')('after a crash', () => {
       );
       expect(shell.text).toMatch(record);
       await shell.run('clear; pipespy --run "cat in | $(cat import) | sort"');
-      expect(shell.text).toMatch(new RegExp(`${name} failed with exit \\d\\. It had read through line`));
+      expect(shell.text).toMatch(
+        new RegExp(`${name} \\(command 2\\) failed with exit \\d\\. It had read through line`),
+      );
       expect(shell.text).toMatch(record);
     },
   );

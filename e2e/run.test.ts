@@ -57,12 +57,46 @@ test('a syntax error is wrong usage, and nothing runs', async ({ box }) => {
   ]);
 });
 
-test('text that is not one pipeline runs whole, with a note', async ({ box }) => {
-  const { stdout, stderr } = await run(box, 'cd /; pwd | cat');
+test('a list with no pipeline runs whole, with a note', async ({ box }) => {
+  const { stdout, stderr } = await run(box, 'cd /; pwd');
   expect([stdout, linesOf(stderr).slice(0, 2)]).toEqual([
     '/\n',
     [expect.stringContaining('runs whole'), 'pipespy[1 bash]: 1 lines | 2B | ok'],
   ]);
+});
+
+test('a list keeps its line, summary and report, and its pipelines are diagnosed', async ({ box }) => {
+  const { stdout, stderr, status } = await run(
+    box,
+    'cd . && seq 5 | grep x | sort; seq 3 | tac',
+    '--report r',
+  );
+  expect([stdout, linesOf(stderr), status]).toEqual([
+    '3\n2\n1\n',
+    [
+      'pipespy[1 seq]: 5 lines | 10B | ok',
+      'pipespy[2 grep]: 0 lines | 0B | exit 1',
+      'pipespy[3 sort]: 0 lines | 0B | ok',
+      'pipespy: diagnosis: --run:1: grep (command 2) matched none of 5 lines.',
+      'pipespy[1 bash]: 3 lines | 6B | ok',
+      expect.stringMatching(/^pipespy: 3 lines \| 6B /),
+    ],
+    0,
+  ]);
+  const { lines, commands, pipelines } = JSON.parse(box.read('r'));
+  expect([lines, commands.length, pipelines.map(({ failures }) => failures)]).toEqual([3, 1, [1, 0]]);
+});
+
+test.for([
+  ['echo "$C" | wc -l', '$C is'],
+  ['echo "${C}x" $D $C | awk "{print $1}"', '$C, $D, $1 are'],
+  ['echo "$HOME" "${C:-x}" $RANDOM $? \'$C\' | cat', null],
+  ['C=1; seq 2 | while read -r n; do echo $n $C; done', null],
+  ['for f in a; do echo $f; done | cat; [ -n "$C" ] && echo $C; ((k = 1)); echo $k', null],
+])('an unset variable in %s gets a warning: %s', async ([text, named], { box }) => {
+  const warnings = linesOf((await run(box, text)).stderr).filter((line) => line.includes('warning'));
+  expect(warnings).toEqual(named ? [expect.stringContaining(`${named} not set`)] : []);
+  if (named) expect(warnings[0]).toMatch(/\. spy /);
 });
 
 test('a pipeline given as a FILE gets a hint, and does not run', async ({ box }) => {
@@ -159,9 +193,9 @@ describe('on a terminal', () => {
     [
       'the first failure',
       `seq 999999 | perl -pe '$SIG{PIPE} = sub { exit 9 }' | sh -c 'read x; echo oh no >&2; exit 7' | { cat; exit 3; }`,
-      /✗ exit 9.*✗ exit 7\n +oh no.*✗ exit 3\n sh failed with exit 7\./s,
+      /✗ exit 9.*✗ exit 7\n +oh no.*✗ exit 3\n sh \(command 3\) failed with exit 7\./s,
     ],
-    ['a search that found nothing', 'seq 9 | grep x | sort', /grep matched none of 9 lines \(exit 1\)\./],
+    ['a search that found nothing', 'seq 9 | grep x | sort', /grep \(command 2\) matched none of 9 lines\./],
     ['no output', 'seq 9 | sed -n 10p | sort', /sed took 9 lines and put out nothing\./],
     ['nulls', `cat in | head -300 | jq .typo | sort`, /jq puts out only null\./],
     ['broken records', `head -300 in | sed 7s/.$// | cat`, /The output of sed has 1 malformed record\./],

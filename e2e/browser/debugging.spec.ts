@@ -44,6 +44,36 @@ test('the stages of a pipeline', async ({ box, page }) => {
   await expect(page).toHaveScreenshot('stages.png');
 });
 
+test('a script that failed', async ({ box, page }) => {
+  box.write('payments.jsonl', payments(400, 391));
+  box.write(
+    'load',
+    '#!/bin/sh\nif grep -q null; then echo "TypeError: amount is null" >&2; exit 1; fi',
+    0o755,
+  );
+  box.write(
+    'nightly.sh',
+    `#!/bin/bash
+users=$(cut -d, -f2 payments.jsonl | sort -u | wc -l)
+for day in $(seq 12); do
+  rows=$((day == 7 ? 400 : 300))
+  head -n "$rows" payments.jsonl | grep -v user5 | tee kept | tail -n 40 | ./load
+done
+if echo "$users" | grep -q '^0$'; then exit 1; fi
+sort -t: -k4 -n kept | tail -n 3
+`,
+    0o755,
+  );
+  await page.setViewportSize({ width: 1000, height: 420 });
+  preloadIntoRun(box, 'fixed-clock.cjs');
+  await page.goto(await box.start('exec pipespy --web -f --script ./nightly.sh').link());
+  await expect(screenOf(page)).toContainText(/1 pipeline failed.*run 7 of 12.*q quit/);
+  await expect(page).toHaveScreenshot('failed-script.png');
+  await page.keyboard.press('Enter');
+  await expect(screenOf(page)).toContainText(/nightly\.sh:5.*TypeError.*esc pipelines/);
+  await expect(page).toHaveScreenshot('failed-script-open.png');
+});
+
 for (const [name, flags, height] of [
   ['failed-run', '-f', 600],
   ['failed-run-compact', '', 300],

@@ -7,7 +7,7 @@ const STATUSES: [string, string][] = [
   ['1', 'A read or write failed, or the report or page could not be written.'],
   ['2', 'Wrong usage, found before any input is read.'],
   ['3', '--check found malformed records.'],
-  ['any other', 'With --run, that of the last command that failed.'],
+  ['any other', 'With --run, that of the last command that failed. With --script, that of the shell.'],
   ['killed by a signal', 'SIGPIPE if the consumer closed early; otherwise the signal that was received.'],
 ];
 

@@ -137,7 +137,7 @@ export class Command extends EventEmitter<{ exit: [] }> {
     this.closeInlets();
     const errors = this.errors?.flush();
     route?.file?.stop();
-    this.exit = { ...how, order: now(), wasCutOff: tap.wasCutOff };
+    this.exit = { ...how, order: now(), wasCutOff: tap.wasCutOff && this.mayHaveWritten(how) };
     this.cpuSeconds = cpuSeconds ?? this.cpuSeconds;
     if (this.isHurried) this.hurry();
     if (route?.file) tap.pipe.request({ type: 'end' });
@@ -164,6 +164,12 @@ export class Command extends EventEmitter<{ exit: [] }> {
     if (isInterrupted && read > written) tap.stop();
     else tap.pipe.request({ type: 'hand-over' });
     await this.copied;
+  }
+
+  /** One that never wrote did not notice that its reader had gone, and failed for a reason of its own. */
+  private mayHaveWritten({ status, signal }: Exit): boolean {
+    const saysSo = this.errors?.lines.some((line) => /broken pipe|EPIPE|writ/i.test(line)) === true;
+    return this.tap.pipe.window.read > 0 || signal === 'SIGPIPE' || status === 141 || saysSo;
   }
 
   private closeInlets(): void {

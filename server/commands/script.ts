@@ -130,7 +130,8 @@ export class Script extends EventEmitter<{ stage: [LocalStage] }> {
         of.text.expects,
       ),
       hasPipefail: options.includes('pipefail'),
-      hasErrexit: options[0]?.includes('e') === true,
+      // bash switches it off within `$(…)`, whose status still ends the script.
+      hasErrexit: options[0]?.includes('e') === true || (isInSubstitution && this.text.setsErrexit),
       isInSubstitution,
     });
     const run = new ScriptRun(of, of.runs, pipeline, (stage, index) => this.adopt(stage, of, index));

@@ -48,7 +48,7 @@ export function planRun(text: string, warn: (text: string) => void): ShellPlan {
   const script = hooked && !hasHooks ? readScript(parsed, text, shell, 'its syntax is beyond pipespy') : list;
   const hasPipelines = script?.pipelines.some(({ commands }) => commands.length > 0);
   if (nodes.length === 0 && !hasPipelines)
-    warn('this has no pipeline, so it runs whole, as a single command');
+    warn('this is not one plain pipeline, so it runs whole, as a single command');
   return {
     commands: nodes.length > 0 ? nodes.map((node) => commandOf(node, text)) : [wholeOf(parsed, text)],
     script: script && hasPipelines ? { ...script, name: '--run', isLone: false } : undefined,

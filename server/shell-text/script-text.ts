@@ -26,6 +26,7 @@ export interface ScriptText {
   pipelines: PipelineText[];
   /** By the line of a function's call: the failures that are expected of it there. */
   calls: Map<number, Expectation>;
+  setsErrexit: boolean;
   /** Null if no pipeline has hooks. */
   hooked: string | null;
   /** Shell code that the hooked text needs. */
@@ -135,6 +136,7 @@ export function readScript(script: ParsedScript, source: string, shell: Shell, r
   return {
     pipelines,
     calls: new Map(calls.map(({ node, expects }) => [lineAt(node.pos), expects])),
+    setsErrexit: /^[ \t]*set .*(-[a-zA-Z]*e|-o errexit)/m.test(`set ${shell.options.join(' ')}\n${source}`),
     hooked: edits.length > 0 ? edited(source, [...edits, ...closings, ...lookUps]) : null,
     tables: lookUps.length > 0 ? lookUpTables(marks) : '',
   };

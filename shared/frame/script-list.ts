@@ -9,7 +9,7 @@ export const WHOLE = 'whole';
 
 export function wholeRow(stages: string[]): ScriptRow {
   const counts = { runs: 1, failures: 0, untapped: null, untappedRuns: 0, run: 1 };
-  return { id: WHOLE, line: null, text: 'the whole text', ...counts, stages, hasRecords: true };
+  return { id: WHOLE, line: null, text: 'its whole output', ...counts, stages, hasRecords: true };
 }
 
 export function isFaulty({ id, failures }: ScriptRow): boolean {
