@@ -15,6 +15,7 @@ need() { command -v "$1" >/dev/null || missing="$missing $2"; }
 case "${1-}" in
   tests)
     need less less
+    need zsh zsh
     need ps procps
     need jq jq
     need python3 python3

@@ -15,7 +15,7 @@ const DESCRIPTORS = { bareTap: 5, other: 20 };
 
 async function main(): Promise<Exit> {
   const args = readArguments(programArguments());
-  if (args.given.help || args.given.version || args.given.completions) {
+  if (args.given.help || args.given.version || args.given.completions || args.given.init) {
     const { answerTo } = await import('./cli/help.ts');
     await writeAll(1, Buffer.from(answerTo(args)));
     return STATUS.ok;

@@ -16,21 +16,23 @@ export const KEYS = {
   escape: '\x1b',
 };
 
+// Without line editing the shell never touches the terminal's mode, and so cannot hide a broken one.
+const BASH = ['bash', '--norc', '--noprofile', '--noediting', '-i'];
+
 export class Shell {
   /** Everything that the screen has taken in. It is never ahead of `text`, so a test may wait on either. */
   received = '';
 
-  static async open(sandbox, { cols = 80, rows = 24, env = {} } = {}) {
-    const shell = new Shell(sandbox, cols, rows, env);
+  static async open(sandbox, { cols = 80, rows = 24, env = {}, words = BASH } = {}) {
+    const shell = new Shell(sandbox, cols, rows, env, words);
     await shell.prompt();
     return shell;
   }
 
-  constructor(sandbox, cols, rows, env) {
+  constructor(sandbox, cols, rows, env, [program, ...args] = BASH) {
     this.sandbox = sandbox;
     this.xterm = new xterm.Terminal({ cols, rows, scrollback: 20000, allowProposedApi: true });
-    // Without line editing the shell never touches the terminal's mode, and so cannot hide a broken one.
-    this.pty = pty.spawn('bash', ['--norc', '--noprofile', '--noediting', '-i'], {
+    this.pty = pty.spawn(program, args, {
       cols,
       rows,
       cwd: sandbox.folder,

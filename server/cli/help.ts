@@ -1,5 +1,7 @@
 import type { Arguments } from './arguments.ts';
 import { completionScript, type Shell } from './completions.ts';
+import { BASH_INIT } from './init-bash.ts';
+import { zshInit } from './init-zsh.ts';
 import { EXAMPLES, labelOf, OPTION_GROUPS, type Option, PITCH, USAGE, VALUES } from './options.ts';
 import { version } from './version.ts';
 
@@ -31,5 +33,7 @@ export function shortUsage(): string {
 /** The text for an option that asks a question and copies nothing. */
 export function answerTo({ given }: Arguments): string {
   if (given.help) return helpText();
+  if (given.init?.at(-1) === 'zsh') return zshInit(completionScript('zsh'));
+  if (given.init) return completionScript('bash') + BASH_INIT;
   return given.completions ? completionScript(given.completions.at(-1) as Shell) : `pipespy ${version}\n`;
 }

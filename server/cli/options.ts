@@ -15,6 +15,12 @@ export const OPTION_GROUPS = {
   'A whole pipeline': [
     { name: 'run', short: 'x', value: 'PIPELINE', help: 'Run it under bash, with a tap after each command' },
     { name: 'script', value: 'COMMAND…', help: 'Run a script, with taps in its pipelines; comes last' },
+    {
+      name: 'init',
+      value: 'SHELL',
+      choices: ['bash', 'zsh'],
+      help: 'Print code that defines spy, for bash or zsh',
+    },
     { name: 'lockstep', help: 'One record at a time, so a crash names its record' },
   ],
   Results: [

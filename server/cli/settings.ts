@@ -3,6 +3,7 @@ import { asQuery } from '../../shared/filters/spelling.ts';
 import type { FormatChoice, Quotes } from '../../shared/formats/dialect.ts';
 import type { Rate } from '../pipe/pump-messages.ts';
 import { UsageError } from '../system/errors.ts';
+import { INHERITED } from '../system/inheritance.ts';
 import { sizeOfInputs } from '../system/input-size.ts';
 import type { Arguments } from './arguments.ts';
 import type { OptionName } from './options.ts';
@@ -26,6 +27,8 @@ export interface Settings {
   run: string | null;
   /** The words of the command after `--script`. */
   script: string[] | null;
+  /** The script is a line that `spy` runs. */
+  isSpy: boolean;
   startsShell: boolean;
   lockstep: boolean;
   name: string | null;
@@ -181,6 +184,7 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
     files,
     run: given.last('run', values.parseText),
     script,
+    isSpy: INHERITED.spyState !== undefined,
     startsShell,
     lockstep: given.has('lockstep'),
     name: given.last('name', values.parseLabel),

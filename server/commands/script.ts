@@ -175,7 +175,7 @@ export class Script extends EventEmitter<{ stage: [LocalStage] }> {
     if (run.isFaulty) of.failures++;
     if (run.isFaulty) of.lastFaulty = run;
     // With nothing watching, a healthy run is never asked for.
-    if (!run.isFaulty && !this.context.settings.isWatched) {
+    if (!run.isFaulty && !this.context.settings.isWatched && !this.context.settings.isSpy) {
       run.drop();
       return;
     }

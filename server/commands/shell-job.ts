@@ -47,14 +47,16 @@ export class ShellJob implements Job {
   static async prepare(context: Context): Promise<ShellJob> {
     const { settings, messages } = context;
     const plan = settings.script
-      ? (await import('../shell-text/script-plan.ts')).planScript(settings.script)
+      ? (await import('../shell-text/script-plan.ts')).planScript(settings.script, (text) =>
+          messages.print(text),
+        )
       : (await import('../shell-text/run-plan.ts')).planRun(settings.run ?? '', (text) =>
           messages.print(text),
         );
     const needed = DESCRIPTORS.run + plan.commands.length * DESCRIPTORS.command;
     requireDescriptors(needed);
     const job = new ShellJob(context, plan);
-    if (plan.script && (plan.spare !== null || settings.isWatched)) {
+    if (plan.script && (plan.spare !== null || settings.isWatched || settings.isSpy)) {
       const mostCommands = (spareDescriptors() - needed) / DESCRIPTORS.command;
       job.script = new (await import('./script.ts')).Script(plan.script, context, job.thread, mostCommands);
     }

@@ -39,6 +39,16 @@ export function printOwnCommands(taps: Tap[], context: Context): void {
 }
 
 export function printPipelines({ pipelines }: Script, context: Context): void {
+  for (const { text, last, lastFaulty } of context.settings.isSpy
+    ? pipelines.slice(0, PIPELINES_PRINTED)
+    : []) {
+    if (text.untapped) context.messages.print(`${text.text} ran untapped: ${text.untapped}`);
+    else if (last && !lastFaulty)
+      printCommands(
+        stageRows(last.stages).map(({ status }) => status),
+        context,
+      );
+  }
   const faulty = pipelines.flatMap(({ lastFaulty }) => lastFaulty ?? []);
   for (const { stages, number, of } of faulty.slice(0, PIPELINES_PRINTED)) {
     const rows = stageRows(stages);

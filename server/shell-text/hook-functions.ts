@@ -3,7 +3,7 @@
 import { quoted } from './quoting.ts';
 
 /** `sh` is dash and its kin. */
-export type Dialect = 'bash' | 'sh';
+export type Dialect = 'bash' | 'sh' | 'zsh';
 
 /** While a hook writes to us, that is its descriptor 1. We find its output here meanwhile. */
 export const OUTPUT_COPY = 3;

@@ -5,8 +5,10 @@ import { lookUpEdits, lookUpTables, markEdits } from './err-trap-text.ts';
 import { type Expectation, partsOf, type ScriptParts, stronger } from './find-pipelines.ts';
 import type { Dialect } from './hook-functions.ts';
 import { changesItsShell, type Edit, edited, hooksFor } from './hook-text.ts';
-import { type CommandText, commandOf } from './syntax.ts';
+import { type CommandText, commandOf, loneNodeOf } from './syntax.ts';
 import { whyAllUntapped, whyUntapped } from './untapped.ts';
+import { zshHooksFor } from './zsh-hooks.ts';
+import { staysInZsh, whyAllZshUntapped, whyZshUntapped } from './zsh-untapped.ts';
 
 export interface PipelineText {
   /** From 1. */
@@ -40,6 +42,8 @@ export interface Shell {
   spare: number;
   /** It has options and functions that the text does not show. */
   hasState?: boolean;
+  /** The names of that state's aliases, and in zsh of its functions. */
+  defined?: string[];
 }
 
 const MAX_TEXT = 500;
@@ -84,12 +88,29 @@ export function readScript(script: ParsedScript, source: string, shell: Shell, r
   const sourcings = parts.commands.filter(
     ({ node, escaped }) => !escaped && /^(source|\.)$/.test(node.name?.value ?? ''),
   );
-  const forAll = refusal ?? whyAllUntapped(script, source, parts, shell.options);
+  const isZsh = shell.dialect === 'zsh';
+  const forAll =
+    refusal ??
+    whyAllUntapped(script, source, parts, shell.options) ??
+    (isZsh ? whyAllZshUntapped(source, parts) : null);
   const isBash = shell.dialect === 'bash';
   // bash tells a hook where it was called from. In sh a function's worst case has to do.
   const ofFunctions = isBash ? new Map() : expectedOfFunctions(parts, functions);
   const namesLastpipe = [source, ...shell.options, process.env.BASHOPTS].join().includes('lastpipe');
   const mayEndInShell = (last: CommandNode): boolean => {
+    if (isZsh) {
+      const lone = loneNodeOf(script);
+      const isDefined = (name: string): boolean =>
+        functions.has(name) ||
+        shell.defined?.includes(name) ||
+        sourcings.length > 0 ||
+        source.includes('autoload');
+      // After a lone pipeline nothing is left to see what it has set.
+      return (
+        !(lone?.type === 'Pipeline' && lone.commands.at(-1)?.pos === last.pos) &&
+        staysInZsh(last, source, isDefined)
+      );
+    }
     if (!isBash || last.type === 'Subshell') return false;
     const name = last.type === 'Command' ? (last.name?.value ?? 'read') : null;
     const setsVariables = name === null || /^(read|mapfile|readarray)$/.test(name) || functions.has(name);
@@ -114,7 +135,8 @@ export function readScript(script: ParsedScript, source: string, shell: Shell, r
     };
     if (node.type === 'Command') return { ...common, commands: [], untapped: 'a sourced file is not tapped' };
     const { id } = common;
-    const untapped = forAll ?? whyUntapped({ ...one, node }, parts);
+    const untapped =
+      forAll ?? whyUntapped({ ...one, node }, parts) ?? (isZsh ? whyZshUntapped(node, source) : null);
     const lastSimple = node.commands.findLast(({ type }) => type === 'Command');
     if (untapped === null && isBash) {
       const [opening, closing] = markEdits(node, id);
@@ -125,7 +147,13 @@ export function readScript(script: ParsedScript, source: string, shell: Shell, r
     }
     const last = node.commands.at(-1) as CommandNode;
     if (untapped === null)
-      edits.push(...hooksFor(node, source, { id, spare: shell.spare, mayEndInShell: mayEndInShell(last) }));
+      edits.push(
+        ...(isZsh ? zshHooksFor : hooksFor)(node, source, {
+          id,
+          spare: shell.spare,
+          mayEndInShell: mayEndInShell(last),
+        }),
+      );
     return { ...common, commands: node.commands.map((command) => commandOf(command, own)), untapped };
   });
 

@@ -18,7 +18,8 @@ export function syntaxError(shell: string, options: string[], text: string): str
   // One that stops at an error leaves the rest unread.
   if (status === null) throw new UsageError(`cannot start ${shell}: ${causeOf(error)}`);
   const complaint = stderr.split('\n').find((line) => !line.includes('warning:')) ?? stderr;
-  return status === 0 ? null : complaint.replace(/^[^:]*: (line 1: )?/, '').trim();
+  // zsh gives status 1 for a sound text that ends in a command with `!`.
+  return status === 0 || stderr === '' ? null : complaint.replace(/^[^:]*: (line 1: )?/, '').trim();
 }
 
 /** 0 if it cannot be told. */

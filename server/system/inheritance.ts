@@ -32,6 +32,8 @@ export const INHERITED = {
   environment: takeEnvironment(),
   /** Whether the system's `env` has -S, which BusyBox's lacks. */
   envExpands: take('ENV_EXPANDS') !== undefined,
+  /** Under `spy`: the path of the pipe that has its shell's state. */
+  spyState: take('STATE'),
   /** For want of a copy: the one variable that we set for ourselves. */
   threadPoolSize: process.env.UV_THREADPOOL_SIZE,
 };
