@@ -53,12 +53,12 @@ export function printPipelines({ pipelines }: Script, context: Context): void {
   for (const { stages, number, of } of faulty.slice(0, PIPELINES_PRINTED)) {
     const rows = stageRows(stages);
     const diagnosis = diagnosisOf(rows);
-    if (!diagnosis) continue;
+    if (!diagnosis && !context.settings.isSpy) continue;
     printCommands(
       rows.map(({ status }) => status),
       context,
     );
-    context.messages.print(`diagnosis: ${diagnosis.text}${runNote({ ...of, run: number })}`);
+    if (diagnosis) context.messages.print(`diagnosis: ${diagnosis.text}${runNote({ ...of, run: number })}`);
   }
   if (faulty.length > PIPELINES_PRINTED)
     context.messages.print(
