@@ -39,7 +39,10 @@ export class PipelineRun {
       commands.map(async ({ tap, ended }, index) => {
         const reader = commands[index + 1];
         if (reader) feed(tap, reader);
-        return this.finish(tap, await ended);
+        const end = await ended;
+        // If Ctrl-C ended the command, our own signal is next in line.
+        if (tap.writer?.state().exit?.signal) await new Promise(setImmediate);
+        return this.finish(tap, end);
       }),
     );
   }

@@ -53,7 +53,9 @@ export class ScriptRun {
       stage.tap.settings.check && stage.status().checks.malformed > 0;
     this.hasEnded = true;
     this.isFaulty =
-      this.pipeline?.commands.some((command) => isFault(command.state())) || this.examined.some(isMalformed);
+      (!this.pipeline?.isInterrupted &&
+        this.pipeline?.commands.some((command) => isFault(command.state()))) ||
+      this.examined.some(isMalformed);
   }
 
   /** To be called once it is no longer kept. A viewer may still be looking at one that was examined. */
