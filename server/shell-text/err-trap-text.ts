@@ -1,17 +1,17 @@
 // Keeps $LINENO and $BASH_COMMAND right in bash's traps. They name the last simple command that the shell began,
-// and a pipeline with hooks has none. So an assignment goes before it, which also hands `$?` on to the hooks:
+// and a pipeline with hooks has none. So one goes before it, which hands `$?` on to the hooks and keeps `$_`:
 //
-//   { { __pipespy_status[4]=$?; } 2>/dev/null; a | b; }
-import type { Pipeline, SyntaxNode } from 'unbash';
+//   { { : $((__pipespy_status[4]=$?)) "$_"; } 2>/dev/null; a | b; }
+import type { Command, Pipeline, SyntaxNode } from 'unbash';
 import type { Edit } from './hook-text.ts';
 import { quoted } from './quoting.ts';
-import { nodesIn } from './syntax.ts';
+import { nodesIn, wordsOf } from './syntax.ts';
 
 const TABLES = { BASH_COMMAND: '__pipespy_command', LINENO: '__pipespy_line' };
 const VARIABLE = /(?<!\\)\$(?:\{(BASH_COMMAND|LINENO)\}|(BASH_COMMAND|LINENO)\b)/g;
 
 function markOf(id: number): string {
-  return `__pipespy_status[${id}]=$?`;
+  return `: $((__pipespy_status[${id}]=$?)) "$_"`;
 }
 
 /** To stand outside the pipeline's hooks. */
@@ -22,20 +22,31 @@ export function markEdits({ pos, end }: Pipeline, id: number): [Edit, Edit] {
   ];
 }
 
-/** In a trap's text both variables are looked up by the mark, and elsewhere $BASH_COMMAND is. */
+/** $BASH_COMMAND is looked up by the mark, and so is $LINENO in an ERR trap. Other traps count their own lines. */
 export function lookUpEdits(script: SyntaxNode, source: string): Edit[] {
   const edits = new Map<number, Edit>();
   for (const node of source.includes('trap') ? nodesIn(script) : []) {
     const isTrap = node.type === 'Command' && node.name?.value === 'trap';
     const isExpansion = node.type === 'SimpleExpansion' || node.type === 'ParameterExpansion';
+    const isForErrors = isTrap && wordsOf(node).some((word) => /^err$/i.test(word));
     if (!isTrap && !(isExpansion && node.text.includes('BASH_COMMAND'))) continue;
     for (const found of source.slice(node.pos, node.end).matchAll(VARIABLE)) {
       const name = (found[1] ?? found[2]) as keyof typeof TABLES;
+      if (name === 'LINENO' && !isForErrors) continue;
       const at = node.pos + found.index;
       edits.set(at, { at, length: found[0].length, text: `\${${TABLES[name]}[$BASH_COMMAND]-$${name}}` });
     }
   }
   return [...edits.values()];
+}
+
+/** As $BASH_COMMAND has it: its words one space apart, and then its redirections. */
+export function printedText({ prefix, name, args, redirects }: Command, source: string): string {
+  const textOf = ({ pos, end }: { pos: number; end: number }): string => source.slice(pos, end);
+  const words = [...prefix.filter(({ type }) => type === 'Assignment'), ...(name ? [name] : []), ...args];
+  const spaced = (text: string): string =>
+    text.replace(/^>&(?=[\d-])/, '1>&').replace(/^([\d&]?(?:<<<|>>|>\||[<>](?![<>&|])))\s*/, '$1 ');
+  return [...words.map(textOf), ...redirects.map(textOf).map(spaced)].join(' ');
 }
 
 export function lookUpTables(

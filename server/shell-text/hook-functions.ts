@@ -32,8 +32,9 @@ const BASH_HOOK = `__pipespy_hook() {
 __pipespy_guard_err() {
   local _ps_levels=$((BASH_SUBSHELL - 1)) _ps_depth=$((\${#BASH_LINENO[@]} - 2))
   case $1 in simple) _ps_levels=$((BASH_SUBSHELL + 1)) ;; compound) _ps_levels=$BASH_SUBSHELL ;; esac
-  command eval "set -- $(command trap -p ERR)"
-  [[ -z \${3-} ]] || command trap "case \\$((\\\${#BASH_LINENO[@]} > $_ps_depth || BASH_SUBSHELL > $_ps_levels)) in 1) $3
+  # Within a condition, as here, \`command\` hides the trap and then puts it back.
+  command eval "set -- $(builtin trap -p ERR)"
+  [[ -z \${3-} ]] || builtin trap "case \\$((\\\${#BASH_LINENO[@]} > $_ps_depth || BASH_SUBSHELL > $_ps_levels)) in 1) $3
   esac" ERR
 }`;
 
@@ -42,6 +43,9 @@ const SH_HOOK = `__pipespy_hook() {
   __pipespy_start "$1" "$2" "$3" "$_ps_options"
   return "$_ps_status"
 }`;
+
+/** Such as `Killed`. By then sh has the script's standard error back. What bash says there has the hooks' text in it. */
+const PASS_ON_WORDS = `    case $_ps_said in '' | unsure) ;; *) command echo "$_ps_said" >&${OUTPUT_COPY} ;; esac\n`;
 
 /** `1<>` neither waits for a reader nor dies without one. */
 export function hookFunctions(dialect: Dialect, { folder, base }: HookPaths, spare: number): string {
@@ -77,11 +81,11 @@ __pipespy_start() {
 __pipespy_end() {
   local _ps_said="\${4-}" _ps_rest TMOUT=
   set +e${dialect === 'bash' ? '; command trap - ERR' : ''}
-  command exec 2>/dev/null
+  command exec ${OUTPUT_COPY}>&2 2>/dev/null
   if [ -p ${lock} ] && command exec ${spare}<${under}"$3"; then
     [ "$1" -le 128 ] || [ -n "$_ps_said" ] || { command echo 1<>${under}"$3"; command read -r _ps_said <&${spare}; }
-    command echo "end $2 $1 \${_ps_said:+signal}" 1<>${requests}
-    command exec <&- >&-
+${dialect === 'sh' ? PASS_ON_WORDS : ''}    command echo "end $2 $1 \${_ps_said:+signal}" 1<>${requests}
+    command exec <&- >&- ${OUTPUT_COPY}>&-
     while command read -r _ps_rest <&${spare} && [ "$_ps_rest" != passed ]; do :; done
   fi
   # After Ctrl-C, bash goes on with a script unless its command has died of the signal.

@@ -35,8 +35,12 @@ export function changesItsShell(node: CommandNode): boolean {
 
 /** The highest that is free, since scripts count up from 3. Only bash can name those above 9. */
 export function spareDescriptor(text: string, inherited: number[]): number {
+  // With `>&$fd`, any number that a variable is given may be one.
+  const hasVariable = /[<>]& *"?\$/.test(text);
   const isUsed = (fd: number): boolean =>
-    inherited.includes(fd) || new RegExp(`(?<!\\d)${fd}[<>]|[<>]& *${fd}|fd/${fd}`).test(text);
+    inherited.includes(fd) ||
+    (hasVariable && new RegExp(`=["']?${fd}\\b`).test(text)) ||
+    new RegExp(`(?<!\\d)${fd}[<>]|[<>]& *${fd}|fd/${fd}`).test(text);
   // A file that the script sources may hold a lock on 9, as the manual of flock has it.
   return [7, 8, 6, 5, 4, 9].find((fd) => !isUsed(fd)) ?? 19;
 }

@@ -70,7 +70,7 @@ function sourceOf(file: string): string | null {
 /** The words that the system would start for a program: its interpreter's, and then its path. */
 function interpreterOf(name: string, path: string): string[] {
   const opening = attempt(() => openingOf(path)) ?? Buffer.of(0);
-  const [, line] = /^#!(.*)/.exec(textOf(opening)) ?? [];
+  const [, line] = /^#!([^\n]*)/.exec(textOf(opening)) ?? [];
   // The shell that it is typed into would run a text without that line itself.
   if (line === undefined && !opening.includes(0)) return ['bash'];
   const words = line?.split(/[ \t]+/).filter(Boolean) ?? [];

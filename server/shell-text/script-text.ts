@@ -1,7 +1,7 @@
 // A whole script with hooks in its pipelines, and what is known of each from the text.
 import type { CommandNode, ParsedScript } from 'unbash';
 import { readable } from '../system/bytes.ts';
-import { lookUpEdits, lookUpTables, markEdits } from './err-trap-text.ts';
+import { lookUpEdits, lookUpTables, markEdits, printedText } from './err-trap-text.ts';
 import { type Expectation, partsOf, type ScriptParts, stronger } from './find-pipelines.ts';
 import type { Dialect } from './hook-functions.ts';
 import { changesItsShell, type Edit, edited, hooksFor } from './hook-text.ts';
@@ -90,10 +90,11 @@ export function readScript(script: ParsedScript, source: string, shell: Shell, r
   const namesLastpipe = [source, ...shell.options, process.env.BASHOPTS].join().includes('lastpipe');
   const mayEndInShell = (last: CommandNode): boolean => {
     if (!isBash || last.type === 'Subshell') return false;
+    if (namesLastpipe) return true;
     const name = last.type === 'Command' ? (last.name?.value ?? 'read') : null;
     const setsVariables = name === null || /^(read|mapfile|readarray)$/.test(name) || functions.has(name);
     const mayBeSetElsewhere = sourcings.length > 0 || shell.hasState || Boolean(process.env.BASH_ENV);
-    return setsVariables && (namesLastpipe || (mayBeSetElsewhere && !changesItsShell(last)));
+    return setsVariables && mayBeSetElsewhere && !changesItsShell(last);
   };
 
   const [edits, closings]: [Edit[], Edit[]] = [[], []];
@@ -114,13 +115,13 @@ export function readScript(script: ParsedScript, source: string, shell: Shell, r
     if (node.type === 'Command') return { ...common, commands: [], untapped: 'a sourced file is not tapped' };
     const { id } = common;
     const untapped = forAll ?? whyUntapped({ ...one, node }, parts);
-    const lastSimple = node.commands.findLast(({ type }) => type === 'Command');
+    const lastSimple = node.commands.findLast((command) => command.type === 'Command');
     if (untapped === null && isBash) {
       const [opening, closing] = markEdits(node, id);
       edits.push(opening);
       closings.unshift(closing);
-      const { pos, end } = lastSimple ?? node;
-      marks.push({ id, lastSimple: { text: source.slice(pos, end), line: lineAt(pos) } });
+      const text = lastSimple ? printedText(lastSimple, source) : source.slice(node.pos, node.end);
+      marks.push({ id, lastSimple: { text, line: lineAt((lastSimple ?? node).pos) } });
     }
     const last = node.commands.at(-1) as CommandNode;
     if (untapped === null)

@@ -1,0 +1,287 @@
+// `--script`, against bash and dash themselves.
+import { readdirSync } from 'node:fs';
+import fc from 'fast-check';
+import { expect } from 'vitest';
+import { test } from './support/fixtures.ts';
+import { until, WITHOUT_LIBC } from './support/program.js';
+
+const SHELLS = ['bash', 'dash'];
+
+/** Each list has what both shells know, and then what only bash does. */
+const OPENINGS = [
+  [
+    ...['e', 'u', 'x', 'a', 'f', 'C'].map((letter) => `set -${letter}`),
+    'IFS=1,e',
+    'IFS=',
+    'trap \'echo "exit $?"\' EXIT',
+    'exec >log 2>&1',
+    'exec 2>errors',
+    'exec 3>three 7>seven; echo a | cat >&7',
+    'exec 4>&1 5>&2 8</dev/null 9>nine; echo a | cat >&4',
+    '. ./library; from_library',
+    'mkdir -p below; cd below',
+    '# caf\xe9',
+  ],
+  [
+    'set -E',
+    'set -o pipefail',
+    'set -o posix',
+    'shopt -s lastpipe',
+    'shopt -s nocasematch inherit_errexit',
+    'trap \'echo "error $? at $LINENO: $BASH_COMMAND" >&2\' ERR',
+    'set -E; trap \'echo "error $? at $LINENO" >&2\' ERR',
+    'exported() { seq 2 | tac; }; export -f exported; bash -c exported',
+  ],
+];
+const SOURCES = [
+  [
+    'seq 3',
+    'seq 20',
+    'false',
+    'echo "$? $0 $# $1"',
+    "printf 'caf\xe9\\n'",
+    'no-such-command',
+    'cat missing',
+    'echo "$never_set"',
+    'echo *.none l*y',
+    'numbers 2',
+    'echo "$(seq 2 | tac)"',
+    '{ echo a; exit 3; }',
+  ],
+  ['echo "$LINENO ${BASH_SOURCE[0]} ${FUNCNAME[*]-}"', 'cat <(seq 2 | tac)', 'cat <<< "$-"'],
+];
+/** Each reads all of its input, so that no command gets SIGPIPE, and complains before it writes, so that the order is fixed. */
+const FILTERS = [
+  [
+    'cat',
+    'sort -r',
+    'grep -a 2',
+    'cat >>copy',
+    '{ cat >/dev/null; cat missing; }',
+    'indent',
+    '(cat; exit 7)',
+    '{ text=$(cat); echo said >&2; echo "$text"; }',
+    '{ cat | tac; }',
+    'while read -r line; do echo "<$line>"; done',
+    'if true; then cat; fi',
+  ],
+  ['{ cat; echo "$LINENO"; }', 'mapfile -t lines'],
+];
+const JOINS = [[' | ', '|', ' |\n', ' | # a | comment\n', ' \\\n | '], [' |& ']];
+/** `@` is a pipeline. */
+const USES = [
+  [
+    '@',
+    '@; echo "status $?"',
+    '! @',
+    '@ || echo "or $?"',
+    '@ && echo and',
+    '@ >>file',
+    '@ 2>&1',
+    'if @; then echo yes; else echo "no $?"; fi',
+    'value=$(@); echo "$? $value"',
+    'echo "`seq 2 | tac`" `echo a | cat`; @',
+    'cat <<END | tac\n$(@)\na | b\nEND',
+    '@ &\n{ wait $!; } 2>/dev/null; echo "waited $?"',
+    '{ @; } &\nwait',
+  ],
+  ['@; echo "${PIPESTATUS[*]} $LINENO ${lines[*]-}"', 'declare value="$(@)"; echo "$value"'],
+];
+/** `@` is a list. */
+const BLOCKS = [
+  '@',
+  '@',
+  'step() {\n@\n}\nstep one',
+  'step() {\n@\n}\nstep one || echo "failed $?"',
+  'for round in 1 2; do\n@\ndone',
+  'case a in a|b)\n@\n;; esac',
+  '(\n@\n)',
+  '{\n@\n} >>block 2>&1',
+];
+const HEAD = `numbers() { seq "$1"; return 2; }\nindent() { sed 's/^/  /'; }\nseq 2 | tac\n`;
+
+function scriptsFor(shell) {
+  const oneOf = ([both, bash]) => fc.constantFrom(...both, ...(shell === 'bash' ? bash : []));
+  const fill = ([outer, inner]) => outer.replace('@', () => inner);
+  const some = (part, maxLength, between) =>
+    fc.array(part, { minLength: 1, maxLength }).map((parts) => parts.flat().join(between));
+  const pipeline = fc
+    .tuple(oneOf(SOURCES), some(fc.tuple(oneOf(JOINS), oneOf(FILTERS)), 3, ''))
+    .map((parts) => parts.join(''));
+  const list = some(fc.tuple(oneOf(USES), pipeline).map(fill), 3, '\n');
+  const blocks = some(fc.tuple(fc.constantFrom(...BLOCKS), list).map(fill), 4, '\n');
+  return fc
+    .tuple(fc.uniqueArray(oneOf(OPENINGS), { maxLength: 4 }), blocks)
+    .map(([openings, body]) => `${HEAD}${openings.join('\n')}\n${body}\n`);
+}
+
+/** Runs job.sh in an empty folder. Gives the lines of its outputs and files, each byte as a character. */
+async function outcomeOf(box, command, { output = '', env = {} } = {}) {
+  const { bytes } = await box.run(
+    `rm -rf work; mkdir work; cd work; cp ../job.sh .; echo 'from_library() { seq 2 | tac; }' > library
+    { { ${command} job.sh one 'two words' ${output}; echo $? > status; } | cat > piped; } 2>&1 | cat > stderr
+    rm job.sh; find . -type f | sort | xargs tail -n +1`,
+    { env },
+  );
+  return bytes.toString('latin1').replace(/^pipespy.*\n/gm, '');
+}
+
+/** The commands of a pipeline are traced at once, and dash writes a line in pieces, so only the bytes are fixed. */
+const unordered = (text) => [...text].sort().join('');
+
+test.for(SHELLS)(
+  'a generated script does what it does in %s',
+  { timeout: 3_600_000 },
+  async (shell, { box }) => {
+    let [scripts, tapped] = [0, 0];
+    const property = fc.asyncProperty(
+      fc.noBias(scriptsFor(shell)),
+      fc.constantFrom('', '> out', '2>&1', '> out 2>&1'),
+      fc.nat(9),
+      async (text, output, dice) => {
+        box.write('job.sh', Buffer.from(text, 'latin1'));
+        box.write('report', '');
+        const env = dice === 0 ? WITHOUT_LIBC : {};
+        const wanted = await outcomeOf(box, shell, { output, env });
+        const ours = await outcomeOf(box, `pipespy -q --report ../report --script ${shell}`, { output, env });
+        if (!text.includes('set -x')) expect(ours).toBe(wanted);
+        else if (unordered(ours) !== unordered(wanted)) expect(ours).toBe(wanted);
+        const { pipelines } = JSON.parse(box.read('report'));
+        expect(pipelines[0]).toMatchObject({ line: 3, runs: 1 });
+        scripts++;
+        tapped += pipelines.filter(({ commands }) => commands.length > 1).length;
+      },
+    );
+    await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 20), endOnFailure: true });
+    expect(tapped).toBeGreaterThan(scripts * 3);
+  },
+);
+
+const CASES = [
+  [
+    'command() { echo mine; }; echo a | cat',
+    'set | grep -c __pipespy',
+    'fd=7; eval "exec $fd>file"; echo a | eval "cat >&$fd"',
+    'for n in 1; do echo a | break; done',
+    "alias both='echo a; echo b'\nboth | tr a-z A-Z",
+    'ulimit -n 8; echo a | cat',
+    "f() { echo a | cat; }; eval 'f 2>&-'",
+  ],
+  [
+    'echo x y; echo a | cat; echo "$_"',
+    'f() { echo a | cat; }; type f',
+    'echo a | cat; declare -F',
+    'FUNCNEST=1; f() { echo a | cat; }; f',
+    'trap \'echo "$BASH_COMMAND"\' ERR; true | A=1  false  2>/dev/null x >>file >&2',
+    'set -e; trap \'echo "$LINENO $BASH_COMMAND"\' EXIT\ntrue | false',
+    'shopt -s lastpipe; echo b | eval "read y"; echo $y; true | exit 4; echo not reached',
+    'set -E; trap "echo error" ERR\nf() {\nfalse | cat\n}\nf',
+  ],
+];
+
+test.for([
+  ...CASES.flat().map((text) => ['bash', text]),
+  ...CASES[0].map((text) => ['dash', text]),
+  ['dash', "sh -c 'kill -KILL $$' | cat"],
+  ['bash -a', 'echo a | cat; env | grep -c __pipespy'],
+])('as in %s: %s', async ([shell, text], { box }) => {
+  box.write('job.sh', text);
+  expect(await outcomeOf(box, `pipespy -q --script ${shell}`)).toBe(await outcomeOf(box, shell));
+});
+
+test.for(SHELLS)('the traps of a script in %s get its signals', async (shell, { box }) => {
+  for (const signal of ['TERM', 'INT', 'HUP']) {
+    box.write(
+      'job.sh',
+      `trap 'echo caught; exit 9' ${signal}; trap 'echo bye | cat' EXIT
+      sh -c 'echo ready; exec sleep 600' | cat; echo not reached`,
+    );
+    const job = box.start(`exec pipespy -q --script ${shell} job.sh`);
+    await until(() => job.stdout === 'ready\n');
+    process.kill(-job.child.pid, `SIG${signal}`);
+    expect(await job.done).toMatchObject({ stdout: 'ready\ncaught\nbye\n', status: 9 });
+  }
+});
+
+test.for(SHELLS)('a pipeline in the background outlives a script in %s', async (shell, { box }) => {
+  box.write(
+    'job.sh',
+    `{ { echo > begun; cat gate; } | tr a b > late; echo c | cat >> late; } >/dev/null 2>&1 &\nread line < begun`,
+  );
+  expect((await box.run(`mkfifo begun gate; pipespy --script ${shell} job.sh`)).status).toBe(0);
+  await box.run('echo a > gate');
+  await until(() => box.read('late') === 'b\nc\n');
+});
+
+test.for(SHELLS)('100 pipelines run at once in %s', async (shell, { box }) => {
+  box.write(
+    'job.sh',
+    `exec 3<>gate 4<>begun
+    for n in $(seq 100); do { { echo >&4; head -c 1 <&3 >/dev/null; echo $n; } | cat; } & done
+    head -c 100 <&4 >/dev/null; head -c 100 /dev/zero >&3; wait`,
+  );
+  const job = await box.run(
+    `mkfifo gate begun; pipespy --script ${shell} job.sh | sort -n | cmp - <(seq 100)`,
+  );
+  expect(job).toMatchObject({ stdout: '', stderr: '', status: 0 });
+});
+
+test('make runs its recipes through it, several at once', async ({ box }) => {
+  box.write(
+    'Makefile',
+    'all: a b c\n\t@cat a b c | sort\na b c:\n\t@echo $@ | tr a-c x-z > $@\nbad:\n\t@true | false\n',
+  );
+  const make = "make -j3 SHELL='pipespy --script sh'";
+  expect(await box.run(make)).toMatchObject({ stdout: 'x\ny\nz\n', stderr: '', status: 0 });
+  expect((await box.run(`${make} bad`)).stderr).toMatch(/diagnosis: .*false.*bad\] Error 1/s);
+});
+
+test('the options before the file are the shell’s', async ({ box }) => {
+  box.write('job.sh', 'echo one\n(exit 3) | cat\necho two\n');
+  const job = await box.run('pipespy --script bash -eo pipefail job.sh');
+  expect(job).toMatchObject({ stdout: 'one\n', status: 3 });
+  expect(job.stderr).toContain('diagnosis: job.sh:2: ');
+});
+
+test.for([
+  ['', '--script'],
+  ['nowhere', 'no such command'],
+  ['./missing', 'no such file'],
+  ['./plain', 'not executable'],
+  ['/', 'is a directory'],
+  ['cat', 'not a shell script'],
+  ['./python', 'one for python3'],
+  ['./crlf', 'CRLF'],
+  ['./lost', 'no such shell'],
+  ['bash', 'name a script'],
+  ['bash -s one', 'name a script'],
+  ['bash missing', 'no such file'],
+])('--script %s is wrong usage', async ([words, cause], { box }) => {
+  box.write('plain', 'echo ran');
+  box.write('python', '#!/usr/bin/env python3\n', 0o755);
+  box.write('crlf', '#!/bin/sh\r\necho ran\r\n', 0o755);
+  box.write('lost', '#!/nowhere/bash\necho ran\n', 0o755);
+  const job = await box.run(`pipespy --script ${words}`);
+  expect(job).toMatchObject({ stdout: '', status: 2 });
+  expect(job.stderr.toLowerCase()).toContain(cause.toLowerCase());
+});
+
+test.for([
+  ['with', {}],
+  ['without', WITHOUT_LIBC],
+])('300 healthy runs %s the native module say nothing and leave nothing', async ([, env], { box }) => {
+  box.write(
+    'job.sh',
+    `rounds() { for n in $(seq $1); do echo $n | cat > /dev/null; done; ls /proc/$PPID/fd > open; wc -l < open; }
+    rounds 10; rounds 290`,
+  );
+  const job = await box.run('mkdir tmp; TMPDIR=$PWD/tmp pipespy --report report --script bash job.sh', {
+    env,
+  });
+  const [early, late] = job.stdout.split('\n').map(Number);
+  expect(job).toMatchObject({ stderr: '', status: 0 });
+  expect(JSON.parse(box.read('report')).pipelines).toMatchObject([{ runs: 300, failures: 0 }]);
+  // Those of the last run may still be open, and some spare pipes.
+  expect(late).toBeLessThan(early + 20);
+  expect(readdirSync(box.path('tmp'))).toEqual([]);
+});
