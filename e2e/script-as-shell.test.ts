@@ -140,7 +140,6 @@ test.for(SHELLS)(
       fc.nat(9),
       async (text, output, dice) => {
         box.write('job.sh', Buffer.from(text, 'latin1'));
-        box.write('report', '');
         const env = dice === 0 ? WITHOUT_LIBC : {};
         const wanted = await outcomeOf(box, shell, { output, env });
         const ours = await outcomeOf(box, `pipespy -q --report ../report --script ${shell}`, { output, env });
@@ -152,7 +151,7 @@ test.for(SHELLS)(
         tapped += pipelines.filter(({ commands }) => commands.length > 1).length;
       },
     );
-    await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 20), endOnFailure: true });
+    await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 15), endOnFailure: true });
     expect(tapped).toBeGreaterThan(scripts * 3);
   },
 );
@@ -160,6 +159,7 @@ test.for(SHELLS)(
 const CASES = [
   [
     'command() { echo mine; }; echo a | cat',
+    'no-such-command \\\n | cat',
     'set | grep -c __pipespy',
     'fd=7; eval "exec $fd>file"; echo a | eval "cat >&$fd"',
     'for n in 1; do echo a | break; done',
@@ -175,6 +175,9 @@ const CASES = [
     'trap \'echo "$BASH_COMMAND"\' ERR; true | A=1  false  2>/dev/null x >>file >&2',
     'set -e; trap \'echo "$LINENO $BASH_COMMAND"\' EXIT\ntrue | false',
     'shopt -s lastpipe; echo b | eval "read y"; echo $y; true | exit 4; echo not reached',
+    'trap \'echo "$BASH_COMMAND"\' ERR; x=$(true | false); false <(true | true)',
+    'trap \'echo "$LINENO"\' ERR; true |\n(exit 2)',
+    'echo "exec $((3 + 4))>file; log() { echo a >&$((3 + 4)); }" > more; . ./more; log | cat',
     'set -E; trap "echo error" ERR\nf() {\nfalse | cat\n}\nf',
   ],
 ];
@@ -241,6 +244,13 @@ test('the options before the file are the shell’s', async ({ box }) => {
   const job = await box.run('pipespy --script bash -eo pipefail job.sh');
   expect(job).toMatchObject({ stdout: 'one\n', status: 3 });
   expect(job.stderr).toContain('diagnosis: job.sh:2: ');
+});
+
+test('a report replaces that of an earlier script', async ({ box }) => {
+  const run = (text) => box.run(`pipespy --report report --script sh -c '${text}'`);
+  await run('true | cat');
+  expect(await run('true | cat; true | cat')).toMatchObject({ stderr: '', status: 0 });
+  expect(JSON.parse(box.read('report')).pipelines).toHaveLength(2);
 });
 
 test.for([

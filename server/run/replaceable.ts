@@ -5,7 +5,11 @@ import { attempt } from '../system/errors.ts';
 
 /** A longer file is judged by so much of its start. */
 const MAX_READ = 1 << 20;
-const REPORT_KEYS = ['version', 'ended', 'bytes', 'lines', 'waited', 'malformed'];
+/** Those of a stream's report, and those of a script's. */
+const REPORT_KEYS = [
+  ['version', 'ended', 'bytes', 'lines', 'waited', 'malformed'],
+  ['version', 'ended', 'seconds', 'diagnosis'],
+];
 const REPORT_START = /^\{\n {2}"version": \d+,\n {2}"name": [^\n]*\n {2}"ended": /;
 
 interface FileKind {
@@ -27,7 +31,7 @@ const REPORT: FileKind = {
     // Several reports in one file are somebody's collection.
     if (!isWhole) return REPORT_START.test(start) && !start.includes('\n}');
     const value: unknown = attempt(() => JSON.parse(start));
-    return value instanceof Object && REPORT_KEYS.every((key) => key in value);
+    return value instanceof Object && REPORT_KEYS.some((keys) => keys.every((key) => key in value));
   },
 };
 

@@ -5,7 +5,7 @@
 import type { Command, Pipeline, SyntaxNode } from 'unbash';
 import type { Edit } from './hook-text.ts';
 import { quoted } from './quoting.ts';
-import { nodesIn, wordsOf } from './syntax.ts';
+import { isErrorTrap, nodesIn } from './syntax.ts';
 
 const TABLES = { BASH_COMMAND: '__pipespy_command', LINENO: '__pipespy_line' };
 const VARIABLE = /(?<!\\)\$(?:\{(BASH_COMMAND|LINENO)\}|(BASH_COMMAND|LINENO)\b)/g;
@@ -28,11 +28,10 @@ export function lookUpEdits(script: SyntaxNode, source: string): Edit[] {
   for (const node of source.includes('trap') ? nodesIn(script) : []) {
     const isTrap = node.type === 'Command' && node.name?.value === 'trap';
     const isExpansion = node.type === 'SimpleExpansion' || node.type === 'ParameterExpansion';
-    const isForErrors = isTrap && wordsOf(node).some((word) => /^err$/i.test(word));
     if (!isTrap && !(isExpansion && node.text.includes('BASH_COMMAND'))) continue;
     for (const found of source.slice(node.pos, node.end).matchAll(VARIABLE)) {
       const name = (found[1] ?? found[2]) as keyof typeof TABLES;
-      if (name === 'LINENO' && !isForErrors) continue;
+      if (name === 'LINENO' && !isErrorTrap(node)) continue;
       const at = node.pos + found.index;
       edits.set(at, { at, length: found[0].length, text: `\${${TABLES[name]}[$BASH_COMMAND]-$${name}}` });
     }

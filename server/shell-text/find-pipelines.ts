@@ -1,5 +1,6 @@
 // Finds the pipelines of a script, and what the script does with the status of each.
 import { forEachChild, type Pipeline, type Statement, type SyntaxNode } from 'unbash';
+import { isErrorTrap } from './syntax.ts';
 
 /**
  * Which failures the script is ready for. `any`: it tests the status. `no`: only a quiet status 1, which is how
@@ -13,6 +14,8 @@ export interface Surroundings {
   inFunction: string | null;
   isInBackground: boolean;
   isInSubstitution: boolean;
+  /** In `$(…)` or `<(…)`, and so part of another command's text. */
+  isInWord: boolean;
   /** Within backticks that have escapes: their text as the shell reads it, and where they start. */
   escaped: { source: string; at: number } | null;
 }
@@ -24,6 +27,9 @@ export interface Found<Node> extends Surroundings {
 export interface ScriptParts {
   pipelines: Found<Pipeline>[];
   commands: Found<Extract<SyntaxNode, { type: 'Command' }>>[];
+  /** It names $BASH_COMMAND. */
+  readsCommand: boolean;
+  trapsErrors: boolean;
 }
 
 const STRENGTH: Expectation[] = [null, 'no-unless-fatal', 'no', 'any'];
@@ -67,13 +73,20 @@ function expectationOf(parent: SyntaxNode, child: SyntaxNode, source: string): E
 }
 
 export function partsOf(script: SyntaxNode, source: string): ScriptParts {
-  const parts: ScriptParts = { pipelines: [], commands: [] };
+  const parts: ScriptParts = {
+    pipelines: [],
+    commands: [],
+    readsCommand: source.includes('BASH_COMMAND'),
+    trapsErrors: false,
+  };
   const visit = (node: SyntaxNode, outer: Surroundings, at: number): void => {
     const here = { ...outer };
     if (node.type === 'Script' && node.source !== undefined) here.escaped = { source: node.source, at };
     if (node.type === 'Function')
       Object.assign(here, { inFunction: node.name.value, expects: null, isInSubstitution: false });
     if (node.type === 'CommandExpansion') here.isInSubstitution = true;
+    if (node.type === 'CommandExpansion' || node.type === 'ProcessSubstitution') here.isInWord = true;
+    if (isErrorTrap(node)) parts.trapsErrors = true;
     if (node.type === 'Pipeline' && node.prefixes.some(({ type }) => type === 'Negation'))
       here.expects = 'any';
     if (node.type === 'Pipeline' && node.commands.length > 1) parts.pipelines.push({ ...here, node });
@@ -86,7 +99,14 @@ export function partsOf(script: SyntaxNode, source: string): ScriptParts {
   };
   visit(
     script,
-    { expects: null, inFunction: null, isInBackground: false, isInSubstitution: false, escaped: null },
+    {
+      expects: null,
+      inFunction: null,
+      isInBackground: false,
+      isInSubstitution: false,
+      isInWord: false,
+      escaped: null,
+    },
     0,
   );
   return parts;

@@ -34,15 +34,16 @@ export function changesItsShell(node: CommandNode): boolean {
 }
 
 /** The highest that is free, since scripts count up from 3. Only bash can name those above 9. */
-export function spareDescriptor(text: string, inherited: number[]): number {
+export function spareDescriptor(text: string, inherited: number[], isBash = false): number {
   // With `>&$fd`, any number that a variable is given may be one.
   const hasVariable = /[<>]& *"?\$/.test(text);
   const isUsed = (fd: number): boolean =>
     inherited.includes(fd) ||
     (hasVariable && new RegExp(`=["']?${fd}\\b`).test(text)) ||
     new RegExp(`(?<!\\d)${fd}[<>]|[<>]& *${fd}|fd/${fd}`).test(text);
-  // A file that the script sources may hold a lock on 9, as the manual of flock has it.
-  return [7, 8, 6, 5, 4, 9].find((fd) => !isUsed(fd)) ?? 19;
+  // A file that the script sources may use any of them, and most likely 9, as the manual of flock has it.
+  const high = isBash && /(^|[\s;&|({])(source|\.)\s/.test(text) ? [47] : [];
+  return [...high, 7, 8, 6, 5, 4, 9].find((fd) => !isUsed(fd)) ?? 19;
 }
 
 export interface HookPlace {
@@ -70,13 +71,15 @@ export function hooksFor(
     const joins = pipeline.operators[index] === '|&';
     // A backslash that ends the text stands for itself, and would now escape what follows.
     const lastEscape = node.end === source.length && /(?<!\\)(\\\\)*\\$/.test(source) ? '\\' : '';
+    // bash gives a command of one word the line of what follows it.
+    const continuation = isLast ? '' : (/^([ \t]*\\\n)*/.exec(source.slice(node.end))?.[0] ?? '');
     const edits: Edit[] = [
       {
         at: node.pos,
         text: `{ ${HOOK} ${id} ${index}${isLast ? '.' : ''} ${kind}${program} && :; ${open} ${escapesTime}`,
       },
       {
-        at: node.end,
+        at: node.end + continuation.length,
         text: `${lastEscape}${joins ? ' 2>&1' : ''}${close} 2>&${spare} ${spare}>&-; } ${spare}>&2 2>/dev/null `,
       },
     ];

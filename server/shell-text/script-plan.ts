@@ -79,7 +79,7 @@ export function planScript(words: string[]): ShellPlan {
   const text = source ?? '';
   const dialect = DIALECTS.find(([pattern]) => pattern.test(command.program))?.[1];
   const parsed = parse(text);
-  const spare = spareDescriptor(text, inheritedDescriptors());
+  const spare = spareDescriptor(text, inheritedDescriptors(), dialect === 'bash');
   const shell = { dialect: dialect ?? 'sh', options, spare };
   const tried = readScript(parsed, text, shell);
   const unread = (parsed.errors?.length || text.includes('\0')) && 'its syntax is wrong, or beyond pipespy';

@@ -120,7 +120,8 @@ export function readScript(script: ParsedScript, source: string, shell: Shell, r
       const [opening, closing] = markEdits(node, id);
       edits.push(opening);
       closings.unshift(closing);
-      const text = lastSimple ? printedText(lastSimple, source) : source.slice(node.pos, node.end);
+      const joined = lastSimple && node.operators[node.commands.indexOf(lastSimple)] === '|&' ? ' 2>&1' : '';
+      const text = lastSimple ? printedText(lastSimple, source) + joined : source.slice(node.pos, node.end);
       marks.push({ id, lastSimple: { text, line: lineAt((lastSimple ?? node).pos) } });
     }
     const last = node.commands.at(-1) as CommandNode;

@@ -31,6 +31,14 @@ export function wordsOf({ name, args }: Command): string[] {
   return name ? [name.value, ...args.map((word) => (word.type === 'Word' ? word.value : word.text))] : [];
 }
 
+export function isErrorTrap(node: SyntaxNode): boolean {
+  return (
+    node.type === 'Command' &&
+    node.name?.value === 'trap' &&
+    wordsOf(node).some((word) => /^err$/i.test(word))
+  );
+}
+
 function redirectsOutput(node: SyntaxNode): boolean {
   return ('redirects' in node ? node.redirects : []).some(({ descriptor, operator }) =>
     descriptor ? descriptor.type === 'FileDescriptor' && descriptor.value === 1 : /^&?>/.test(operator),

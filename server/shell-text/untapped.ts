@@ -37,7 +37,7 @@ export function whyAllUntapped(
   if (options.some((word) => /^(-[a-zA-Z]*a[a-zA-Z]*|allexport)$/.test(word)))
     return '-a would export the hooks';
   if (commands.some(({ node }) => LISTING.test(wordsOf(node).join(' ')))) return 'it would list the hooks';
-  if (source.includes('FUNCNEST') || lines.some((words) => /^ulimit -[SH]?n 1?\d$/.test(words.join(' '))))
+  if (source.includes('FUNCNEST') || lines.some((words) => /^ulimit -[SH]?n [1-4]?\d$/.test(words.join(' '))))
     return 'its limits leave the hooks no room';
   if (has('trap', /^(DEBUG|RETURN)$/) && has('set', /^(-[a-zA-Z]*T[a-zA-Z]*|functrace)$/))
     return 'its traps would see the hooks';
@@ -78,6 +78,10 @@ export function whyUntapped(found: Found<Pipeline>, parts: ScriptParts): string 
   if (found.isInBackground) return 'it runs in the background';
   if (found.inFunction !== null && isSentElsewhere(found.inFunction, parts))
     return 'its function is exported or printed';
+  if (found.isInWord && parts.readsCommand) return '$BASH_COMMAND would show the hooks';
+  // bash runs the trap twice there, and names the subshell.
+  if (found.node.commands.at(-1)?.type === 'Subshell' && parts.trapsErrors)
+    return 'it ends in a subshell, under an ERR trap';
   for (const command of found.node.commands) {
     const [first] = simpleCommandsIn(command);
     const name = first?.name?.value ?? '';
