@@ -41,6 +41,12 @@ export function whyAllUntapped(
     return 'its limits leave the hooks no room';
   if (has('trap', /^(DEBUG|RETURN)$/) && has('set', /^(-[a-zA-Z]*T[a-zA-Z]*|functrace)$/))
     return 'its traps would see the hooks';
+  if (
+    has('trap', /^ERR$/) &&
+    has('set', /^(-[a-zA-Z]*E[a-zA-Z]*|errtrace)$/) &&
+    has('set', /^(-[a-zA-Z]*x[a-zA-Z]*|xtrace)$/)
+  )
+    return 'set -x would trace the hooks in its ERR trap';
   if (has('trap', /^DEBUG$/)) return 'its DEBUG trap would see the hooks';
   if (source.includes('BASH_XTRACEFD') || process.env.BASH_XTRACEFD)
     return 'BASH_XTRACEFD would trace the hooks';
