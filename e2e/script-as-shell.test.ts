@@ -182,6 +182,7 @@ const CASES = [
     'trap \'echo "$BASH_COMMAND"\' ERR; x=$(true | false); false <(true | true)',
     'trap \'echo "$LINENO"\' ERR; true |\n(exit 2)',
     'echo "exec $((3 + 4))>file; log() { echo a >&$((3 + 4)); }" > more; . ./more; log | cat',
+    "set -E; trap 'echo $LINENO' ERR\nf() {\ntrue |\nfalse\n}\nf\ntrue |\ncat |\nfalse",
     'set -E; trap "echo error" ERR\nf() {\nfalse | cat\n}\nf',
   ],
 ];

@@ -8,6 +8,8 @@ import { quoted } from './quoting.ts';
 import { isErrorTrap, nodesIn } from './syntax.ts';
 
 const TABLES = { BASH_COMMAND: '__pipespy_command', LINENO: '__pipespy_line' };
+/** When a function has failed, the command is still its last one, but the line is that of its call. */
+const KEYS = { BASH_COMMAND: '$BASH_COMMAND', LINENO: `\${FUNCNAME-}$BASH_COMMAND` };
 const VARIABLE = /(?<!\\)\$(?:\{(BASH_COMMAND|LINENO)\}|(BASH_COMMAND|LINENO)\b)/g;
 
 function markOf(id: number): string {
@@ -33,7 +35,7 @@ export function lookUpEdits(script: SyntaxNode, source: string): Edit[] {
       const name = (found[1] ?? found[2]) as keyof typeof TABLES;
       if (name === 'LINENO' && !isErrorTrap(node)) continue;
       const at = node.pos + found.index;
-      edits.set(at, { at, length: found[0].length, text: `\${${TABLES[name]}[$BASH_COMMAND]-$${name}}` });
+      edits.set(at, { at, length: found[0].length, text: `\${${TABLES[name]}[${KEYS[name]}]-$${name}}` });
     }
   }
   return [...edits.values()];
@@ -48,13 +50,20 @@ export function printedText({ prefix, name, args, redirects }: Command, source: 
   return [...words.map(textOf), ...redirects.map(textOf).map(spaced)].join(' ');
 }
 
-export function lookUpTables(
-  pipelines: { id: number; lastSimple: { text: string; line: number } }[],
-): string {
-  const table = (value: (last: { text: string; line: number }) => string): string =>
-    pipelines.map(({ id, lastSimple }) => `[${quoted(markOf(id))}]=${quoted(value(lastSimple))}`).join(' ');
+export interface Mark {
+  id: number;
+  inFunction: string | null;
+  lastSimple: { text: string; line: number };
+}
+
+export function lookUpTables(marks: Mark[]): string {
+  const table = (name: string, entry: (mark: Mark) => [string, string]): string =>
+    `declare -A ${name}=(${marks.map((mark) => `[${entry(mark).map(quoted).join(']=')}`).join(' ')})\n`;
   return (
-    `declare -A ${TABLES.BASH_COMMAND}=(${table(({ text }) => text)})\n` +
-    `declare -A ${TABLES.LINENO}=(${table(({ line }) => String(line))})\n`
+    table(TABLES.BASH_COMMAND, ({ id, lastSimple }) => [markOf(id), lastSimple.text]) +
+    table(TABLES.LINENO, ({ id, inFunction, lastSimple }) => [
+      `${inFunction ?? ''}${markOf(id)}`,
+      String(lastSimple.line),
+    ])
   );
 }

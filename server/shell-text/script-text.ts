@@ -1,7 +1,7 @@
 // A whole script with hooks in its pipelines, and what is known of each from the text.
 import type { CommandNode, ParsedScript } from 'unbash';
 import { readable } from '../system/bytes.ts';
-import { lookUpEdits, lookUpTables, markEdits, printedText } from './err-trap-text.ts';
+import { lookUpEdits, lookUpTables, type Mark, markEdits, printedText } from './err-trap-text.ts';
 import { type Expectation, partsOf, type ScriptParts, stronger } from './find-pipelines.ts';
 import type { Dialect } from './hook-functions.ts';
 import { changesItsShell, type Edit, edited, hooksFor } from './hook-text.ts';
@@ -98,7 +98,7 @@ export function readScript(script: ParsedScript, source: string, shell: Shell, r
   };
 
   const [edits, closings]: [Edit[], Edit[]] = [[], []];
-  const marks: Parameters<typeof lookUpTables>[0] = [];
+  const marks: Mark[] = [];
   const placeOf = ({ node, escaped }: (typeof parts.pipelines | typeof sourcings)[number]): number =>
     escaped?.at ?? node.pos;
   const found = [...parts.pipelines, ...sourcings].sort((one, other) => placeOf(one) - placeOf(other));
@@ -114,7 +114,7 @@ export function readScript(script: ParsedScript, source: string, shell: Shell, r
     };
     if (node.type === 'Command') return { ...common, commands: [], untapped: 'a sourced file is not tapped' };
     const { id } = common;
-    const untapped = forAll ?? whyUntapped({ ...one, node }, parts);
+    const untapped = forAll ?? whyUntapped({ ...one, node }, parts, source);
     const lastSimple = node.commands.findLast((command) => command.type === 'Command');
     if (untapped === null && isBash) {
       const [opening, closing] = markEdits(node, id);
@@ -122,7 +122,11 @@ export function readScript(script: ParsedScript, source: string, shell: Shell, r
       closings.unshift(closing);
       const joined = lastSimple && node.operators[node.commands.indexOf(lastSimple)] === '|&' ? ' 2>&1' : '';
       const text = lastSimple ? printedText(lastSimple, source) + joined : source.slice(node.pos, node.end);
-      marks.push({ id, lastSimple: { text, line: lineAt((lastSimple ?? node).pos) } });
+      marks.push({
+        id,
+        inFunction: one.inFunction,
+        lastSimple: { text, line: lineAt((lastSimple ?? node).pos) },
+      });
     }
     const last = node.commands.at(-1) as CommandNode;
     if (untapped === null)

@@ -78,13 +78,16 @@ function isAlias(name: string, { commands }: ScriptParts): boolean {
   );
 }
 
-export function whyUntapped(found: Found<Pipeline>, parts: ScriptParts): string | null {
+export function whyUntapped(found: Found<Pipeline>, parts: ScriptParts, source: string): string | null {
   if (found.escaped) return 'it is in backticks with escapes';
   // `$!` and `kill %1` must reach the commands themselves.
   if (found.isInBackground) return 'it runs in the background';
   if (found.inFunction !== null && isSentElsewhere(found.inFunction, parts))
     return 'its function is exported or printed';
   if (found.isInWord && parts.readsCommand) return '$BASH_COMMAND would show the hooks';
+  // bash rewrites the text of a substitution, and counts the lines of that.
+  if (found.isInWord && parts.trapsErrors && source.slice(found.node.pos, found.node.end).includes('\n'))
+    return 'its ERR trap would get the wrong line';
   // bash runs the trap twice there, and names the subshell.
   if (found.node.commands.at(-1)?.type === 'Subshell' && parts.trapsErrors)
     return 'it ends in a subshell, under an ERR trap';
