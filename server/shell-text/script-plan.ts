@@ -91,7 +91,7 @@ export function planScript(words: string[], warn: (text: string) => void): Shell
   const text = source ?? '';
   const dialect = DIALECTS.find(([pattern]) => pattern.test(command.program))?.[1];
   const parsed = parse(text);
-  const spare = spareDescriptor(text, inheritedDescriptors());
+  const spare = spareDescriptor(text, inheritedDescriptors(), dialect === 'bash');
   const state = INHERITED.spyState === undefined ? null : readSpyState(INHERITED.spyState);
   const defined = state?.entries.map(({ name }) => name);
   const shell = { dialect: dialect ?? 'sh', options, spare, hasState: state !== null, defined };
