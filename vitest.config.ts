@@ -7,6 +7,6 @@ export default defineConfig({
     // Generous, since no test may depend on speed.
     testTimeout: 180_000,
     hookTimeout: 180_000,
-    maxWorkers: 2,
+    maxWorkers: 3,
   },
 });

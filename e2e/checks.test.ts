@@ -30,6 +30,7 @@ test('the report, in full', async ({ box }) => {
   const seconds = expect.any(Number);
   expect(reportIn(box)).toEqual({
     version: 1,
+    diagnosis: null,
     name: null,
     ended: 'eof',
     bytes: 30,

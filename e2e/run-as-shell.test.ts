@@ -108,7 +108,7 @@ test('a generated pipeline has the output and the status that bash gives it', { 
 });
 
 test.for([
-  ['echo a | echo \\', ''],
+  ['true | echo \\', ''],
   ['echo a | cat; echo b | cat', '2>&-'],
   ['echo a | cat', '2>&-'],
   ['echo a | cat', '>&-'],

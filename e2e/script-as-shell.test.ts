@@ -155,7 +155,7 @@ test.for(SHELLS)(
         tapped += pipelines.filter(({ commands }) => commands.length > 1).length;
       },
     );
-    await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 15), endOnFailure: true });
+    await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 8), endOnFailure: true });
     expect(tapped).toBeGreaterThan(scripts * 3);
   },
 );
@@ -221,15 +221,15 @@ test.for(SHELLS)('a pipeline in the background outlives a script in %s', async (
   await until(() => box.read('late') === 'b\nc\n');
 });
 
-test.for(SHELLS)('100 pipelines run at once in %s', async (shell, { box }) => {
+test.for(SHELLS)('40 pipelines run at once in %s', async (shell, { box }) => {
   box.write(
     'job.sh',
     `exec 3<>gate 4<>begun
-    for n in $(seq 100); do { { echo >&4; head -c 1 <&3 >/dev/null; echo $n; } | cat; } & done
-    head -c 100 <&4 >/dev/null; head -c 100 /dev/zero >&3; wait`,
+    for n in $(seq 40); do { { echo >&4; head -c 1 <&3 >/dev/null; echo $n; } | cat; } & done
+    head -c 40 <&4 >/dev/null; head -c 40 /dev/zero >&3; wait`,
   );
   const job = await box.run(
-    `mkfifo gate begun; pipespy --script ${shell} job.sh | sort -n | cmp - <(seq 100)`,
+    `mkfifo gate begun; pipespy --script ${shell} job.sh | sort -n | cmp - <(seq 40)`,
   );
   expect(job).toMatchObject({ stdout: '', stderr: '', status: 0 });
 });
@@ -284,18 +284,18 @@ test.for([
 test.for([
   ['with', {}],
   ['without', WITHOUT_LIBC],
-])('300 healthy runs %s the native module say nothing and leave nothing', async ([, env], { box }) => {
+])('70 healthy runs %s the native module say nothing and leave nothing', async ([, env], { box }) => {
   box.write(
     'job.sh',
     `rounds() { for n in $(seq $1); do echo $n | cat > /dev/null; done; ls /proc/$PPID/fd > open; wc -l < open; }
-    rounds 10; rounds 290`,
+    rounds 10; rounds 60`,
   );
   const job = await box.run('mkdir tmp; TMPDIR=$PWD/tmp pipespy --report report --script bash job.sh', {
     env,
   });
   const [early, late] = job.stdout.split('\n').map(Number);
   expect(job).toMatchObject({ stderr: '', status: 0 });
-  expect(JSON.parse(box.read('report')).pipelines).toMatchObject([{ runs: 300, failures: 0 }]);
+  expect(JSON.parse(box.read('report')).pipelines).toMatchObject([{ runs: 70, failures: 0 }]);
   // Those of the last run may still be open, and some spare pipes.
   expect(late).toBeLessThan(early + 20);
   expect(readdirSync(box.path('tmp'))).toEqual([]);

@@ -10,16 +10,18 @@ const LOOK_MILLISECONDS = { busy: 10, idle: 100 };
 export class GrowingFile {
   private size: number;
   private timer: NodeJS.Timeout | undefined;
-  private onRange = (_from: number, _to: number): void => {};
+  private readonly early: [number, number][] = [];
+  private onRange = (from: number, to: number): void => void this.early.push([from, to]);
 
   /** What the file holds now is not the command's. */
   constructor(private readonly fd: number) {
     this.size = fstatSync(fd).size;
+    if (isSameFile(fstatSync(fd), fstatSync(2))) stderr.observers.add(this.leaveOut);
   }
 
   follow(onRange: (from: number, to: number) => void): void {
     this.onRange = onRange;
-    if (isSameFile(fstatSync(this.fd), fstatSync(2))) stderr.observers.add(this.leaveOut);
+    for (const [from, to] of this.early.splice(0)) onRange(from, to);
     this.lookAfter(LOOK_MILLISECONDS.busy);
   }
 

@@ -72,7 +72,8 @@ class ErrorOutput {
   private isInLine = false;
   private readonly joinsData = isErrorOnOutput();
   isSilenced = false;
-  /** While there are any, each write is made at once, and they are told of it. Only for a regular file. */
+  /** A regular file never keeps us waiting, so it is written at once, and these are told of each write. */
+  private readonly isFile = fstatSync(2).isFile();
   readonly observers = new Set<(bytes: Buffer) => void>();
 
   /** Whoever writes again and again skips a turn while this is set, which bounds the queue. */
@@ -97,7 +98,7 @@ class ErrorOutput {
   }
 
   private send(bytes: Buffer): void {
-    if (this.observers.size > 0 && !this.isBusy) {
+    if (this.isFile) {
       attempt(() => writeFileSync(2, bytes));
       for (const observer of this.observers) observer(bytes);
       return;

@@ -102,7 +102,10 @@ function sceneOf(lineOf, size, view, held = null) {
   return {
     samples,
     history: [],
-    frame: buildFrame({ size, view, status, seat, stages: [], fieldsSize: fieldsSize(FIELDS) }, content),
+    frame: buildFrame(
+      { size, view, status, seat, stages: [], script: null, fieldsSize: fieldsSize(FIELDS) },
+      content,
+    ),
   };
 }
 
