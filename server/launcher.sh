@@ -2,9 +2,18 @@
 # What it finds goes to system/inheritance.ts, in variables named PIPESPY_*.
 # The build joins these lines into one, so every command ends in a semicolon.
 
-# A recipe of make with no pipeline in it has nothing to tap, and needs no Node.
-case "$# ${1-} ${2-} ${3-}" in
-  '4 --script sh -'*c | '4 --script /bin/sh -'*c) case $4 in *'|'*) ;; *) shift; exec "$@" ;; esac ;;
+# A recipe of make with no pipeline in it has nothing to tap, and needs no Node. Only bash would miss the
+# variables that sh has dropped for their names.
+case "${PIPESPY_STATE-}${1-} ${2-}" in '--script '*sh)
+  pipespy_text=;
+  for pipespy_word; do pipespy_flag=$pipespy_text; pipespy_text=$pipespy_word; done;
+  case "$2 ${3-} $pipespy_text" in
+    *'|'*) ;;
+    'sh -'* | '/bin/sh -'*) [ "${pipespy_flag#-*c}" ] || { shift; exec "$@"; } ;;
+    'bash -'* | '/bin/bash -'*)
+      LC_ALL=C grep -qzv '^[A-Za-z_][A-Za-z0-9_]*=' /proc/$$/environ 2>/dev/null ||
+        [ $? != 1 ] || [ "${pipespy_flag#-*c}" ] || { shift; exec "$@"; } ;;
+  esac ;;
 esac;
 
 # Where sh is bash, SHELLOPTS may have set these.
