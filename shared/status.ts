@@ -34,8 +34,38 @@ export interface Checks {
 /** A command's output goes through its tap, to a file that the tap reads behind it, or past the tap. */
 export type Route = 'tap' | 'file' | 'direct';
 
+/** What a command that does nothing was last seen waiting for. */
+export interface CommandWait {
+  /** `input` and `output` are its own pipes. `fifo-open` has yet to get a partner, and `fifo` has one that is still. */
+  on: 'input' | 'output' | 'fifo-open' | 'fifo' | 'lock' | 'socket' | 'terminal' | 'sleep';
+  /** The path of a FIFO or a lock, or a socket's peer. */
+  what: string | null;
+  /** Who has the lock, as `flock (pid 7)`. */
+  holder: string | null;
+  /** The program that waits, which may be a child of the command. */
+  program: string;
+  seconds: number;
+}
+
+/** What was observed of a command, for a diagnosis. Each is left out where it is not known. */
+export interface CommandFacts {
+  /** The most that it and its children were seen to hold. */
+  peakBytes?: number;
+  /** After SIGKILL: the system says that it killed a process for lack of memory while this one ran. */
+  ranOutOfMemory?: true;
+  /** It stays as it was when a signal came. */
+  wait?: CommandWait;
+  hasWaitedForPerson?: true;
+  /** How often a `while read` loop had gone round when `read` found no more. */
+  rounds?: number;
+  /** A process substitution among its words, whose status the shell never reports. */
+  failedSubstitution?: { text: string; status: number };
+  /** A file that the pipeline reads, and that this command's redirection or `tee` has emptied. */
+  emptiedFile?: string;
+}
+
 /** A command of `--run`. */
-export interface CommandState {
+export interface CommandState extends CommandFacts {
   text: string;
   name: string;
   /** It sends its output elsewhere than to its tap. */

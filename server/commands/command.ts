@@ -2,7 +2,7 @@
 import { EventEmitter } from 'node:events';
 import { closeSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import type { CommandState } from '../../shared/status.ts';
+import type { CommandFacts, CommandState } from '../../shared/status.ts';
 import type { CommandText } from '../shell-text/syntax.ts';
 import { now } from '../system/clock.ts';
 import { factsOf } from '../system/process-facts.ts';
@@ -36,6 +36,7 @@ export class Command extends EventEmitter<{ exit: [] }> {
   pid: number | undefined;
   inlets: Inlets = {};
   isHurried = false;
+  readonly facts: CommandFacts = {};
   /** The pipes that it writes to, by which what it leaves in the background is known. */
   pipeNames: string[] = [];
   /** Settles once it has exited and its tap has stopped copying. */
@@ -80,6 +81,7 @@ export class Command extends EventEmitter<{ exit: [] }> {
     const { place, isLast } = this;
     const errors = this.errors?.lines ?? this.joinedErrors;
     return {
+      ...this.facts,
       text: this.text.text,
       name: this.text.name,
       redirects: this.text.redirects || kind === 'direct',
