@@ -5,6 +5,7 @@ const LAYERS = [
   ['shared/widgets', 'shared/formats'],
   ['shared/status.ts', 'shared/filters'],
   ['shared/frame'],
+  ['shared/diagnosis'],
   ['shared/panes', 'shared/protocol.ts'],
   ['shared/content', 'shared/graphics'],
   ['shared/input'],

@@ -79,9 +79,18 @@ export interface CommandState extends CommandFacts {
   hasErrorsInOutput: boolean;
   cpuSeconds: number | null;
   /** With no status and no signal, it was not seen to end. `order` grows with time. `wasCutOff` says that its output had been closed under it. */
-  exit: { status: number | null; signal: string | null; order: number; wasCutOff: boolean } | null;
-  /** The last lines that it wrote to standard error. */
+  exit: {
+    status: number | null;
+    signal: string | null;
+    order: number;
+    wasCutOff: boolean;
+    isAfterSignal?: true;
+  } | null;
+  /** The last lines that it wrote to standard error, and the first that named a line of its input. */
   errors: string[];
+  hasMoreErrors?: boolean;
+  /** Its output is a terminal, so it does not buffer. */
+  hasTerminal?: boolean;
   /** `place` is its pipeline's file and line. `isExpected` says that the script is ready for its failure. */
   inScript?: { place: string; hasPipefail: boolean; isExpected: boolean };
 }
@@ -123,9 +132,29 @@ export interface ConsumerExit {
   recordLine: number | null;
   /** How many of its last records stand out. Null if it was meant to stop early, and they were not examined. */
   unusual: number | null;
+  /** The lines of those that are the likeliest cause, in that order. */
+  suspects?: number[];
 }
 
-export interface Status {
+/** The first line that has each of these. */
+export interface UnseenBytes {
+  nul?: number;
+  colour?: number;
+  bom?: number;
+  crlf?: number;
+  noFinalNewline?: number;
+}
+
+/** What was observed of a stream, for a diagnosis. */
+export interface StreamFacts {
+  /** Looked for once its reader has exited, in the stream's first megabyte and its last ones. */
+  unseen?: UnseenBytes;
+  /** After `sort`: where the header of its input has gone, or null if that is not known. */
+  movedHeaderLine?: number | null;
+  firstMalformedLine?: number;
+}
+
+export interface Status extends StreamFacts {
   name: string | null;
   ended: Ending | 'lost' | null;
   seconds: number;

@@ -50,6 +50,7 @@ export interface Settings {
   check: boolean;
   report: string | null;
   save: string | null;
+  repro: string | null;
   /** Null where nothing is masked: with `--no-redact`, or with nobody to mask it for. */
   masking: { redact: string[]; reveal: string[] | null } | null;
   buffer: number;
@@ -84,6 +85,7 @@ const WATCHING: OptionName[] = [
   'group',
   'check',
   'report',
+  'repro',
   'save',
   'hold',
   'break',
@@ -135,12 +137,14 @@ function webSettings(given: Given): WebSettings | null {
   };
 }
 
-function maskingOf(given: Given): Settings['masking'] {
-  const isSeen = given.has('share') || given.has('save');
+function maskingOf(given: Given, startsShell: boolean): Settings['masking'] {
+  // A diagnosis goes to a log.
+  const isSeen =
+    startsShell || (['share', 'save', 'repro', 'report'] as const).some((name) => given.has(name));
   const stray = (['redact', 'no-redact', 'reveal'] as const).find((name) => given.has(name));
   // With --web alone the first two have always been taken, and do nothing.
   if (stray && !isSeen && (stray === 'reveal' || !given.has('web')))
-    throw new UsageError(`--${stray} needs --share or --save`);
+    throw new UsageError(`--${stray} needs --share or --save, or a diagnosis to mask`);
   const reveal = given.has('reveal') ? given.all('reveal', values.parseNames).flat() : null;
   return given.has('no-redact') || !(isSeen || stray)
     ? null
@@ -213,8 +217,9 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
     },
     check: given.has('check'),
     report: given.last('report', values.parseText),
+    repro: given.last('repro', values.parseText),
     save: given.last('save', values.parseText),
-    masking: maskingOf(given),
+    masking: maskingOf(given, startsShell),
     buffer: given.last('buffer', values.parseBuffer) ?? (given.has('run') ? MB : 8 * MB),
     isBufferGiven: given.has('buffer'),
     lookBehind: 8 * MB,

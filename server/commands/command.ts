@@ -2,6 +2,7 @@
 import { EventEmitter } from 'node:events';
 import { closeSync } from 'node:fs';
 import { isatty } from 'node:tty';
+import { lineNamedIn } from '../../shared/diagnosis/named-line.ts';
 import type { CommandFacts, CommandState } from '../../shared/status.ts';
 import type { CommandText } from '../shell-text/syntax.ts';
 import { now } from '../system/clock.ts';
@@ -19,6 +20,9 @@ import { relay } from './relay.ts';
 /** At the end of a run, or after a signal: how long a tap may take to pass on its last bytes. */
 const LAST_BYTES_MILLISECONDS = 500;
 
+/** These exit with 0 after an error. Any other command that succeeds may only have passed such a line on. */
+const REPORTS_AND_GOES_ON = /^(jq|psql|sqlite3|mlr)$/;
+
 export interface Exit {
   status: number | null;
   signal: string | null;
@@ -31,7 +35,7 @@ interface Inlets {
   errors?: Inlet | 'output';
 }
 
-export class Command extends EventEmitter<{ exit: [] }> {
+export class Command extends EventEmitter<{ exit: []; 'named-line': [] }> {
   /** Of its wrapper, or of the shell where that runs nothing else. */
   pid: number | undefined;
   inlets: Inlets = {};
@@ -92,6 +96,8 @@ export class Command extends EventEmitter<{ exit: [] }> {
       cpuSeconds: this.cpuSeconds,
       exit,
       errors,
+      hasMoreErrors: this.errors?.hasMore,
+      hasTerminal: route?.terminal !== undefined,
       inScript: place && {
         place: place.place,
         hasPipefail: place.hasPipefail,
@@ -106,7 +112,11 @@ export class Command extends EventEmitter<{ exit: [] }> {
     this.route = route;
     this.errors =
       errors && sink
-        ? new CommandErrors(errors.read, sink, (isBusy) => this.tap.pipe.awaitErrors(isBusy))
+        ? new CommandErrors(errors.read, sink, {
+            onBusy: (isBusy) => this.tap.pipe.awaitErrors(isBusy),
+            namesLine: (line) => lineNamedIn(line, this.text.text) !== undefined,
+            onNamedLine: () => this.emit('named-line'),
+          })
         : undefined;
     const joined = route.joinsErrors && route.inlet ? 'output' : undefined;
     this.inlets = { output: route.inlet, back: route.back, errors: errors?.write ?? joined };
@@ -141,11 +151,15 @@ export class Command extends EventEmitter<{ exit: [] }> {
     route?.file?.stop();
     this.exit = { ...how, order: now(), wasCutOff: tap.wasCutOff && this.mayHaveWritten(how) };
     this.cpuSeconds = cpuSeconds ?? this.cpuSeconds;
+    // If Ctrl-C has ended it, our own signal is next in line.
+    if (how.status !== 0 && !this.isHurried) await new Promise(setImmediate);
+    if (this.isHurried && how.status !== 0) this.exit.isAfterSignal = true;
     if (this.isHurried) this.hurry();
     if (route?.file) tap.pipe.request({ type: 'end' });
     const passed = Promise.all([errors, route?.file ? this.copied : this.isLast && this.flushed()]);
     await Promise.race([passed, this.hurried]);
-    if (route?.joinsErrors && how.status !== 0) this.joinedErrors = errorLinesIn(tap.pipe.window);
+    if (route?.joinsErrors && (how.status !== 0 || REPORTS_AND_GOES_ON.test(this.text.name)))
+      this.joinedErrors = errorLinesIn(tap.pipe.window);
     this.emit('exit');
     tap.emit('changed');
   }

@@ -10,6 +10,8 @@ import type { ErrorSink } from './error-sink.ts';
 import { relay } from './relay.ts';
 
 const KEPT = { lines: 30, characters: 500, bytes: 16384 };
+/** So much of a command's errors is searched for one that names a line as they come. */
+const SEARCHED_BYTES = 1048576;
 /** As much as a pipe can be made to hold. */
 const MOST_IN_PIPE = 1048576;
 /** How programs and runtimes start a complaint. */
@@ -18,12 +20,11 @@ const ERROR_LINE = /^([\w./[\] -]{1,60}: |Traceback |[\w.]*(Error|Exception)\b)/
 const chunk = Buffer.allocUnsafe(65536);
 
 /** A line that was redrawn with CR counts in its last state. */
-function lastLinesOf(bytes: Buffer): string[] {
+function linesOf(bytes: Buffer): string[] {
   const lines = bytes.toString().split('\n');
   return lines
     .map((line) => line.trimEnd().replace(/^.*\r/s, ''))
     .filter(Boolean)
-    .slice(-KEPT.lines)
     .map((line) => withoutColourCodes(line).slice(0, KEPT.characters));
 }
 
@@ -31,8 +32,16 @@ function lastLinesOf(bytes: Buffer): string[] {
 export function errorLinesIn(window: StreamWindow): string[] {
   const { written } = window;
   const last = Buffer.alloc(Math.min(written, KEPT.bytes));
-  const lines = window.copy(written - last.length, written, last, 0) ? lastLinesOf(last) : [];
-  return lines.filter((line) => ERROR_LINE.test(line));
+  const lines = window.copy(written - last.length, written, last, 0) ? linesOf(last) : [];
+  return lines.filter((line) => ERROR_LINE.test(line)).slice(-KEPT.lines);
+}
+
+export interface ErrorListener {
+  /** Whether errors have been read, and not yet written. */
+  onBusy(isBusy: boolean): void;
+  /** The first error that names a line of the input is kept, however many follow. */
+  namesLine(error: string): boolean;
+  onNamedLine(): void;
 }
 
 /** Those that something still writes to, the oldest first. */
@@ -48,13 +57,16 @@ export function handOverErrors(): void {
 export class CommandErrors {
   private readonly socket: Socket;
   private unwritten = 0;
+  private taken = 0;
+  private naming: string[] = [];
+  private last: string[] | undefined;
   private tail: Buffer = Buffer.alloc(0);
 
-  /** `fd` is non-blocking. `onBusy` hears whether errors have been read and not yet written. */
+  /** `fd` is non-blocking. */
   constructor(
     private readonly fd: number,
     private readonly sink: ErrorSink,
-    private readonly onBusy: (isBusy: boolean) => void,
+    private readonly listener: ErrorListener,
   ) {
     const callback = (length: number): boolean => {
       this.take(length);
@@ -76,7 +88,13 @@ export class CommandErrors {
   }
 
   get lines(): string[] {
-    return this.tail.length > 0 ? lastLinesOf(this.tail) : [];
+    this.last ??= this.tail.length > 0 ? linesOf(this.tail) : [];
+    const last = this.last.slice(-KEPT.lines);
+    return [...this.naming.filter((line) => !last.includes(line)), ...last];
+  }
+
+  get hasMore(): boolean {
+    return this.lines.length >= KEPT.lines;
   }
 
   /** Takes what is in the pipe now, and settles once that is written. */
@@ -103,10 +121,20 @@ export class CommandErrors {
 
   private take(length: number): void {
     const bytes = Buffer.from(chunk.subarray(0, length));
-    this.onBusy(true);
+    this.listener.onBusy(true);
     this.unwritten++;
     this.sink.passOn(bytes);
-    void this.sink.drained().then(() => this.onBusy(--this.unwritten > 0));
-    this.tail = Buffer.concat([this.tail, bytes]).subarray(-KEPT.bytes);
+    void this.sink.drained().then(() => this.listener.onBusy(--this.unwritten > 0));
+    const all = Buffer.concat([this.tail, bytes]);
+    [this.tail, this.last] = [all.subarray(-KEPT.bytes), undefined];
+    this.taken += length;
+    if (this.naming.length > 0 || this.taken - length > SEARCHED_BYTES) return;
+    const lines = linesOf(
+      all.subarray(Math.max(0, all.length - length - 2 * KEPT.characters), all.lastIndexOf(10) + 1),
+    );
+    const index = lines.findIndex((line) => this.listener.namesLine(line));
+    // The line before it may be the one that says what is wrong.
+    this.naming = index < 0 ? [] : lines.slice(Math.max(0, index - 1), index + 1);
+    if (index >= 0) this.listener.onNamedLine();
   }
 }

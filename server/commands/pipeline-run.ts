@@ -6,6 +6,7 @@ import { gapSettings } from '../cli/settings.ts';
 import type { PumpThread } from '../pipe/pump-thread.ts';
 import type { CommandText } from '../shell-text/syntax.ts';
 import { now } from '../system/clock.ts';
+import { LocalStage } from '../tap/local-stage.ts';
 import { Tap, type TapEnd } from '../tap/tap.ts';
 import { Command } from './command.ts';
 import type { PlaceInScript } from './expected-failure.ts';
@@ -40,8 +41,6 @@ export class PipelineRun {
         const reader = commands[index + 1];
         if (reader) feed(tap, reader);
         const end = await ended;
-        // If Ctrl-C ended the command, our own signal is next in line.
-        if (tap.writer?.state().exit?.signal) await new Promise(setImmediate);
         return this.finish(tap, end);
       }),
     );
@@ -59,8 +58,15 @@ export class PipelineRun {
 /** When a reader has failed, what it left unread tells which records it had. */
 export function feed(tap: Tap, reader: Command): void {
   tap.reader = reader;
+  reader.tap.before = tap;
+  // The line has to be taken before the stream moves on.
+  reader.once('named-line', () => {
+    LocalStage.of(tap);
+    tap.emit('changed');
+  });
   reader.once('exit', () => {
     if (hasFailed(reader.state())) tap.measureConsumer();
     tap.forgetConsumer();
+    tap.emit('changed');
   });
 }

@@ -1,12 +1,14 @@
 // One pipeline of a script: how often it has run, and the runs that are kept of it.
-import { isFault } from '../../shared/frame/commands.ts';
+import { diagnosisOf, isWrong } from '../../shared/diagnosis/diagnose.ts';
 import type { Command as FlowCommand, ScriptRow } from '../../shared/status.ts';
 import type { LiveStage } from '../../shared/viewer/stage.ts';
+import { stageRows } from '../../shared/viewer/stage.ts';
 import type { PipelineText } from '../shell-text/script-text.ts';
 import { figuresOf } from '../tap/figures-stage.ts';
 import { LocalStage } from '../tap/local-stage.ts';
 import { commandReports } from '../tap/stage-report.ts';
 import type { PipelineRun } from './pipeline-run.ts';
+import { isSuspect } from './suspicion.ts';
 
 /** What a tap's ring, walker and records come to in memory: so much at least, and its bytes so many times over. */
 const COST = { least: 400_000, perByte: 3, mostBytes: 3_200_000 };
@@ -49,13 +51,10 @@ export class ScriptRun {
   }
 
   end(): void {
-    const isMalformed = (stage: LocalStage): boolean =>
-      stage.tap.settings.check && stage.status().checks.malformed > 0;
+    const taps = this.pipeline?.commands.map(({ tap }) => tap) ?? [];
     this.hasEnded = true;
     this.isFaulty =
-      (!this.pipeline?.isInterrupted &&
-        this.pipeline?.commands.some((command) => isFault(command.state()))) ||
-      this.examined.some(isMalformed);
+      (this.locals !== undefined || isSuspect(taps, true)) && isWrong(diagnosisOf(stageRows(this.examine())));
   }
 
   /** To be called once it is no longer kept. A viewer may still be looking at one that was examined. */
@@ -72,7 +71,7 @@ export class ScriptRun {
 
   examine(): LocalStage[] {
     this.locals ??= this.pipeline?.commands.map(({ tap }, index) => {
-      const stage = new LocalStage(tap);
+      const stage = LocalStage.of(tap);
       this.onStage(stage, index);
       return stage;
     });

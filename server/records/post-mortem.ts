@@ -13,7 +13,12 @@ const LAST_BYTES = 131072;
 /** Starting this much earlier lets a wrong guess at where a record starts right itself. */
 const RUN_UP = 131072;
 
-function readLast(window: StreamWindow, dialect: Dialect, consumed: number, isWhole: boolean): Sample[] {
+export function readLast(
+  window: StreamWindow,
+  dialect: Dialect,
+  consumed: number,
+  isWhole: boolean,
+): Sample[] {
   const reader = new RecordReader(withoutElements(dialect), window);
   const samples: Sample[] = [];
   const visit = (span: RecordSpan): boolean => {
@@ -53,9 +58,10 @@ export function lastRecords(
   window: StreamWindow,
   dialect: Dialect,
   consumed: number,
-  { isExact, isWhole }: { isExact: boolean; isWhole: boolean },
+  { isExact, isWhole, marksNone }: { isExact: boolean; isWhole: boolean; marksNone: boolean },
 ): Sample[] {
   const samples = dialect.format === 'binary' ? [] : readLast(window, dialect, consumed, isWhole);
+  if (marksNone && !isExact) return samples;
   const reasons = findUnusual(samples, dialect);
   return samples.map((sample, index) => {
     const reason = reasons[index] ?? (sample.fault && { field: null, words: sample.fault.reason });

@@ -45,7 +45,7 @@ export function printFindings(stages: LocalStage[]): void {
 
 /** Of several consumers that went, the last took the others down. */
 export function printLockstep(stages: LocalStage[], messages: Messages): void {
-  const gone = stages.flatMap(({ tap, postMortem }) =>
+  const gone = stages.flatMap(({ tap, evidence: { postMortem } }) =>
     tap.isLockstep && postMortem?.records ? postMortem : [],
   );
   const { exit, records } = gone.at(-1) ?? {};

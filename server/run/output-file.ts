@@ -28,7 +28,7 @@ export class OutputFile {
   constructor(
     private readonly path: string,
     /** As a message names it. */
-    private readonly content: keyof typeof KINDS,
+    private readonly content: keyof typeof KINDS | 'the records',
     private readonly context: Context,
   ) {
     const stats = attempt(() => statSync(bytesOf(path)));
@@ -64,7 +64,7 @@ export class OutputFile {
   }
 
   /** False after an error, which is printed. */
-  async write(make: () => string | Promise<string>): Promise<boolean> {
+  async write(make: () => string | Buffer | Promise<string>): Promise<boolean> {
     const { draft, target, path } = this;
     try {
       const text = await make();
@@ -94,6 +94,21 @@ export class OutputFile {
     if (!stats) return;
     if (!stats.isFile()) throw new Error('it is no longer a file');
     if (isOutputOfCommand(target)) throw new Error('it is the output of another command');
+    if (this.content === 'the records') {
+      // Records look like any other data, so the file of an earlier run can only be told from the pipeline's own.
+      const { run, script } = this.context.settings;
+      const words = [...(run?.split(/[\s<>|;&()'"=]+/) ?? []), ...(script ?? [])];
+      if (
+        words.some((word) =>
+          isSameFile(
+            stats,
+            attempt(() => statSync(bytesOf(word))),
+          ),
+        )
+      )
+        throw new Error('the pipeline uses it');
+      return;
+    }
     const kind = KINDS[this.content];
     const isUnchanged = isSame(stats, found) && stats.size === found?.size && stats.mtimeMs === found.mtimeMs;
     if (stats.size === 0 || (isUnchanged && kind.names?.test(target)) || isOfKind(target, kind)) return;

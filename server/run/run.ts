@@ -14,6 +14,8 @@ export async function run(settings: Settings): Promise<Exit> {
   const { messages, pipes, terminals } = context;
   if (settings.where !== null)
     await (await import('../cli/filter-options.ts')).checkQuery('where', settings.where);
+  for (const source of settings.masking?.redact ?? [])
+    await (await import('../cli/filter-options.ts')).patternOption('redact', source);
   const shell = settings.startsShell
     ? await (await import('../commands/shell-job.ts')).ShellJob.prepare(context)
     : undefined;
@@ -30,7 +32,17 @@ export async function run(settings: Settings): Promise<Exit> {
   await watchers?.start();
   for (const { pipe } of job.taps) pipe.startedAt = now();
   const end = await job.run(interruption);
-  const isReported = (await watchers?.writeReport(job, end.ending)) ?? true;
+  const isDiagnosed =
+    settings.startsShell || [settings.report, settings.save, settings.repro].some((path) => path !== null);
+  const diagnoses = isDiagnosed
+    ? await (await import('./diagnoses.ts')).diagnosesOf(
+        job.taps,
+        script,
+        settings,
+        shell ? undefined : watchers?.hub.stages,
+      )
+    : [];
+  const isReported = (await watchers?.writeResults(job, end.ending, diagnoses)) ?? true;
   if (libcFailure && !settings.script) messages.printLibcFailure(libcFailure);
 
   // Let the other taps end, the user finish reading, and a pager give the terminal back.
@@ -53,11 +65,8 @@ export async function run(settings: Settings): Promise<Exit> {
   web?.stopMessages();
   if (mayPrint && lingers && terminals.error) web.explainLingering();
   if (mayPrint) {
-    if (shell && !hasFinalFrame) {
-      const { printOwnCommands, printPipelines } = await import('./command-lines.ts');
-      if (script) printPipelines(script, context);
-      if (!settings.script) printOwnCommands(job.taps, context);
-    }
+    if (isDiagnosed && !hasFinalFrame)
+      (await import('./command-lines.ts')).printOutcome(job.taps, script, diagnoses, context);
     watchers?.printLastLines();
     if (!settings.script) job.final.printSummary(end, messages);
   }

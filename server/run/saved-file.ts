@@ -1,6 +1,4 @@
 // `--save`: the run as a page, written once its data has ended.
-import { diagnosisOf } from '../../shared/frame/diagnosis.ts';
-import { stageRows } from '../../shared/viewer/stage.ts';
 import type { Context } from '../cli/context.ts';
 import { maskingOf, savedPage } from '../saving/page.ts';
 import type { Interruption } from '../system/signals.ts';
@@ -43,11 +41,8 @@ export class SavedFile {
     return this.isWritten;
   }
 
-  /** A log has no view, and would otherwise look healthy after a crash. */
   announce(): void {
     const { hub, context } = this;
-    const diagnosis = context.terminals.error || hub.script ? null : diagnosisOf(stageRows(hub.stages));
-    if (diagnosis && diagnosis.tone !== 'calm') context.messages.print(diagnosis.text);
     if (this.isWritten) context.messages.print(`saved ${this.path}, with ${MASKING[maskingOf(hub.masked)]}`);
   }
 }

@@ -1,11 +1,10 @@
 // Puts together everything that watches the tap: the views, the other taps, the report and the check.
 import { asPattern, asQuery } from '../../shared/filters/spelling.ts';
 import type { Command, Ending } from '../../shared/status.ts';
+import { plural } from '../../shared/units.ts';
 import type { Context } from '../cli/context.ts';
 import { checkQuery, patternOption } from '../cli/filter-options.ts';
-import type { Settings } from '../cli/settings.ts';
 import type { Script } from '../commands/script.ts';
-import type { MaskedPipeline } from '../masking/masked-pipeline.ts';
 import type { Peers } from '../peers/peers.ts';
 import { causeOf, UsageError } from '../system/errors.ts';
 import { loadLibc } from '../system/libc.ts';
@@ -15,6 +14,7 @@ import type { Display } from '../terminal/display.ts';
 import { releaseUnreachableHolds } from '../viewers/auto-release.ts';
 import { Hub } from '../viewers/hub.ts';
 import type { WebView } from '../web/web-view.ts';
+import type { Diagnosed } from './diagnoses.ts';
 import type { CheckResult } from './exit.ts';
 import { printFindings, printLockstep } from './last-lines.ts';
 import type { OutputFile } from './output-file.ts';
@@ -38,15 +38,6 @@ async function firstCommands({ settings, terminals }: Context): Promise<Command[
   );
 }
 
-async function maskedPipeline(
-  hub: Hub,
-  { redact, reveal }: NonNullable<Settings['masking']>,
-): Promise<MaskedPipeline> {
-  const patterns = await Promise.all(redact.map((source) => patternOption('redact', source)));
-  const { MaskedPipeline, Reveal } = await import('../masking/masked-pipeline.ts');
-  return new MaskedPipeline(hub, { patterns, reveal: reveal && new Reveal(reveal) }, () => hub.refresh());
-}
-
 function mayHavePeers({ settings, terminals, pipes }: Context): boolean {
   const isSeen =
     settings.web !== null || settings.save !== null || (settings.display !== 'none' && terminals.error);
@@ -57,21 +48,26 @@ export class Watchers {
   saved: SavedFile | undefined;
   web: WebView | undefined;
   private report: OutputFile | undefined;
+  private repro: OutputFile | undefined;
+  private reproNote: string | undefined;
   peers: Peers | undefined;
   /** What draws on standard error, once it has started. */
   view: Promise<Display | undefined> | undefined;
 
   /** Each part is loaded only if it is used. Throws for wrong usage. */
   static async prepare(context: Context, job: Job, script: Script | undefined): Promise<Watchers> {
-    const { report, save, masking, web, lockstep, startsShell } = context.settings;
+    const { report, repro, save, masking, web, lockstep, startsShell } = context.settings;
     const commands = await firstCommands(context);
     if (lockstep && !startsShell && context.pipes.output === null)
       context.messages.print('no lockstep: the output is not a pipe');
     const [first, ...rest] = job.taps;
-    const stages: Hub['own'] = [new LocalStage(first), ...rest.map((tap) => new LocalStage(tap))];
+    const stages: Hub['own'] = [LocalStage.of(first), ...rest.map(LocalStage.of)];
     const hub = new Hub(stages, context.settings, script);
     const watchers = new Watchers(context, hub, script);
-    hub.masked = masking && (await maskedPipeline(hub, masking));
+    if (masking && (web || save !== null))
+      hub.masked = await (await import('./masking.ts')).maskedCopy(hub, masking, () => hub.refresh());
+    if (repro !== null)
+      watchers.repro = new (await import('./output-file.ts')).OutputFile(repro, 'the records', context);
     if (report !== null)
       watchers.report = new (await import('./output-file.ts')).OutputFile(report, 'the report', context);
     if (save !== null) watchers.saved = new (await import('./saved-file.ts')).SavedFile(save, context, hub);
@@ -110,15 +106,26 @@ export class Watchers {
     if (settings.layout === 'fullscreen' && terminals.output) await this.view;
   }
 
-  /** False after an error, which is printed. */
-  async writeReport({ final }: Job, ended: Ending): Promise<boolean> {
-    const { report, hub, script, context } = this;
-    return (
-      !report ||
-      report.write(async () =>
-        (await import('./report.ts')).reportText(hub.own, { final, script }, ended, context.settings),
-      )
-    );
+  /** The report and the records of `--repro`. False after an error, which is printed. */
+  async writeResults({ final }: Job, ended: Ending, diagnoses: Diagnosed[]): Promise<boolean> {
+    const { report, repro, hub, script, context } = this;
+    const make = async (): Promise<string> =>
+      (await import('./report.ts')).reportText(
+        hub.own,
+        { final, script, diagnoses },
+        ended,
+        context.settings,
+      );
+    const isReported = !report || (await report.write(make));
+    if (!repro || diagnoses.length === 0) return isReported;
+    const records = diagnoses.map((await import('./repro.ts')).reproOf).find(Boolean);
+    const isWritten = !records || (await repro.write(() => records.bytes));
+    const { repro: path } = context.settings;
+    if (isWritten)
+      this.reproNote = records
+        ? `wrote ${plural(records.records, 'record')} to ${path}, unmasked`
+        : `${path} was not written: the diagnosis points at no record that is kept whole`;
+    return isReported && isWritten;
   }
 
   checkResult(): CheckResult | undefined {
@@ -136,6 +143,7 @@ export class Watchers {
       if (settings.check) printFindings(stages);
       printLockstep(stages, messages);
     }
+    if (this.reproNote) messages.print(this.reproNote);
     this.saved?.announce();
   }
 

@@ -12,14 +12,42 @@ export interface PostMortem {
   records: Sample[] | null;
 }
 
-/** `stopsEarly` says that something like `head` comes later. A command's own exit status says more. */
-export function examineConsumer(tap: Tap, dialect: Dialect, stopsEarly: boolean): PostMortem | null {
+const MOST_SUSPECTS = 3;
+
+/** Of records that stand out in the same way the first, since it would have done the harm already. */
+function suspectsAmong(records: Sample[], errors: string): number[] {
+  const rankOf = ({ fault, unusual, text }: Sample): number => {
+    const name = unusual?.field?.split('.').at(-1);
+    return fault ? 0 : name ? (errors.includes(name) ? 1 : 2) : text.trim() === '' ? 3 : 4;
+  };
+  const firsts = new Map<string, Sample>();
+  for (const record of records.toReversed())
+    if (record.unusual)
+      firsts.set(`${record.unusual.field} ${record.unusual.words.replace(/[\d.,]+/g, '')}`, record);
+  const ranked = [...firsts.values()].sort(
+    (one, other) => rankOf(one) - rankOf(other) || other.line - one.line,
+  );
+  const best = ranked.filter((record) => rankOf(record) === rankOf(ranked[0] as Sample));
+  return best.slice(0, MOST_SUSPECTS).map(({ line }) => line);
+}
+
+/**
+ * `stopsEarly` says that something like `head` comes later. A command's own exit status says more. Where its error
+ * names a line, or it was killed, no record is marked for looking unusual.
+ */
+export function examineConsumer(
+  tap: Tap,
+  dialect: Dialect,
+  stopsEarly: boolean,
+  namesLine: boolean,
+): PostMortem | null {
   const { consumed, reader, settings } = tap;
   const lines = consumed && linesIn(tap.pipe.window, consumed.bytes, dialect);
   if (!consumed || lines === null) return null;
   const isExact = tap.isLockstep && consumed.wasEarly;
   const isShown =
     reader !== undefined ||
+    settings.repro !== null ||
     settings.display !== 'none' ||
     settings.web !== null ||
     settings.group !== null ||
@@ -27,10 +55,12 @@ export function examineConsumer(tap: Tap, dialect: Dialect, stopsEarly: boolean)
   const isSuspect = reader ? hasFailed(reader.state()) : !stopsEarly;
   const isWanted = isExact ? isSuspect || !reader : isSuspect && (isShown || tap.isLockstep);
   const { window } = tap.pipe;
+  const marksNone = namesLine || /^SIG(KILL|TERM|HUP|INT)$/.test(reader?.state().exit?.signal ?? '');
   const records = isWanted
-    ? lastRecords(window, dialect, consumed.bytes, { isExact, isWhole: window.hasInputEnded })
+    ? lastRecords(window, dialect, consumed.bytes, { isExact, isWhole: window.hasInputEnded, marksNone })
     : null;
   const unusual = records?.filter((record) => record.unusual).length ?? null;
   const recordLine = isExact ? (records?.at(-1)?.line ?? lines) : null;
-  return { exit: { bytes: consumed.bytes, lines, recordLine, unusual }, records };
+  const suspects = suspectsAmong(records ?? [], reader?.state().errors.join() ?? '');
+  return { exit: { bytes: consumed.bytes, lines, recordLine, unusual, suspects }, records };
 }

@@ -22,7 +22,7 @@ import { Sampler } from '../records/sampler.ts';
 import type { Scan } from '../records/scan.ts';
 import { now } from '../system/clock.ts';
 import { causeOf } from '../system/errors.ts';
-import { examineConsumer, type PostMortem } from './consumer-exit.ts';
+import { Evidence } from './evidence.ts';
 import { BUCKET_MILLISECONDS, Rates, type Reading } from './rates.ts';
 import { type Searchable, Searches } from './searches.ts';
 import type { Tap, TapEnd } from './tap.ts';
@@ -30,6 +30,8 @@ import { WaitTimes } from './wait-times.ts';
 
 /** At the end a search gets this long to finish, since the last frame may be drawn at once. */
 const LAST_SEARCH_MILLISECONDS = 500;
+
+const stages = new WeakMap<Tap, LocalStage>();
 
 export class LocalStage
   extends EventEmitter<{ changed: []; moved: []; ended: []; warning: [string]; command: [Command] }>
@@ -39,9 +41,7 @@ export class LocalStage
   private readonly pipe: Tap['pipe'];
   private readonly settings: Settings;
   feeds: string | null = null;
-  /** Something like `head` comes later, so a consumer that goes is no crash. */
-  stopsEarly = false;
-  postMortem: PostMortem | null = null;
+  readonly evidence: Evidence;
   /** Null once it has failed. */
   sampler: Sampler | null;
   private readonly rates: Rates;
@@ -56,14 +56,20 @@ export class LocalStage
   private readonly waitTimes: WaitTimes;
   private hasWarnedOfObject = false;
   private epoch = 0;
-  private shown: Scan | PostMortem | null = null;
-  /** The history as the consumer had it: up to its last record, and none of the last ones left out. */
-  private lastHistory: Sample[] | null = null;
+  private shown: Scan | null = null;
+
+  /** Each tap has one stage, made when it is first asked for. */
+  static readonly of = (tap: Tap): LocalStage => {
+    const stage = stages.get(tap) ?? new LocalStage(tap);
+    stages.set(tap, stage);
+    return stage;
+  };
 
   constructor(readonly tap: Tap) {
     super();
     const { id, pipe, settings } = tap;
     [this.id, this.pipe, this.settings] = [id, pipe, settings];
+    this.evidence = new Evidence(tap, () => tap.before && LocalStage.of(tap.before).status().dialect);
     this.waitTimes = new WaitTimes(pipe.window);
     const none = { ...this.waits(), producer: 0, consumer: 0 };
     this.rates = new Rates({
@@ -123,22 +129,24 @@ export class LocalStage
   snapshot(): Snapshot {
     if (!this.end) this.withSampler((sampler) => sampler.peek());
     const scan = this.sampler?.scan ?? null;
-    const source = this.lastHistory ? this.postMortem : scan;
-    if (source !== this.shown) this.epoch++;
-    this.shown = source;
+    if (scan !== this.shown) this.epoch++;
+    this.shown = scan;
+    const { evidence } = this;
     const lengths = this.pipe.window.lengths();
-    const history = this.lastHistory ?? scan?.keeper.history.samples ?? [];
+    const history = evidence.history(scan?.keeper.history.samples ?? []);
     const waiting = this.isHeld ? this.waiting.filter(({ offset }) => offset >= lengths.bytes) : [];
-    const tail = (!this.lastHistory && this.withSampler(() => scan?.tail())) || [];
+    const last = evidence.postMortem?.records ? evidence.postMortem.exit : null;
+    const newest = history.at(-1)?.offset ?? -1;
+    const tail =
+      (!last && this.withSampler(() => scan?.tail().filter(({ offset }) => offset > newest))) || [];
     return {
       status: this.statusOf(lengths, scan),
       lengths: lengths.counts,
-      epoch: this.epoch,
+      epoch: this.epoch + evidence.epoch,
       history,
       tail,
       waiting,
-      keepsAll:
-        (scan?.keepsAll ?? true) && (!this.lastHistory || this.postMortem?.exit.bytes === lengths.bytes),
+      keepsAll: (scan?.keepsAll ?? true) && (!last || last.bytes === lengths.bytes),
       searches: this.searches.states,
     };
   }
@@ -179,15 +187,12 @@ export class LocalStage
 
   /** Takes in the news of the tap's commands and its consumer. */
   private examine(): void {
-    if (this.tap.consumed && !this.postMortem?.records) {
-      if (!this.end) this.withSampler((sampler) => sampler.work());
-      const scan = this.sampler?.scan;
-      this.postMortem =
-        this.withSampler(() => scan && examineConsumer(this.tap, scan.dialect, this.stopsEarly)) ?? null;
-      const [first] = this.postMortem?.records ?? [];
-      const earlier = first && scan?.keeper.history.samples.filter(({ offset }) => offset < first.offset);
-      this.lastHistory = earlier?.concat(this.postMortem?.records ?? []) ?? null;
-    }
+    const { tap, evidence } = this;
+    if (tap.consumed || tap.reader || tap.writer)
+      this.withSampler((sampler) => {
+        if (!this.end) sampler.work();
+        if (sampler.scan) evidence.gather(sampler.scan);
+      });
     this.emit('changed');
   }
 
@@ -303,7 +308,9 @@ export class LocalStage
       searchHasGaps: [...this.searches.states.values()].some(({ hasGaps }) => hasGaps),
       flow: end ? FREE_FLOW : this.flow,
       command: this.tap.writer?.state(),
-      consumer: this.postMortem?.exit,
+      ...this.evidence.facts,
+      firstMalformedLine: scan?.findings[0]?.line,
+      consumer: this.evidence.postMortem?.exit,
       isLockstep: this.tap.isLockstep,
       isChecked: settings.check || undefined,
       onlyNull: scan?.keeper.hasOnlyNull && scan.listed > 0 ? (scan.keepsAll ? 'all' : 'sampled') : undefined,

@@ -1,12 +1,12 @@
 import type { Size } from '../../shared/cells/layout.ts';
 import { paintAsLines } from '../../shared/cells/paint.ts';
-import { isFaulty } from '../../shared/frame/script-list.ts';
 import { withPipeline } from '../../shared/input/list-keys.ts';
 import { diagnosisLines } from '../../shared/panes/diagnosis.ts';
 import { draw } from '../../shared/panes/draw.ts';
 import { listHeight } from '../../shared/panes/pipelines.ts';
 import { stagesHeight } from '../../shared/panes/stages.ts';
 import type { ScriptRow } from '../../shared/status.ts';
+import { isFaulty } from '../../shared/viewer/script-list.ts';
 import type { Viewer } from '../../shared/viewer/viewer.ts';
 import { freshLine, panelHeight } from './panel.ts';
 import { windowSize } from './window-size.ts';

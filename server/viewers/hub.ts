@@ -3,9 +3,9 @@
 import { EventEmitter } from 'node:events';
 import type { Fields } from '../../shared/formats/fields.ts';
 import type { Frame } from '../../shared/frame/frame.ts';
-import { wholeRow } from '../../shared/frame/script-list.ts';
 import type { Role } from '../../shared/protocol.ts';
 import type { Command, ScriptState } from '../../shared/status.ts';
+import { wholeRow } from '../../shared/viewer/script-list.ts';
 import type { LiveStage, Pipeline, Snapshot, Stage } from '../../shared/viewer/stage.ts';
 import { StageCache } from '../../shared/viewer/stage-cache.ts';
 import type { Host, Sharing, Watcher } from '../../shared/viewer/viewer.ts';

@@ -1,6 +1,7 @@
 // One record in full: by its structure, as its text, or as its bytes.
 import { dispenser, joinSpans, type Span, visible, wrap } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
+import { unusualNote } from '../diagnosis/diagnose.ts';
 import { hasColourCodes } from '../formats/ansi.ts';
 import { columnName, splitCells } from '../formats/csv-cells.ts';
 import type { CsvShape, Dialect } from '../formats/dialect.ts';
@@ -15,7 +16,6 @@ import { jsonLines, type Layout, layoutFor, namedValues, textLines, wrapped } fr
 import { cutNote, type Listing } from './listing.ts';
 import type { OverlayContent } from './overlay.ts';
 import { markedSpans } from './raw-lines.ts';
-import { unusualNote } from './record-rows.ts';
 
 export const INSPECTOR_WIDTH = 100;
 const FULL_HEX_WIDTH = 76;

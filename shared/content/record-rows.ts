@@ -1,7 +1,9 @@
 // Picks the records that are on screen, and turns them into rows.
+
 import type { Size } from '../cells/layout.ts';
 import { columnsOf, joinSpans, type Span, spansWidth, textOf, truncate, visible } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
+import { unusualNote } from '../diagnosis/diagnose.ts';
 import { type Dialect, formatHasFields } from '../formats/dialect.ts';
 import { hexOffset } from '../formats/hex.ts';
 import { columnStyle, mark } from '../formats/highlight.ts';
@@ -60,10 +62,6 @@ function fitLine(line: Span[], note: Span | null, scrollX: number, frozen: numbe
     Math.max(width >> 1, width - spansWidth(scrolled)),
   );
   return [...truncate(scrolled, width - spansWidth(noted)), ...noted];
-}
-
-export function unusualNote({ field, words }: NonNullable<Sample['unusual']>): string {
-  return field === null ? words : `${field} ${words}`;
 }
 
 function noteOn(sample: Sample): Span | null {

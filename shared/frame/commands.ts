@@ -3,6 +3,8 @@ import type { CommandState } from '../status.ts';
 
 /** Runtimes end their complaint with a stack or their version, so the last line is not always the one. */
 const COMPLAINT = /^(?!\s+at ).*(error|exception|fatal|panic)/i;
+/** It only marks a place in the line above. */
+const POINTER = /---\^|\^---/;
 
 /** A shell reports a signal to one of its own commands as 128 and the signal's number. */
 export function wasStoppedBySigpipe({ exit }: CommandState): boolean {
@@ -14,9 +16,17 @@ export function hasFailed(command: CommandState | undefined): boolean {
   return Boolean(command && (command.exit?.status || command.exit?.signal) && !wasStoppedBySigpipe(command));
 }
 
+/** Their status 1 is an answer. */
+export function saysFilesDiffer({ text, exit }: CommandState): boolean {
+  return (
+    exit?.status === 1 && /^(\S*\/)?((color|z|s)?diff|z?cmp|git diff\b.*--(exit-code|quiet))\b/.test(text)
+  );
+}
+
 /** In a script, a command that has lost its reader does harm only under `pipefail`, but there even by SIGPIPE. */
 export function isFault(command: CommandState): boolean {
   const { exit, inScript } = command;
+  if (exit?.isAfterSignal || saysFilesDiffer(command)) return false;
   if (!inScript || !exit?.wasCutOff) return hasFailed(command);
   return inScript.hasPipefail && !inScript.isExpected && exit.status !== 0;
 }
@@ -32,6 +42,7 @@ export function outcomeOf(command: CommandState): string {
 
 /** Up to `most` of its last error lines, which end in the one that says the most. */
 export function complaintOf({ errors }: CommandState, most: number): string[] {
-  const end = errors.findLastIndex((line) => COMPLAINT.test(line)) + 1 || errors.length;
+  const end =
+    errors.findLastIndex((line) => COMPLAINT.test(line) && !POINTER.test(line)) + 1 || errors.length;
   return errors.slice(Math.max(0, end - most), end);
 }

@@ -43,10 +43,18 @@ export interface StageRow {
 export interface Diagnosis {
   /** A fixed word for the report. */
   kind: string;
-  /** The command at fault, from 1, and the line of its input that is pointed at. */
+  /** The command at fault, from 1. */
   command?: number;
-  line?: number;
+  /** What happened. It quotes no record. */
   text: string;
+  /** The command's own words, and a next step where there is a sure one. */
+  error?: string;
+  next?: string;
+  /** The lines of its stage that it points at, the likeliest first. They are the command's input, unless `isOfOutput`. */
+  lines?: number[];
+  isOfOutput?: true;
+  /** Their records, for whoever has looked them up. The text is null for one that is no longer kept. */
+  records?: { line: number; text: string | null; note: string | null }[];
   tone: 'alarm' | 'warning' | 'calm';
   /** For the title, where there is no room for the sentence. */
   title?: string;

@@ -1,19 +1,47 @@
-// The sentence under the table, on what is wrong.
+// What is wrong: what happened, the record, and what to try.
 import type { CellBuffer } from '../cells/buffer.ts';
 import { inset, type Rect } from '../cells/layout.ts';
-import { type Span, visible, wrapWords } from '../cells/spans.ts';
+import { type Span, visible, wrap, wrapWords } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
-import type { Outline } from '../frame/frame.ts';
+import { recordWords, sentencesOf } from '../diagnosis/diagnose.ts';
+import type { Diagnosis, Outline } from '../frame/frame.ts';
 import { list } from '../widgets/list.ts';
 
 const TONES = { alarm: STYLE.alarm, warning: STYLE.warning, calm: STYLE.faint };
+/** The inspector has the rest of a longer record. */
+const RECORD_ROWS = 6;
+
+function recordLines([record]: NonNullable<Diagnosis['records']>, width: number): Span[][] {
+  if (!record) return [];
+  const [place, text] = recordWords(record);
+  const room = Math.max(1, width - 2);
+  const shown = text.length > room * RECORD_ROWS ? `${text.slice(0, room * (RECORD_ROWS - 1))}…` : text;
+  const note: Span[] = record.note
+    ? [
+        ['  ', ''],
+        [record.note, STYLE.warning],
+      ]
+    : [];
+  const spans = visible([
+    [place, STYLE.faint],
+    [shown, record.text === null ? STYLE.faint : STYLE.strong],
+  ]);
+  const together = wrap([...spans, ...visible(note)], room);
+  const alone = wrap(spans, room);
+  const lines = together.length > alone.length ? [...alone, ...wrap(visible(note.slice(1)), room)] : together;
+  return lines.map((line) => [['  ', ''], ...line]);
+}
 
 export function diagnosisLines({ diagnosis, size }: Outline): Span[][] {
   if (!diagnosis) return [];
-  const { text, tone } = diagnosis;
+  const { text, tone, records = [], next } = diagnosis;
+  const width = size.width - 2;
   // The verdict has the colour, and what follows it is plain.
   let left = text.search(/\.( |$)/) + 1;
-  return wrapWords(text, size.width - 2).map((line) => {
+  const sentences = wrapWords(
+    sentencesOf(records.length > 0 ? { ...diagnosis, next: undefined } : diagnosis),
+    width,
+  ).map((line) => {
     const length = Math.max(0, left);
     left -= line.length + 1;
     return visible([
@@ -21,6 +49,9 @@ export function diagnosisLines({ diagnosis, size }: Outline): Span[][] {
       [line.slice(length), ''],
     ]);
   });
+  const advice =
+    records.length > 0 && next ? wrapWords(next, width).map((line) => visible([[line, '']])) : [];
+  return [...sentences, ...recordLines(records, width), ...advice];
 }
 
 export function drawDiagnosis(cells: CellBuffer, area: Rect, outline: Outline): void {

@@ -3,9 +3,9 @@ import type { CellBuffer } from '../cells/buffer.ts';
 import { inset, isEmpty, type Rect } from '../cells/layout.ts';
 import { type Span, visible } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
+import { paceOf } from '../diagnosis/pace.ts';
 import { canBeMalformed, formatLabel } from '../formats/dialect.ts';
-import { complaintOf, hasFailed, outcomeOf } from '../frame/commands.ts';
-import { paceOf } from '../frame/diagnosis.ts';
+import { complaintOf, hasFailed, outcomeOf, saysFilesDiffer } from '../frame/commands.ts';
 import { isBinary, type Outline, type StageRow } from '../frame/frame.ts';
 import type { Status } from '../status.ts';
 import { formatBytes, formatCount, formatShare } from '../units.ts';
@@ -54,7 +54,8 @@ function stateCell(status: Status): Span[] {
   const { command, ended, flow, isSilent, consumer } = status;
   if (!command || flow.held || isSilent)
     return ended || flow.held || isSilent || consumer ? stateOf(status).slice(-1) : [];
-  if (hasFailed(command) && ended !== 'signal') return [[`✗ ${outcomeOf(command)}`, STYLE.alarm]];
+  if (saysFilesDiffer(command)) return [['exit 1: they differ', STYLE.faint]];
+  if (hasFailed(command) && !command.exit?.isAfterSignal) return [[`✗ ${outcomeOf(command)}`, STYLE.alarm]];
   return [[outcomeOf(command), command.exit?.status === 0 ? STYLE.good : STYLE.faint]];
 }
 

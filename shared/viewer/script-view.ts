@@ -1,10 +1,11 @@
 // Which pipeline of a script one viewer has before them, and the list around it.
+import { withRecords } from '../diagnosis/diagnose.ts';
 import { outcomeOf } from '../frame/commands.ts';
 import type { Diagnosis, ScriptList } from '../frame/frame.ts';
-import { diagnosisOfRow, isFaulty, pipelineRow } from '../frame/script-list.ts';
 import type { View } from '../frame/view.ts';
 import type { ScriptRow, ScriptState } from '../status.ts';
 import { clamp } from '../units.ts';
+import { diagnosisOfRow, isFaulty, pipelineRow } from './script-list.ts';
 import { type Pipeline, type Stage, stageRows } from './stage.ts';
 
 /** No window shows more of a list. */
@@ -54,9 +55,14 @@ export function listOf(pipeline: Pipeline, script: ScriptState, view: View, isFi
   };
 }
 
+export function recordsAdded(pipeline: Pipeline, diagnosis: Diagnosis | null): Diagnosis | null {
+  const stage = diagnosis?.lines?.length && pipeline.stages.find(({ id }) => id === diagnosis.stage);
+  return stage ? withRecords(diagnosis, pipeline.snapshotOf(stage).history) : diagnosis;
+}
+
 /** Under the list, while the chosen row has none of its own: that of the first pipeline that went wrong. */
 export function firstDiagnosis(pipeline: Pipeline, script: ScriptState): Diagnosis | null {
   const row = script.rows.find(isFaulty);
-  const diagnosis = row && diagnosisOfRow(row, stageRows(stagesOfRow(pipeline, row)));
+  const diagnosis = row && recordsAdded(pipeline, diagnosisOfRow(row, stageRows(stagesOfRow(pipeline, row))));
   return diagnosis ? { ...diagnosis, stage: undefined } : null;
 }

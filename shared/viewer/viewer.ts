@@ -4,12 +4,11 @@ import { timeLimit } from '../clock.ts';
 import { buildFrame } from '../content/build-frame.ts';
 import type { GuestLink } from '../content/help.ts';
 import { copyOf, currentSample, cutNote, type Listing } from '../content/listing.ts';
+import { diagnosisOf, sampleAt } from '../diagnosis/diagnose.ts';
 import { adviceOn } from '../filters/advice.ts';
 import { compileFilter, type Filter, type Mistake } from '../filters/filter.ts';
 import type { Fields } from '../formats/fields.ts';
-import { diagnosisOf } from '../frame/diagnosis.ts';
 import type { Frame, Notice, StageRow, SurfaceState } from '../frame/frame.ts';
-import { diagnosisOfRow } from '../frame/script-list.ts';
 import { type Input, layoutOf, type Prompt, type View } from '../frame/view.ts';
 import { type Effect, update } from '../input/keys.ts';
 import { withStage } from '../input/moves.ts';
@@ -18,7 +17,8 @@ import { fieldsSize } from '../panes/fields.ts';
 import type { Role } from '../protocol.ts';
 import type { Command, ScriptRow, ScriptState, Status } from '../status.ts';
 import { RecordList, unusualOnly } from './record-list.ts';
-import { firstDiagnosis, isOpen, listOf, rowOf, stagesOfRow } from './script-view.ts';
+import { diagnosisOfRow } from './script-list.ts';
+import { firstDiagnosis, isOpen, listOf, recordsAdded, rowOf, stagesOfRow } from './script-view.ts';
 import { type Pipeline, type Snapshot, type Stage, stageRows } from './stage.ts';
 
 const NOTICE_MILLISECONDS = 4000;
@@ -193,7 +193,7 @@ export class Viewer {
     const rows = this.rows(status);
     const stages = rows.length > 1 || status.command ? rows : [];
     const script = this.script && listOf(this.pipeline, this.script, view, surface.isFinal);
-    const diagnosis = diagnosisOfRow(this.row, rows);
+    const diagnosis = recordsAdded(this.pipeline, diagnosisOfRow(this.row, rows));
     const isListed = this.script && !script?.isOpen && (!diagnosis || this.row?.line === null);
     const seat = {
       ...surface,
@@ -238,16 +238,15 @@ export class Viewer {
     this.heldStage = held?.id;
   }
 
-  /** A diagnosis brings up its stage, and there the last unusual record. Each does so once. */
+  /** A diagnosis brings up its stage, and there the record that it points at. Each does so once. */
   private turnToDiagnosis({ height }: Size): void {
     const rows = this.rows(this.snapshot().status);
-    const { stage } = diagnosisOf(rows) ?? {};
-    const unusual = rows.find(({ id }) => id === stage)?.status.consumer?.unusual;
-    const key = `${stage} ${unusual}`;
-    if (stage === undefined || key === this.diagnosed || (this.isSteered && !unusual)) return;
+    const { stage, lines: [line] = [] } = diagnosisOf(rows) ?? {};
+    const key = `${stage} ${line}`;
+    if (stage === undefined || key === this.diagnosed || (this.isSteered && !line)) return;
     this.diagnosed = key;
     if (stage !== this.stage.id) this.view = withStage(this.view, stage);
-    const cursor = unusual ? this.listing().samples.findLast((sample) => sample.unusual)?.offset : undefined;
+    const cursor = line ? sampleAt(this.listing().samples, line)?.offset : undefined;
     if (cursor !== undefined) this.view = { ...this.view, cursor, cursorRow: height >> 3 };
   }
 

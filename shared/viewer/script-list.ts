@@ -1,9 +1,10 @@
 // The rows of a script's list, from its state and the stages of each run.
+
+import { diagnosisOf } from '../diagnosis/diagnose.ts';
+import { hasFailed, outcomeOf, wasStoppedBySigpipe } from '../frame/commands.ts';
+import { type Diagnosis, isBinary, type PipelineRow, type StageRow } from '../frame/frame.ts';
 import type { ScriptRow, ScriptState } from '../status.ts';
 import { formatCount } from '../units.ts';
-import { hasFailed, outcomeOf, wasStoppedBySigpipe } from './commands.ts';
-import { diagnosisOf } from './diagnosis.ts';
-import { type Diagnosis, isBinary, type PipelineRow, type StageRow } from './frame.ts';
 
 export const WHOLE = 'whole';
 
@@ -25,7 +26,9 @@ export function runNote({ run, runs, failures }: Pick<ScriptRow, 'run' | 'runs' 
 
 export function diagnosisOfRow(row: ScriptRow | undefined, stages: StageRow[]): Diagnosis | null {
   const diagnosis = diagnosisOf(stages);
-  return diagnosis && row ? { ...diagnosis, text: diagnosis.text + runNote(row) } : diagnosis;
+  return diagnosis && row
+    ? { ...diagnosis, text: diagnosis.text + (diagnosis.tone === 'calm' ? '' : runNote(row)) }
+    : diagnosis;
 }
 
 function stateOf(

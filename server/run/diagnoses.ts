@@ -1,0 +1,67 @@
+// The diagnoses of a run that has ended, as a log and a report may have them: masked, like a saved page.
+import { diagnosisOf, isWrong, withRecords } from '../../shared/diagnosis/diagnose.ts';
+import type { Diagnosis } from '../../shared/frame/frame.ts';
+import type { Status } from '../../shared/status.ts';
+import { type Pipeline, type Stage, stageRows } from '../../shared/viewer/stage.ts';
+import type { Settings } from '../cli/settings.ts';
+import type { Script } from '../commands/script.ts';
+import type { ScriptRun } from '../commands/script-pipeline.ts';
+import { isSuspect } from '../commands/suspicion.ts';
+import { LocalStage } from '../tap/local-stage.ts';
+import type { Tap } from '../tap/tap.ts';
+
+/** What is not masked by then is not shown. */
+const MASKING_MILLISECONDS = 1500;
+
+export interface Diagnosed {
+  diagnosis: Diagnosis;
+  /** The originals, and their statuses as they may be shown. */
+  stages: readonly Stage[];
+  statuses: Status[];
+  /** In a script. */
+  run?: ScriptRun;
+}
+
+async function diagnose(
+  stages: readonly Stage[],
+  { masking }: Settings,
+  deadline: number,
+): Promise<Diagnosed | undefined> {
+  const found = diagnosisOf(stageRows(stages));
+  if (!isWrong(found)) return undefined;
+  const original: Pipeline = {
+    stages,
+    snapshotOf: (stage) => stage.snapshot(),
+    fieldsOf: (stage) => stage.fields(),
+  };
+  const masked = masking && (await (await import('./masking.ts')).maskedCopy(original, masking, () => {}));
+  while (masked && !masked.work() && Date.now() < deadline);
+  const shown = masked ?? original;
+  const rows = stageRows(shown.stages);
+  // Under --reveal the errors are hidden, and a rule that reads them finds less.
+  const diagnosis = diagnosisOf(rows) ?? { ...found, error: undefined };
+  const stage = shown.stages.find(({ id }) => id === diagnosis.stage);
+  return {
+    diagnosis: withRecords(diagnosis, stage?.snapshot().history ?? []),
+    stages,
+    statuses: rows.map(({ status }) => status),
+  };
+}
+
+/** Those of a script's pipelines in the order of the source, or else that of the run's own taps. */
+export async function diagnosesOf(
+  taps: Tap[],
+  script: Script | undefined,
+  settings: Settings,
+  peers?: readonly Stage[],
+): Promise<Diagnosed[]> {
+  const deadline = Date.now() + MASKING_MILLISECONDS;
+  const all: Diagnosed[] = [];
+  for (const { lastFaulty: run } of script?.pipelines ?? []) {
+    const found = run && (await diagnose(run.stages, settings, deadline));
+    if (found) all.push({ ...found, run });
+  }
+  if (all.length > 0 || settings.script || !(settings.isWatched || isSuspect(taps, false))) return all;
+  const own = await diagnose(peers ?? taps.map(LocalStage.of), settings, deadline);
+  return own ? [own] : [];
+}

@@ -1,0 +1,92 @@
+// What a stage keeps for a diagnosis: facts about its stream, and the records that one may point at.
+import { namedLineOf } from '../../shared/diagnosis/named-line.ts';
+import type { Dialect } from '../../shared/formats/dialect.ts';
+import type { Sample, StreamFacts } from '../../shared/status.ts';
+import { countOf, recordAtLine, stretchesOf } from '../records/record-at-line.ts';
+import type { Scan } from '../records/scan.ts';
+import { unseenBytesIn } from '../records/unseen-bytes.ts';
+import { examineConsumer, type PostMortem } from './consumer-exit.ts';
+import type { Tap } from './tap.ts';
+
+const LF = 10;
+
+export class Evidence {
+  readonly facts: StreamFacts = {};
+  postMortem: PostMortem | null = null;
+  /** Something like `head` comes later, so a consumer that goes is no crash. */
+  stopsEarly = false;
+  /** Grows whenever the history that it gives starts over. */
+  epoch = 0;
+  /** By their line. */
+  private readonly pinned = new Map<number, Sample | undefined>();
+  private made: { from: readonly Sample[]; length: number; epoch: number; history: Sample[] } | undefined;
+
+  /** `inputDialect` is that of the stream that the tap's command reads. */
+  constructor(
+    private readonly tap: Tap,
+    private readonly inputDialect: () => Dialect | null | undefined,
+  ) {}
+
+  /** Takes in the news of the tap's commands and its consumer, before the bytes are gone. */
+  gather(scan: Scan): void {
+    const { tap, facts } = this;
+    const reader = tap.reader?.state();
+    const named = reader && namedLineOf(reader);
+    if (named)
+      this.pin(Math.min(named.line, tap.pipe.window.counts().lines), scan, `${reader.name} names this line`);
+    if (tap.consumed && !this.postMortem?.records) {
+      this.postMortem = examineConsumer(tap, scan.dialect, this.stopsEarly, named !== undefined);
+      if (this.postMortem?.records) this.epoch++;
+    }
+    if (reader?.exit && (!facts.unseen || (tap.end && facts.unseen.noFinalNewline === undefined))) {
+      facts.unseen = unseenBytesIn(tap.pipe.window, scan.dialect);
+      for (const line of Object.values(facts.unseen)) this.pin(line, scan);
+    }
+    if (tap.end && tap.writer?.state().name === 'sort') this.findHeader();
+  }
+
+  /** After a crash it ends with the consumer's last record, and none of the last ones is left out. */
+  history(kept: readonly Sample[]): readonly Sample[] {
+    const { made, epoch } = this;
+    if (epoch === 0) return kept;
+    if (made?.from === kept && made.length === kept.length && made.epoch === epoch) return made.history;
+    const last = this.postMortem?.records ?? [];
+    const earlier = kept.filter(({ offset }) => offset < (last[0]?.offset ?? Number.POSITIVE_INFINITY));
+    const byOffset = new Map([...earlier, ...last].map((sample) => [sample.offset, sample]));
+    for (const sample of this.pinned.values()) {
+      const known = sample && byOffset.get(sample.offset);
+      if (sample)
+        byOffset.set(
+          sample.offset,
+          known ? { ...known, keptAs: 'pinned', unusual: sample.unusual ?? known.unusual } : sample,
+        );
+    }
+    const history = [...byOffset.values()].sort((one, other) => one.offset - other.offset);
+    this.made = { from: kept, length: kept.length, epoch, history };
+    return history;
+  }
+
+  private pin(line: number, { dialect }: Scan, words?: string): void {
+    if (this.pinned.has(line)) return;
+    const sample = recordAtLine(this.tap.pipe.window, dialect, line);
+    this.pinned.set(line, sample && words ? { ...sample, unusual: { field: null, words } } : sample);
+    this.epoch++;
+  }
+
+  /** Sets the line that a table's header has gone to, or null if that is not among the bytes that are left. */
+  private findHeader(): void {
+    const { tap } = this;
+    const { csv } = this.inputDialect() ?? {};
+    const head = tap.before?.pipe.window.head;
+    if (!csv?.names || csv.headerLine !== 1 || !head || tap.writer?.state().exit?.status !== 0) return;
+    const header = head.subarray(0, head.indexOf(LF) + 1);
+    const stretches = stretchesOf(tap.pipe.window, LF);
+    const [start] = stretches;
+    if (!start?.bytes.length || start.bytes.subarray(0, header.length).equals(header)) return;
+    const needle = Buffer.concat([Buffer.of(LF), header]);
+    const { bytes, line = 0 } = stretches.find((stretch) => stretch.bytes.includes(needle)) ?? {};
+    this.facts.movedHeaderLine = bytes
+      ? line + 1 + countOf(bytes.subarray(0, bytes.indexOf(needle)), LF)
+      : null;
+  }
+}

@@ -1,0 +1,90 @@
+// What is wrong with a pipeline: the first rule that holds, and the records that it points at.
+import type { Diagnosis, StageRow } from '../frame/frame.ts';
+import type { Sample } from '../status.ts';
+import { formatCount } from '../units.ts';
+import { malformed, onlyNull } from './bad-records.ts';
+import { earlyExit } from './early-exit.ts';
+import { emptyOutput } from './empty-output.ts';
+import { failure } from './failure.ts';
+import { namedLine } from './named-line.ts';
+import { slowCommand } from './pace.ts';
+import { type Rule, stepsOf } from './rule.ts';
+import { emptiedFile, failedSubstitution, shortLoop, sortedHeader } from './silent-faults.ts';
+import { binaryToGrep } from './unseen-bytes.ts';
+import { waiting } from './waiting.ts';
+
+/** Causes come before what they lead to. */
+const SURE: Rule[] = [emptiedFile, failedSubstitution, failure, namedLine, shortLoop, binaryToGrep];
+const OF_ONE_PIPELINE: Rule[] = [
+  ...SURE,
+  earlyExit,
+  emptyOutput,
+  sortedHeader,
+  onlyNull,
+  malformed,
+  waiting,
+  slowCommand,
+];
+/** A script's pipeline may well put out nothing, or null, or take its time. */
+const IN_SCRIPT: Rule[] = [
+  ...SURE,
+  (steps, stages) => (stages[0]?.status.isChecked ? malformed(steps, stages) : null),
+  waiting,
+];
+
+/** A calm remark gives way to any later rule's finding. */
+export function diagnosisOf(stages: StageRow[]): Diagnosis | null {
+  const steps = stepsOf(stages);
+  if (steps.length === 0 && stages.some(({ status }) => status.ended === 'signal')) return null;
+  const place = steps[0]?.command.inScript?.place;
+  let best: Diagnosis | null = null;
+  for (const rule of place === undefined ? OF_ONE_PIPELINE : IN_SCRIPT) {
+    const found = rule(steps, stages) ?? null;
+    best = found && (!best || found.tone !== 'calm') ? found : best;
+    if (best && best.tone !== 'calm') break;
+  }
+  return best && place !== undefined ? { ...best, text: `${place}: ${best.text}` } : best;
+}
+
+/** Whether it belongs in a log and a report. Being slow is nothing wrong. */
+export function isWrong(diagnosis: Diagnosis | null): diagnosis is Diagnosis {
+  return diagnosis !== null && diagnosis.tone !== 'calm' && diagnosis.kind !== 'slow';
+}
+
+/** The kept record that has this line in it. */
+export function sampleAt(samples: readonly Sample[], line: number): Sample | undefined {
+  const sample = samples.findLast((one) => one.line <= line);
+  return sample && sample.line + (sample.text.match(/\n/g)?.length ?? 0) >= line ? sample : undefined;
+}
+
+export function unusualNote({ field, words }: NonNullable<Sample['unusual']>): string {
+  return field === null ? words : `${field} ${words}`;
+}
+
+/** `samples` are those of its stage, masked or not, as the reader may see them. */
+export function withRecords(diagnosis: Diagnosis, samples: readonly Sample[]): Diagnosis {
+  const records = diagnosis.lines?.map((line) => {
+    const sample = sampleAt(samples, line);
+    const why =
+      diagnosis.kind === 'error-at-line' ? undefined : sample?.unusual && unusualNote(sample.unusual);
+    return { line, text: sample?.text ?? null, note: sample?.fault?.reason ?? why ?? null };
+  });
+  return { ...diagnosis, records };
+}
+
+/** What happened, what the command said, and what to try. */
+export function sentencesOf({ text, error, next }: Diagnosis): string {
+  return [text, error && `It said: ${error.trim()}${next && !/[.!?]$/.test(error) ? '.' : ''}`, next]
+    .filter(Boolean)
+    .join(' ');
+}
+
+export function recordWords({
+  line,
+  text,
+}: NonNullable<Diagnosis['records']>[number]): [place: string, text: string] {
+  const place = `line ${formatCount(line)}`;
+  return text === null
+    ? [place, ' is no longer kept']
+    : [`${place}: `, text.replace(/\s*[\r\n]\s*/g, ' ') || '(blank)'];
+}

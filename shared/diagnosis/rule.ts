@@ -1,0 +1,74 @@
+// What the rules have in common. A rule looks at what was observed of a pipeline, and says only that.
+import type { Diagnosis, StageRow } from '../frame/frame.ts';
+import type { CommandState, Status } from '../status.ts';
+import { formatBytes, plural } from '../units.ts';
+
+/** A command, with the taps on either side of it. */
+export interface Step {
+  command: CommandState;
+  /** From 1. */
+  number: number;
+  /** With its number, since a pipeline may have three of a name. */
+  name: string;
+  /** Undefined for the first, unless FILEs feed it. */
+  input: StageRow | undefined;
+  output: StageRow;
+  previous: Step | undefined;
+  next: Step | undefined;
+}
+
+export type Rule = (steps: Step[], stages: StageRow[]) => Diagnosis | null | undefined;
+
+export function stepsOf(stages: StageRow[]): Step[] {
+  const steps: Step[] = [];
+  for (const [index, output] of stages.entries()) {
+    const { command } = output.status;
+    if (!command) continue;
+    const previous = steps.at(-1);
+    const number = steps.length + 1;
+    const name = `${command.name} (command ${number})`;
+    const step = { command, number, name, input: stages[index - 1], output, previous, next: undefined };
+    if (previous) previous.next = step;
+    steps.push(step);
+  }
+  return steps;
+}
+
+/** A rule that holds for the first command of which it is true. What a script tests is no fault. */
+export function forEachStep(rule: (step: Step) => Diagnosis | null | undefined | false): Rule {
+  return (steps) => {
+    for (const step of steps) {
+      const found = !step.command.inScript?.isExpected && rule(step);
+      if (found) return found;
+    }
+    return null;
+  };
+}
+
+export function later({ next }: Step): Step[] {
+  return next ? [next, ...later(next)] : [];
+}
+
+export function amountOf(status: Status): string {
+  return status.dialect?.format === 'binary' ? formatBytes(status.bytes) : plural(status.lines, 'line');
+}
+
+/** It has ended, and nothing came through. Output that went elsewhere is not known to be empty. */
+export function isEmpty(stage: StageRow | undefined): boolean {
+  return stage?.status.ended === 'eof' && stage.status.bytes === 0 && !stage.status.command?.redirects;
+}
+
+export function isGrep({ name }: CommandState): boolean {
+  return /grep$|^(rg|ag)$/.test(name);
+}
+
+/** That is how grep and its like say that nothing matched. */
+export function hasMatchedNothing(command: CommandState): boolean {
+  return isGrep(command) && command.exit?.status === 1 && command.errors.length === 0;
+}
+
+/** Its whole job is to put out a part or another form of its input. */
+export function isFilter({ name, text }: CommandState): boolean {
+  const isQuiet = /\s(-[a-zA-Z]*[qo]\b|--quiet|--output)|\bsystem *\(|\bprintf?\b[^;}]*[>|]/.test(text);
+  return /^([gm]?awk|sed|jq|yq|mlr|cut|tr|join|sort|head|tail|[ef]?grep|rg)$/.test(name) && !isQuiet;
+}
