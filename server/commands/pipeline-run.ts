@@ -58,7 +58,7 @@ export class PipelineRun {
 /** When a reader has failed, what it left unread tells which records it had. */
 export function feed(tap: Tap, reader: Command): void {
   tap.reader = reader;
-  reader.tap.before = tap;
+  [tap.after, reader.tap.before] = [reader.tap, tap];
   // The line has to be taken before the stream moves on.
   reader.once('named-line', () => {
     LocalStage.of(tap);

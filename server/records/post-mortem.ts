@@ -4,7 +4,7 @@ import type { Sample } from '../../shared/status.ts';
 import { HEAD_SIZE, type StreamWindow } from '../pipe/stream-window.ts';
 import { endedLinesAt } from './line-numbers.ts';
 import { RecordReader } from './record-reader.ts';
-import { isPreamble, MAX_SAMPLE, sampleOf } from './sample.ts';
+import { MAX_SAMPLE, sampleOf } from './sample.ts';
 import type { RecordSpan } from './spans.ts';
 import { findUnusual } from './unusual.ts';
 
@@ -23,7 +23,7 @@ export function readLast(
   const samples: Sample[] = [];
   const visit = (span: RecordSpan): boolean => {
     // A blank line is no record of JSON or CSV, but can end a consumer all the same.
-    if (!isPreamble(span, dialect) && span.start < consumed && span.end >= consumed - LAST_BYTES)
+    if (span.start < consumed && span.end >= consumed - LAST_BYTES)
       samples.push(
         sampleOf(span, reader.bytesOf(span, MAX_SAMPLE), dialect, 'last', samples.at(-1)?.offset ?? null),
       );
@@ -60,7 +60,10 @@ export function lastRecords(
   consumed: number,
   { isExact, isWhole, marksNone }: { isExact: boolean; isWhole: boolean; marksNone: boolean },
 ): Sample[] {
-  const samples = dialect.format === 'binary' ? [] : readLast(window, dialect, consumed, isWhole);
+  const samples =
+    dialect.format === 'binary'
+      ? []
+      : readLast(window, dialect, consumed, isWhole).filter((sample) => !sample.isPreamble);
   if (marksNone && !isExact) return samples;
   const reasons = findUnusual(samples, dialect);
   return samples.map((sample, index) => {

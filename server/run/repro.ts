@@ -1,5 +1,6 @@
 // `--repro`: the records that a diagnosis points at, as they came, under their table's header.
 import { diagnosisOf, sampleAt } from '../../shared/diagnosis/diagnose.ts';
+import type { Dialect } from '../../shared/formats/dialect.ts';
 import type { Sample } from '../../shared/status.ts';
 import { stageRows } from '../../shared/viewer/stage.ts';
 import type { StreamWindow } from '../pipe/stream-window.ts';
@@ -21,6 +22,18 @@ function bytesOf(
   return bytes.subarray(0, size + ending.length);
 }
 
+/** What stands before a table's first row. Any other stream has only its byte-order mark, with its first line. */
+function openingOf(
+  { head }: StreamWindow,
+  { csv, bom, lineEnd, encoding }: Dialect,
+  hasFirstLine: boolean,
+): Buffer {
+  let end = hasFirstLine || encoding.startsWith('utf-16') ? bom : 0;
+  for (let line = 1; line < (csv?.dataLine ?? 0); line++)
+    end = head.indexOf(lineEnd, end) + (encoding === 'utf-16le' ? 2 : 1);
+  return head.subarray(0, end);
+}
+
 /** Null where it points at no record that is still whole. */
 export function reproOf({ stages }: Diagnosed): { bytes: Buffer; records: number } | null {
   const { stage: id, lines = [] } = diagnosisOf(stageRows(stages)) ?? {};
@@ -32,15 +45,11 @@ export function reproOf({ stages }: Diagnosed): { bytes: Buffer; records: number
   const pointed = lines
     .flatMap((line) => sampleAt(history, line) ?? [])
     .sort((one, other) => one.offset - other.offset);
-  const header = history.filter(({ isPreamble }) => isPreamble);
   // A header alone would not make the command fail again.
-  const records =
-    pointed.every(({ isPreamble }) => isPreamble) && pointed.length > 0
-      ? history.filter(({ isPreamble }) => !isPreamble).slice(0, 1)
-      : pointed.filter(({ isPreamble }) => !isPreamble);
-  const all = [...header, ...records];
-  const parts = all.map((sample) => bytesOf(sample, window, lineEnd));
-  if (records.length === 0 || parts.includes(null)) return null;
-  const bom = all[0]?.line === 1 ? window?.head.subarray(0, all[0].offset) : undefined;
-  return { bytes: Buffer.concat([bom ?? Buffer.alloc(0), ...(parts as Buffer[])]), records: records.length };
+  const isHeader = pointed.length > 0 && pointed.every(({ isPreamble }) => isPreamble);
+  const rows = (isHeader ? history : pointed).filter(({ isPreamble }) => !isPreamble);
+  const parts = rows.slice(0, isHeader ? 1 : undefined).map((sample) => bytesOf(sample, window, lineEnd));
+  if (parts.length === 0 || parts.includes(null)) return null;
+  const opening = window && status.dialect ? [openingOf(window, status.dialect, rows[0]?.line === 1)] : [];
+  return { bytes: Buffer.concat([...opening, ...(parts as Buffer[])]), records: parts.length };
 }

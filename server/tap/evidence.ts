@@ -40,8 +40,13 @@ export class Evidence {
     }
     if (reader?.exit && (!facts.unseen || (tap.end && facts.unseen.noFinalNewline === undefined))) {
       facts.unseen = unseenBytesIn(tap.pipe.window, scan.dialect);
-      for (const line of Object.values(facts.unseen)) this.pin(line, scan);
     }
+    const isTroubled =
+      reader?.exit?.status !== 0 ||
+      reader.errors.length > 0 ||
+      reader.rounds !== undefined ||
+      tap.after?.pipe.window.read === 0;
+    if (isTroubled) for (const line of Object.values(facts.unseen ?? {})) this.pin(line, scan);
     if (tap.end && tap.writer?.state().name === 'sort') this.findHeader();
   }
 

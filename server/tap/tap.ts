@@ -39,8 +39,9 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
   /** With `--run`: the command whose output this is, and the one that reads it. */
   writer: { state(): CommandState } | undefined;
   reader: { state(): CommandState } | undefined;
-  /** The tap whose output the writer reads. */
+  /** The taps before the writer and after the reader. */
   before: Tap | undefined;
+  after: Tap | undefined;
   /** Once the consumer has gone: how many bytes it took, and whether it went before it saw their end. */
   consumed: { bytes: number; wasEarly: boolean } | null = null;
   /** Set once it has closed its input before the end, because its consumer had gone. */

@@ -65,8 +65,7 @@ export function unusualNote({ field, words }: NonNullable<Sample['unusual']>): s
 export function withRecords(diagnosis: Diagnosis, samples: readonly Sample[]): Diagnosis {
   const records = diagnosis.lines?.map((line) => {
     const sample = sampleAt(samples, line);
-    const why =
-      diagnosis.kind === 'error-at-line' ? undefined : sample?.unusual && unusualNote(sample.unusual);
+    const why = diagnosis.error ? undefined : sample?.unusual && unusualNote(sample.unusual);
     return { line, text: sample?.text ?? null, note: sample?.fault?.reason ?? why ?? null };
   });
   return { ...diagnosis, records };

@@ -22,7 +22,7 @@ function putOutNothing(step: Step, after: string = ''): Diagnosis {
       ...common,
       kind: 'data-on-stderr',
       text: `${name} wrote ${lines} to standard error and none to its output${after}.`,
-      next: `If those are the data, put 2>&1 after ${command.name}.`,
+      next: `If those are the data, put \`2>&1\` after ${command.name}.`,
       title: `${command.name} wrote only errors`,
     };
   }

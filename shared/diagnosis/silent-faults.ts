@@ -40,14 +40,14 @@ export const shortLoop = forEachStep(({ command: { rounds }, input, name, number
       ...common,
       kind: 'loop-last-line',
       text: `${text}: the last line has no newline, so read skipped it.`,
-      next: 'while read -r line || [ -n "$line" ] takes it too.',
+      next: '`while read -r line || [ -n "$line" ]` takes it too.',
       lines: [lines],
     };
   return {
     ...common,
     kind: 'loop-input-taken',
     text: `${text}: a command in the loop read the others.`,
-    next: 'Give that command < /dev/null.',
+    next: 'Give that command `< /dev/null`.',
   };
 });
 
@@ -64,7 +64,7 @@ export const sortedHeader = forEachStep((step) => {
       kind: 'header-sorted',
       command: number,
       text: `${name} sorted the header among the rows${line === null ? '' : `, to line ${formatCount(line)}`}.`,
-      next: '{ read -r header; echo "$header"; sort; } keeps it on top.',
+      next: '`{ read -r header; echo "$header"; sort; }` keeps it on top.',
       title: 'the header was sorted',
       tone: 'warning',
       stage: output.id,

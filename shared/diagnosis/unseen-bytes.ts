@@ -8,10 +8,10 @@ const WORDS: Record<
   Exclude<keyof UnseenBytes, 'noFinalNewline'>,
   { has(line: string): string; next: string }
 > = {
-  nul: { has: (line) => `has NUL bytes in line ${line}`, next: "tr -d '\\0' removes them." },
+  nul: { has: (line) => `has NUL bytes in line ${line}`, next: "`tr -d '\\0'` removes them." },
   colour: { has: () => 'has colour codes in it', next: 'Switch colour off in the command that writes them.' },
-  bom: { has: () => 'starts with a byte-order mark', next: "sed '1s/^\\xef\\xbb\\xbf//' removes it." },
-  crlf: { has: () => 'has lines that end in CRLF', next: "tr -d '\\r' removes the CR." },
+  bom: { has: () => 'starts with a byte-order mark', next: "`sed '1s/^\\xef\\xbb\\xbf//'` removes it." },
+  crlf: { has: () => 'has lines that end in CRLF', next: "`tr -d '\\r'` removes the CR." },
 };
 /** The rarer comes first. A missing newline troubles only `read` and its like, which have a rule of their own. */
 const KINDS = ['nul', 'colour', 'bom', 'crlf'] as const;
@@ -51,7 +51,7 @@ export const binaryToGrep = forEachStep((step) => {
     return null;
   const what = `${name} took its input for binary, and stopped printing matches`;
   const common = {
-    next: 'grep -a prints them all.',
+    next: '`grep -a` prints them all.',
     title: `${command.name} lost lines`,
     tone: 'warning',
   } as const;

@@ -19,7 +19,7 @@ const UNBUFFERED: [program: RegExp, cure: string][] = [
   [/grep$|^rg$/, '--line-buffered'],
   [/^sed$/, 'sed -u'],
   [/^jq$/, 'jq --unbuffered'],
-  [/^[gm]?awk$/, 'fflush() after each print (and mawk -W interactive)'],
+  [/^[gm]?awk$/, 'fflush()'],
   [/^python[\d.]*$|\.py$/, 'python3 -u'],
   [/^perl$/, '$| = 1'],
   [/^(cut|tr|uniq|paste|nl)$/, 'stdbuf -oL'],
@@ -56,7 +56,7 @@ function heldBack(step: Step): Diagnosis | undefined {
   const programs = [command.name, command.wait?.program ?? ''];
   const [, cure] = UNBUFFERED.find(([program]) => programs.some((one) => program.test(one))) ?? [];
   if (!cure || command.hasTerminal || CURED.test(command.text)) return undefined;
-  const next = `If it has lines to pass on, it is buffering them, and ${cure} stops that.`;
+  const next = `If it has lines to pass on, it is buffering them, and \`${cure}\` stops that.`;
   return { ...about(step, 'buffering', `${had}has put out nothing`), next };
 }
 
