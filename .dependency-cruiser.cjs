@@ -14,7 +14,7 @@ const LAYERS = [
   ['server/kernel'],
   ['server/pipe'],
   ['server/cli', 'server/records', 'server/shell-text'],
-  ['server/tap'],
+  ['server/tap', 'server/observing'],
   ['server/commands', 'server/masking'],
   ['server/viewers'],
   ['server/saving'],

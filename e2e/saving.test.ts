@@ -209,7 +209,7 @@ test.for(Object.keys(FORMATS))('under --reveal no other value leaves: %s', async
       // Figures such as rates can have any digits, but stand in no list, text or range.
       const outside = (text) =>
         text.replace(
-          /"(?:seconds|\w+Rate|producer|consumer|mean|share|cpuSeconds|bufferShare|id|stage|middle)":"?[\d.e-]+|"rates":\[[\d,]*/g,
+          /"(?:seconds|\w+Rate|producer|consumer|mean|share|cpuSeconds|peakBytes|bufferShare|id|stage|middle)":"?[\d.e-]+|"rates":\[[\d,]*/g,
           '',
         );
       expect(outside(JSON.stringify(stages) + guest.received)).not.toMatch(/Zq|97,?531/);

@@ -4,12 +4,12 @@ import { closeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { lineNamedIn } from '../../shared/diagnosis/named-line.ts';
 import type { CommandFacts, CommandState } from '../../shared/status.ts';
+import type { PipelineObserver } from '../observing/pipeline-observer.ts';
 import type { CommandText } from '../shell-text/syntax.ts';
 import { now } from '../system/clock.ts';
 import { factsOf } from '../system/process-facts.ts';
 import { pipeOn } from '../system/stdio.ts';
 import type { Tap, TapEnd } from '../tap/tap.ts';
-import { cpuSecondsOf } from './cpu-times.ts';
 import { CommandErrors, errorLinesIn } from './error-output.ts';
 import type { ErrorSink } from './error-sink.ts';
 import { isExpected, type PlaceInScript } from './expected-failure.ts';
@@ -40,6 +40,7 @@ export class Command extends EventEmitter<{ exit: []; 'named-line': [] }> {
   pid: number | undefined;
   inlets: Inlets = {};
   isHurried = false;
+  cpuSeconds: number | null = null;
   readonly facts: CommandFacts = {};
   /** The pipes that it writes to, by which what it leaves in the background is known. */
   pipeNames: string[] = [];
@@ -49,7 +50,6 @@ export class Command extends EventEmitter<{ exit: []; 'named-line': [] }> {
   private errors: CommandErrors | undefined;
   private copied: Promise<TapEnd> | undefined;
   private exit: CommandState['exit'] = null;
-  private cpuSeconds: number | null = null;
   private joinedErrors: string[] = [];
   private onHurried = (): void => {};
   private readonly hurried = new Promise<void>((resolve) => {
@@ -61,6 +61,7 @@ export class Command extends EventEmitter<{ exit: []; 'named-line': [] }> {
     readonly tap: Tap,
     readonly isLast: boolean,
     readonly place: PlaceInScript | undefined,
+    private readonly observer: PipelineObserver,
   ) {
     super();
     tap.writer = this;
@@ -79,8 +80,7 @@ export class Command extends EventEmitter<{ exit: []; 'named-line': [] }> {
   }
 
   state(): CommandState {
-    const { route, exit, pid } = this;
-    if (!exit && pid !== undefined) this.cpuSeconds = cpuSecondsOf(pid) ?? this.cpuSeconds;
+    const { route, exit } = this;
     const kind = route?.kind ?? (exit ? 'direct' : 'tap');
     const { place, isLast } = this;
     const errors = this.errors?.lines ?? this.joinedErrors;
@@ -127,6 +127,7 @@ export class Command extends EventEmitter<{ exit: []; 'named-line': [] }> {
   started(pid: number | undefined): void {
     const { route, tap } = this;
     this.pid = pid;
+    if (pid !== undefined && !this.exit) this.observer.started(this, pid);
     this.closeInlets();
     const { descriptors, file, terminal } = route ?? {};
     if (!descriptors) return;
@@ -145,6 +146,7 @@ export class Command extends EventEmitter<{ exit: []; 'named-line': [] }> {
     cpuSeconds: number | undefined = this.pid && factsOf(this.pid)?.childrenCpuSeconds,
   ): Promise<void> {
     if (this.exit) return;
+    this.observer.exited(this, how);
     const { tap, route } = this;
     this.closeInlets();
     const errors = this.errors?.flush();

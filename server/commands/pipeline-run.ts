@@ -3,6 +3,7 @@ import { hasFailed } from '../../shared/frame/commands.ts';
 import type { Context } from '../cli/context.ts';
 import { Messages } from '../cli/messages.ts';
 import { gapSettings } from '../cli/settings.ts';
+import { PipelineObserver } from '../observing/pipeline-observer.ts';
 import type { PumpThread } from '../pipe/pump-thread.ts';
 import type { CommandText } from '../shell-text/syntax.ts';
 import { now } from '../system/clock.ts';
@@ -27,13 +28,21 @@ export class PipelineRun {
     place?: PlaceInScript,
   ) {
     const gap = gapSettings(settings, texts.length);
+    const observer = new PipelineObserver({
+      isWrapped: texts.length > 1 || place !== undefined,
+      moved: () =>
+        this.commands
+          .map(({ tap }) => tap.pipe.window)
+          .reduce((sum, { read, written, drained }) => sum + read + written + drained, 0),
+      isInterrupted: () => this.isInterrupted,
+    });
     const commands = texts.map((text, index) => {
       const isLast = index === texts.length - 1;
       const name = `${index + 1} ${text.name}`;
       const total = isLast && settings.files.length === 0 ? settings.total : null;
       const messages = new Messages(name, terminals.error);
       const tap = new Tap(`${id}.${index + 1}`, { ...gap, name, total }, thread, messages);
-      return new Command(text, tap, isLast, place);
+      return new Command(text, tap, isLast, place, observer);
     });
     this.commands = commands as [Command, ...Command[]];
     this.ended = Promise.all(

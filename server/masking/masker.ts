@@ -30,6 +30,23 @@ function hasKeys(dialect: Dialect | null, isObject: boolean): boolean {
     : dialect?.format === 'logfmt' || dialect?.embedded !== undefined;
 }
 
+function withMaskedFacts(command: CommandState, mask: (text: string) => string): CommandState {
+  const { wait, failedSubstitution: failed, emptiedFile } = command;
+  return {
+    ...command,
+    ...(wait && {
+      wait: {
+        ...wait,
+        what: wait.what && mask(wait.what),
+        holder: wait.holder && mask(wait.holder),
+        program: mask(wait.program),
+      },
+    }),
+    ...(failed && { failedSubstitution: { ...failed, text: mask(failed.text) } }),
+    ...(emptiedFile && { emptiedFile: mask(emptiedFile) }),
+  };
+}
+
 export class Masker {
   readonly words = new KnownWords();
   /** What the text of its own command says. */
@@ -189,7 +206,7 @@ export class Masker {
     const name = this.text(command.name);
     if (this.rules.reveal)
       return {
-        ...command,
+        ...withMaskedFacts(command, () => MASK),
         name,
         text: command.text === command.name ? name : `${name} ${MASK}`,
         errors: command.errors.map(() => MASK),
@@ -203,7 +220,8 @@ export class Masker {
         errors: this.lines(command.errors, known),
       };
     const { text = name, errors } = this.commandLines;
-    return { ...command, name, text, errors };
+    const mask = (fact: string): string => (isReady ? this.lines([fact], known).join() : MASK);
+    return { ...withMaskedFacts(command, mask), name, text, errors };
   }
 
   private lines(lines: string[], known: KnownWords[]): string[] {

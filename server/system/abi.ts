@@ -47,3 +47,6 @@ export const F_SETPIPE_SZ = 1031;
 export const F_GETPIPE_SZ = 1032;
 export const O_CLOEXEC = 0x80000;
 export const SPLICE_F_NONBLOCK = 0x2;
+export const SYS_PIDFD_OPEN = 434;
+export const SYS_PIDFD_GETFD = 438;
+export const SOCKADDR_SIZE = 128;

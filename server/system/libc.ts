@@ -23,9 +23,11 @@ interface Koffi {
 
 const PROTOTYPES = {
   _exit: 'void _exit(int)',
+  close: 'int close(int)',
   dup: 'int dup(int)',
   dup2: 'int dup2(int, int)',
   fcntl: 'int fcntl(int, int, ...)',
+  getpeername: 'int getpeername(int, void *, void *)',
   getpgrp: 'int getpgrp()',
   grantpt: 'int grantpt(int)',
   ioctl: 'int ioctl(int, unsigned long, ...)',
@@ -36,6 +38,7 @@ const PROTOTYPES = {
   select: 'int select(int, void *, void *, void *, void *)',
   signal: 'intptr_t signal(int, intptr_t)',
   splice: 'intptr_t splice(int, void *, int, void *, size_t, unsigned int)',
+  syscall: 'long syscall(long, long, long, long)',
   tcgetattr: 'int tcgetattr(int, void *)',
   tcgetpgrp: 'int tcgetpgrp(int)',
   tcsetattr: 'int tcsetattr(int, int, void *)',
@@ -125,6 +128,16 @@ export class Libc {
   /** False if the user's quota is spent, or the pipe holds more than that. */
   resizePipe(fd: number, size: number): boolean {
     return this.call('fcntl')(fd, abi.F_SETPIPE_SZ, 'int', size) >= 0;
+  }
+
+  /** The `struct sockaddr` of the peer of another process's socket, through a short-lived copy of it. */
+  peerAddress(pid: number, fd: number): Buffer {
+    const [address, length] = [Buffer.alloc(abi.SOCKADDR_SIZE), Int32Array.of(abi.SOCKADDR_SIZE)];
+    const owner = this.checked(this.call('syscall')(abi.SYS_PIDFD_OPEN, pid, 0, 0));
+    const copy = this.call('syscall')(abi.SYS_PIDFD_GETFD, owner, fd, 0);
+    const isKnown = copy >= 0 && this.call('getpeername')(copy, address, length) === 0;
+    for (const open of [owner, copy]) if (open >= 0) this.call('close')(open);
+    return address.subarray(0, isKnown ? length[0] : 0);
   }
 
   splice(from: number, to: number, length: number): number {

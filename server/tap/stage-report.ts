@@ -61,6 +61,14 @@ export function commandReports(stages: LocalStage[]): object[] {
     if (!command) return [];
     const { status = null, signal = null } = command.exit ?? {};
     const cpuSeconds = command.cpuSeconds === null ? null : rounded(command.cpuSeconds);
-    return { command: command.text, status, signal, cpuSeconds, output: stageReport(stage, ended) };
+    const peakBytes = command.peakBytes ?? null;
+    return {
+      command: command.text,
+      status,
+      signal,
+      cpuSeconds,
+      peakBytes,
+      output: stageReport(stage, ended),
+    };
   });
 }

@@ -1,5 +1,5 @@
 // How a command of `--run` came out, in words.
-import type { CommandState } from '../status.ts';
+import type { CommandState, CommandWait } from '../status.ts';
 
 /** Runtimes end their complaint with a stack or their version, so the last line is not always the one. */
 const COMPLAINT = /^(?!\s+at ).*(error|exception|fatal|panic)/i;
@@ -38,6 +38,23 @@ export function outcomeOf(command: CommandState): string {
   if (exit.status === 0) return command.isReadInPart ? 'ok, not read to the end' : 'ok';
   if (exit.status === null && exit.signal === null) return 'status unknown';
   return exit.signal ? `killed by ${exit.signal}` : `exit ${exit.status}`;
+}
+
+const WAITED_FOR = {
+  input: 'input',
+  output: 'its reader',
+  terminal: 'the terminal',
+  'fifo-open': 'FIFO',
+  fifo: 'FIFO',
+  lock: 'lock',
+  socket: 'socket',
+};
+
+/** Short enough for a row, so a path is given without its folder. */
+export function waitInWords({ on, what }: CommandWait): string {
+  if (on === 'sleep') return 'sleeps';
+  const name = what?.slice(what.lastIndexOf('/') + 1);
+  return `waits for ${WAITED_FOR[on]}${name ? ` ${name}` : ''}`;
 }
 
 /** Up to `most` of its last error lines, which end in the one that says the most. */

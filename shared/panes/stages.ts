@@ -5,7 +5,7 @@ import { type Span, visible } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
 import { paceOf } from '../diagnosis/pace.ts';
 import { canBeMalformed, formatLabel } from '../formats/dialect.ts';
-import { complaintOf, hasFailed, outcomeOf, saysFilesDiffer } from '../frame/commands.ts';
+import { complaintOf, hasFailed, outcomeOf, saysFilesDiffer, waitInWords } from '../frame/commands.ts';
 import { isBinary, type Outline, type StageRow } from '../frame/frame.ts';
 import type { Status } from '../status.ts';
 import { formatBytes, formatCount, formatShare } from '../units.ts';
@@ -35,7 +35,8 @@ const COMMAND_COLUMNS: Column[] = [
   { title: 'rate', rank: 2, align: 'right' },
   { title: 'malformed', rank: 2.5, align: 'right' },
   { title: 'cpu', rank: 5, align: 'right' },
-  { title: 'state', rank: 9 },
+  { title: 'memory', rank: 2.2, align: 'right' },
+  { title: 'state', rank: 9, least: 30 },
 ];
 
 /** How many of a command's error lines stand under its row, where there is room for more than one. */
@@ -54,16 +55,17 @@ function stateCell(status: Status): Span[] {
   const { command, ended, flow, isSilent, consumer } = status;
   if (!command || flow.held || isSilent)
     return ended || flow.held || isSilent || consumer ? stateOf(status).slice(-1) : [];
+  if (command.wait && !command.exit) return [[waitInWords(command.wait), STYLE.faint]];
   if (saysFilesDiffer(command)) return [['exit 1: they differ', STYLE.faint]];
   if (hasFailed(command) && !command.exit?.isAfterSignal) return [[`✗ ${outcomeOf(command)}`, STYLE.alarm]];
   return [[outcomeOf(command), command.exit?.status === 0 ? STYLE.good : STYLE.faint]];
 }
 
-/** `extra` is the cell that differs between the two tables. */
+/** `extras` are the cells that differ between the two tables. */
 function cellsOf(
   { label, isChosen, status }: StageRow,
   previous: Status | undefined,
-  extra: string,
+  extras: string[],
 ): Span[][] {
   const kept = (key: 'lines' | 'bytes'): Span[] =>
     previous?.[key] &&
@@ -84,7 +86,7 @@ function cellsOf(
   return [
     [[`${isChosen ? '▸' : ' '} ${text}`, isChosen ? STYLE.brand : '']],
     ...figures.map((cell) => (status.command?.redirects && status.bytes === 0 ? [] : cell)),
-    extra === '' ? [] : [[extra, status.command ? '' : STYLE.faint]],
+    ...extras.map((extra): Span[] => (extra === '' ? [] : [[extra, status.command ? '' : STYLE.faint]])),
     stateCell(status),
   ];
 }
@@ -106,12 +108,13 @@ function commandRows(stages: StageRow[], isRoomy: boolean): Row[] {
   return stages.flatMap((stage, index) => {
     const { command } = stage.status;
     const cpu = command?.cpuSeconds == null ? '' : `${command.cpuSeconds.toFixed(1)}s`;
+    const memory = command?.peakBytes ? formatBytes(command.peakBytes) : '';
     const isFailed = hasFailed(command);
     const errors = command
       ? complaintOf(command, isRoomy && (isFailed || stage.isChosen) ? ERROR_LINES : 1)
       : [];
     return [
-      { id: stage.id, cells: cellsOf(stage, stages[index - 1]?.status, cpu) },
+      { id: stage.id, cells: cellsOf(stage, stages[index - 1]?.status, [cpu, memory]) },
       ...errors.map((line) => noteRow([`  ${line}`, isFailed ? STYLE.bad : STYLE.faint])),
     ];
   });
@@ -123,7 +126,7 @@ function tapRows(stages: StageRow[], isRoomy: boolean): Row[] {
     const pace = paceOf(stages, index + 1);
     const row = {
       id: stage.id,
-      cells: cellsOf(stage, stages[index - 1]?.status, isRoomy ? '' : (stage.feeds ?? '')),
+      cells: cellsOf(stage, stages[index - 1]?.status, [isRoomy ? '' : (stage.feeds ?? '')]),
     };
     if (pace) return [row, noteRow([`▼ ${pace.text}`, pace.lostSeconds > 0 ? STYLE.alarm : STYLE.warning])];
     return isRoomy && index < stages.length - 1
