@@ -26,6 +26,9 @@ const FILTERS = [
   "sh -c 'cat; kill -TERM $$'",
   'while read -r line; do echo "${line%5}"; done',
   'cat - <(seq 2 | tac)',
+  '( while read line || [ -n "$line" ]; do echo "$? $_ $line"; done )',
+  'cat - <(sort missing) <(printenv SHLVL)',
+  'cat - own$$ > own$$',
   'cat /dev/stdin "$(echo extra | cat)"',
   'tee copy 2> /dev/null',
   'cat > file',
@@ -48,6 +51,7 @@ const FILTERS = [
 ];
 const SOURCES = [
   'seq 300',
+  'cat <(sort missing) <(printenv SHLVL)',
   'seq 30000',
   'cat',
   'printf "a|b"',

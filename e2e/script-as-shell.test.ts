@@ -48,7 +48,7 @@ const SOURCES = [
     'echo "$(seq 2 | tac)"',
     '{ echo a; exit 3; }',
   ],
-  ['echo "$LINENO ${BASH_SOURCE[0]} ${FUNCNAME[*]-}"', 'cat <(seq 2 | tac)', 'cat <<< "$-"'],
+  ['echo "$LINENO ${BASH_SOURCE[0]} ${FUNCNAME[*]-}"', 'cat <(seq 2 | tac)', 'cat <(numbers 2)', 'cat <<< "$-"'],
 ];
 /** Each reads all of its input, so that no command gets SIGPIPE, and complains before it writes, so that the order is fixed. */
 const FILTERS = [
@@ -63,6 +63,8 @@ const FILTERS = [
     '{ text=$(cat); echo said >&2; echo "$text"; }',
     '{ cat | tac; }',
     'while read -r line; do echo "<$line>"; done',
+    '{ while read line || [ -n "$line" ]; do echo "$? $line"; done; }',
+    'sed -n "" - "$1" >"$1"',
     'if true; then cat; fi',
   ],
   ['{ cat; echo "$LINENO"; }', 'mapfile -t lines'],

@@ -58,6 +58,8 @@ export interface CommandFacts {
   hasWaitedForPerson?: true;
   /** How often a `while read` loop had gone round when `read` found no more. */
   rounds?: number;
+  /** That `read` has no -r, so a line that ends in a backslash shares its round with the next. */
+  mayJoinLines?: true;
   /** A process substitution among its words, whose status the shell never reports. */
   failedSubstitution?: { text: string; status: number };
   /** A file that the pipeline reads, and that this command's redirection or `tee` has emptied. */

@@ -3,13 +3,16 @@
 //   start PID PIPELINE INDEX …  we answer with the pipes to open, or with an empty line
 //   opened PID                  it has them, and the lock is free
 //   end PID STATUS [signal]     it waits until we have passed on what its command wrote
+//   note PID …                  see hook-notes.ts; it needs no lock and gets no answer
 import { closeSync, readSync, writeSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { constants } from 'node:os';
+import { NO_WRAPPER } from '../shell-text/observer-functions.ts';
 import { sleep } from '../system/clock.ts';
 import { attempt } from '../system/errors.ts';
 import { isAlive } from '../system/process-facts.ts';
 import type { Command, Exit } from './command.ts';
+import { HookNotes } from './hook-notes.ts';
 import type { NamedPipe, NamedPipes } from './named-pipes.ts';
 
 export interface HookStart {
@@ -48,17 +51,19 @@ export class HookChannel {
   private readonly timer = setInterval(() => this.check(), CHECK_MILLISECONDS);
   /** By the id of its wrapper. `done` is the pipe on which that waits at the end. */
   private readonly running = new Map<number, { command: Command; done: NamedPipe }>();
+  private readonly notes = new HookNotes();
   private unfinished = '';
   private checksWithoutLock = 0;
   /** Settles once the hook that has had its answer has opened its pipes. */
   private opening: { promise: Promise<void>; resolve(): void } | null = null;
   private isTapping = true;
 
-  /** `onStart` gives null for a command that is to run untapped. */
+  /** `onStart` gives null for a command that is to run untapped. `single` gets the notes that name no wrapper. */
   constructor(
     private readonly pipes: NamedPipes,
     private readonly onStart: (start: HookStart) => Hooked | null,
     private readonly onFailure: (cause: unknown) => void,
+    private readonly single: Command,
   ) {
     this.lock = pipes.openAs('lock');
     this.answers = pipes.openAs('answers');
@@ -75,6 +80,7 @@ export class HookChannel {
 
   /** Hooks that still wait, or come later, go on without us. */
   async close(): Promise<void> {
+    await this.notes.settle();
     clearInterval(this.timer);
     this.isTapping = false;
     // The names in its answer must not come to mean other files before it has opened them.
@@ -95,6 +101,8 @@ export class HookChannel {
       const [options, callers] = [words[4]?.split(',') ?? [], words.slice(5).map(Number)];
       if (type === 'start') this.start({ pid, pipeline: first, index, options, callers });
       else if (type === 'opened') this.opened(pid);
+      else if (type === 'note')
+        this.notes.hear(pid, pid === NO_WRAPPER ? this.single : this.running.get(pid)?.command, words.slice(1));
       else if (type === 'end') {
         // Within `$(…)` bash may say nothing of a signal.
         const isQuiet = this.running.get(pid)?.command.place?.isInSubstitution === true;

@@ -144,6 +144,7 @@ export class ShellJob implements Job {
         if (!hasWarned) this.context.messages.print(`a command runs untapped: ${causeOf(error)}`);
         hasWarned = true;
       },
+      this.pipeline.commands[0],
     );
     this.thread.yieldTo(hooks.fd);
     return hooks;

@@ -1,5 +1,6 @@
 // The shell functions behind the hooks, of builtins only. commands/hook-channel.ts has the other side.
 // A hook's arguments are its pipeline's id, its index (with a dot if it is the last), its kind, and its program.
+import { observerFunction, observerStart } from './observer-functions.ts';
 import { quoted } from './quoting.ts';
 
 /** `sh` is dash and its kin. */
@@ -49,16 +50,17 @@ const PASS_ON_WORDS = `    case $_ps_said in '' | unsure) ;; *) command echo "$_
 
 /** `1<>` neither waits for a reader nor dies without one. */
 export function hookFunctions(dialect: Dialect, { folder, base }: HookPaths, spare: number): string {
-  const [lock, answers, requests] = ['lock', 'answers', 'requests'].map((name) =>
-    quoted(`${folder}/${name}`),
-  );
+  const pathOf = (name: string): string => quoted(`${folder}/${name}`);
+  const [lock, answers, requests] = [pathOf('lock'), pathOf('answers'), pathOf('requests')];
   const under = quoted(`${base}/`);
   return `__pipespy=__pipespy_hook
 ${dialect === 'bash' ? BASH_HOOK : SH_HOOK}
+${observerFunction(dialect === 'bash', lock, requests)}
 __pipespy_start() {
   local _ps_pid="\${BASHPID-}" _ps_done= _ps_out _ps_back _ps_err _ps_signals _ps_rest TMOUT=
   [ -p ${lock} ] || return
   [ -n "$_ps_pid" ] || IFS=' ' command read -r _ps_pid _ps_rest </proc/self/stat || _ps_pid=$(exec sh -c 'echo $PPID')
+  ${observerStart(dialect === 'bash')}
   { command read -r _ps_rest <${lock} && {
     command echo start "$_ps_pid" "$@" 1<>${requests}
     IFS=, command read -r _ps_done _ps_out _ps_back _ps_err _ps_signals <${answers} || _ps_done=

@@ -5,7 +5,8 @@
 // The shell makes a process for each pair of braces, the command's wrapper. The hook tells us of it, and sends
 // its output and errors where we say. The parentheses keep the command's `exec`, `exit` and traps from the
 // wrapper, which reports the status. What the shell says in the wrapper, such as `set -x`, goes nowhere.
-import type { CommandNode, Pipeline } from 'unbash';
+import type { CommandNode, Pipeline, SyntaxNode } from 'unbash';
+import { type ObserverPlace, observersFor } from './observer-text.ts';
 import { simpleCommandsIn, wordsOf } from './syntax.ts';
 
 /** Where the function is not defined, as in one that was exported, the hook is the builtin `:`. */
@@ -54,11 +55,8 @@ export interface HookPlace {
   mayEndInShell?: boolean;
 }
 
-export function hooksFor(
-  pipeline: Pipeline,
-  source: string,
-  { id, spare, mayEndInShell }: HookPlace,
-): Edit[] {
+export function hooksFor(pipeline: Pipeline, source: string, place: HookPlace & ObserverPlace): Edit[] {
+  const { id, spare, mayEndInShell } = place;
   return pipeline.commands.flatMap((node, index) => {
     const isLast = index === pipeline.commands.length - 1;
     const isInWrapper = redirectsItself(node) || (isLast && mayEndInShell);
@@ -73,11 +71,13 @@ export function hooksFor(
     const lastEscape = node.end === source.length && /(?<!\\)(\\\\)*\\$/.test(source) ? '\\' : '';
     // bash gives a command of one word the line of what follows it.
     const continuation = isLast ? '' : (/^([ \t]*\\\n)*/.exec(source.slice(node.end))?.[0] ?? '');
+    const observers = observersFor(node, pipeline.commands, source, place);
     const edits: Edit[] = [
       {
         at: node.pos,
-        text: `{ ${HOOK} ${id} ${index}${isLast ? '.' : ''} ${kind}${program} && :; ${open} ${escapesTime}`,
+        text: `{ ${HOOK} ${id} ${index}${isLast ? '.' : ''} ${kind}${program} && :; ${observers.before}${open} ${escapesTime}`,
       },
+      ...observers.edits,
       {
         at: node.end + continuation.length,
         text: `${lastEscape}${joins ? ' 2>&1' : ''}${close} 2>&${spare} ${spare}>&-; } ${spare}>&2 2>/dev/null `,
@@ -85,6 +85,13 @@ export function hooksFor(
     ];
     return joins ? [...edits, { at: source.indexOf('|&', node.end), length: 2, text: '| ' }] : edits;
   });
+}
+
+/** A command that is all there is to the text gets no wrapper. Null if there is nothing to observe in it. */
+export function observedAlone(node: CommandNode, script: SyntaxNode, source: string): string | null {
+  const { before, edits } = observersFor(node, [node], source, { id: 0, script, isBash: true });
+  const opening = before ? [{ at: node.pos, text: `{ ${before}} 2>/dev/null; ` }] : [];
+  return before || edits.length > 0 ? edited(source, [...opening, ...edits]) : null;
 }
 
 export function edited(source: string, edits: Edit[]): string {

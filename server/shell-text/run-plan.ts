@@ -3,7 +3,8 @@ import { parse } from 'unbash';
 import { UsageError } from '../system/errors.ts';
 import { inheritedDescriptors } from '../system/start-program.ts';
 import { hookFunctions, loadingOf } from './hook-functions.ts';
-import { edited, hooksFor, spareDescriptor } from './hook-text.ts';
+import { edited, hooksFor, observedAlone, spareDescriptor } from './hook-text.ts';
+import { WITHOUT_WRAPPER } from './observer-functions.ts';
 import { readScript } from './script-text.ts';
 import type { ShellPlan } from './shell-plan.ts';
 import { commandOf, loneNodeOf, wholeOf } from './syntax.ts';
@@ -14,6 +15,7 @@ import { unsetVariables } from './unset-variables.ts';
 const MAX_COMMANDS = 32;
 const BASH = ['bash', '-o', 'pipefail', '-c', '--'];
 const NAMES_SHOWN = 3;
+const SEES_OBSERVERS = /\$\{?_\b|BASH_(COMMAND|EXECUTION_STRING)|\b(declare|typeset|compgen)\b/;
 
 function complaintAbout(text: string): string | null {
   // That file may switch extglob on.
@@ -35,8 +37,13 @@ export function planRun(text: string, warn: (text: string) => void): ShellPlan {
   const spare = spareDescriptor(text, inheritedDescriptors());
   const shell = { dialect: 'bash' as const, options: [], spare };
   const list = lone ? undefined : readScript(parsed, text, shell);
+  const single = lone?.type === 'Pipeline' || SEES_OBSERVERS.test(text) ? null : lone;
   const hooked =
-    lone?.type === 'Pipeline' ? edited(text, hooksFor(lone, text, { id: 0, spare })) : list?.hooked;
+    lone?.type === 'Pipeline'
+      ? edited(text, hooksFor(lone, text, { id: 0, spare, script: parsed, isBash: true }))
+      : single
+        ? observedAlone(single, parsed, text)
+        : list?.hooked;
   const hasHooks = Boolean(hooked) && !parsed.errors?.length && complaintAbout(hooked ?? '') === null;
   const complaint = hasHooks ? null : complaintAbout(text);
   if (complaint !== null) throw new UsageError(`--run: ${complaint}`);
@@ -57,7 +64,7 @@ export function planRun(text: string, warn: (text: string) => void): ShellPlan {
       hasHooks
         ? {
             words: [...BASH, loadingOf(paths) + hooked],
-            files: { hooks: hookFunctions('bash', paths, spare) + (list?.tables ?? '') },
+            files: { hooks: hookFunctions('bash', paths, spare) + (single ? WITHOUT_WRAPPER : (list?.tables ?? '')) },
           }
         : { words: [...BASH, text] },
   };

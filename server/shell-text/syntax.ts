@@ -45,6 +45,12 @@ function redirectsOutput(node: SyntaxNode): boolean {
   );
 }
 
+export function redirectsInput(node: SyntaxNode): boolean {
+  return ('redirects' in node ? node.redirects : []).some(({ descriptor, operator }) =>
+    descriptor ? descriptor.type === 'FileDescriptor' && descriptor.value === 0 : operator.startsWith('<'),
+  );
+}
+
 function hasPager(node: SyntaxNode): boolean {
   const expanded = (word: string): string[] =>
     word.replace(/^\$\{?(\w+)\}?$/, (whole, name) => process.env[name] ?? whole).split(' ');
