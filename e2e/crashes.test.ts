@@ -21,14 +21,16 @@ describe.runIf(process.platform === 'linux')('after a crash', () => {
       expect(await shell.run('set -o pipefail; pipespy in | eval "exec $(cat import)"')).not.toBe(0);
       const record = / 137421 !\{"id":137421,.*null\} +amount is null, 1 of the last [\d,]+\npipespy: /;
       expect(shell.text).toMatch(
-        /had read through line 13[\d,]+\. Just before that, one record is unusual\.\s+--lockstep/,
+        /had read through line 13[\d,]+\. Just before that, one record is unusual\.\n +line 137,421: .*\n --lockstep/,
       );
       expect(shell.text).toMatch(record);
       await shell.run('clear; pipespy --run "cat in | $(cat import) | sort"');
+      // jq names the line itself.
+      const evidence = name === 'jq' ? ', at line 137,421 of its input' : '\\. It had read through line';
+      expect(shell.text).toMatch(new RegExp(`${name} \\(command 2\\) failed with exit \\d${evidence}`));
       expect(shell.text).toMatch(
-        new RegExp(`${name} \\(command 2\\) failed with exit \\d\\. It had read through line`),
+        name === 'jq' ? / 137421 !\{"id":137421,.*null\} +jq names this line\n/ : record,
       );
-      expect(shell.text).toMatch(record);
     },
   );
 

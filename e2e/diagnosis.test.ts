@@ -52,7 +52,7 @@ test.for([
   [`printf '\\357\\273\\277id,n\\n1,2\\n3,4\\n' | grep ^id`, /byte-order mark.*\n.*line 1: id,n$/],
   ['printf "name,n\\nb,1\\nc,2\\nz,3\\n" | sort', /header among the rows, to line 3/],
   ['seq 3 | while read -r n; do sh -c "cat > /dev/null"; done', /ran once for 3 lines/],
-  ['seq 3 | tee >(exit 3) | wc -l', /exit 3, which the shell does not report/],
+  ['seq 3 | tee >(sh -c "cat; exit 3") | wc -l', /exit 3, which the shell does not report/],
   ['seq 3 > f; cat f | sort > f', /writes to f, which the pipeline also reads/],
   ['seq 3 | grep -q 2', /^$/],
   ['seq 3 | diff - /dev/null', /^$/],

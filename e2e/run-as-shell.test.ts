@@ -187,6 +187,14 @@ describe.for(BOTH)('%s the native module', ([, env]) => {
     },
   );
 
+  test('an error stays before the output that followed it, through later commands', async ({ box }) => {
+    const TEXT = 'for n in 1 2 3 4 5 6; do { echo error >&2; echo output; } | cat | cat; done';
+    const { stdout } = await box.run('pipespy --report r --script bash -c "$TEXT" 2>&1', {
+      env: { ...env, TEXT },
+    });
+    expect(stdout).toBe('error\noutput\n'.repeat(6));
+  });
+
   test.for(['true | { LATE & }', 'LATE &'])(
     'a background child writes on after we have gone: %s',
     async (text, { box }) => {

@@ -33,6 +33,7 @@ test('standard error has what the commands wrote, a line for each, and the summa
       'pipespy[1 seq]: 3 lines | 6B | ok',
       'pipespy[2 sh]: 0 lines | 0B | exit 4: Error: no',
       'pipespy[3 sort]: 0 lines | 0B | ok',
+      'pipespy: diagnosis: sh (command 2) failed with exit 4. It had read through line 3.',
       expect.stringMatching(/^pipespy: 0 lines \| 0B /),
     ],
     4,
@@ -196,9 +197,13 @@ describe('on a terminal', () => {
       /✗ exit 9.*✗ exit 7\n +oh no.*✗ exit 3\n sh \(command 3\) failed with exit 7\./s,
     ],
     ['a search that found nothing', 'seq 9 | grep x | sort', /grep \(command 2\) matched none of 9 lines\./],
-    ['no output', 'seq 9 | sed -n 10p | sort', /sed took 9 lines and put out nothing\./],
-    ['nulls', `cat in | head -300 | jq .typo | sort`, /jq puts out only null\./],
-    ['broken records', `head -300 in | sed 7s/.$// | cat`, /The output of sed has 1 malformed record\./],
+    ['no output', 'seq 9 | sed -n 10p | sort', /sed \(command 2\) took 9 lines and put out nothing\./],
+    ['nulls', `cat in | head -300 | jq .typo | sort`, /jq \(command 3\) puts out only null\./],
+    [
+      'broken records',
+      `head -300 in | sed 7s/.$// | cat`,
+      /The output of sed \(command 2\) has 1 malformed record\./,
+    ],
   ])('the last frame names %s', async ([, text, sentence], { box }) => {
     box.write('in', EVENTS);
     const shell = await Shell.open(box, { cols: 100, env: { TEXT: text } });

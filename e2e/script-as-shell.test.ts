@@ -48,7 +48,12 @@ const SOURCES = [
     'echo "$(seq 2 | tac)"',
     '{ echo a; exit 3; }',
   ],
-  ['echo "$LINENO ${BASH_SOURCE[0]} ${FUNCNAME[*]-}"', 'cat <(seq 2 | tac)', 'cat <(numbers 2)', 'cat <<< "$-"'],
+  [
+    'echo "$LINENO ${BASH_SOURCE[0]} ${FUNCNAME[*]-}"',
+    'cat <(seq 2 | tac)',
+    'cat <(numbers 2)',
+    'cat <<< "$-"',
+  ],
 ];
 /** Each reads all of its input, so that no command gets SIGPIPE, and complains before it writes, so that the order is fixed. */
 const FILTERS = [

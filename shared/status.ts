@@ -140,6 +140,7 @@ export interface ConsumerExit {
 
 /** The first line that has each of these. */
 export interface UnseenBytes {
+  utf16?: number;
   nul?: number;
   colour?: number;
   bom?: number;
@@ -154,6 +155,8 @@ export interface StreamFacts {
   /** After `sort`: where the header of its input has gone, or null if that is not known. */
   movedHeaderLine?: number | null;
   firstMalformedLine?: number;
+  /** Some of its lines end in a backslash. */
+  hasContinuedLines?: boolean;
 }
 
 export interface Status extends StreamFacts {

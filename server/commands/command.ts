@@ -113,7 +113,7 @@ export class Command extends EventEmitter<{ exit: []; 'named-line': [] }> {
     this.errors =
       errors && sink
         ? new CommandErrors(errors.read, sink, {
-            onBusy: (isBusy) => this.tap.pipe.awaitErrors(isBusy),
+            buffer: this.tap.pipe.errorBuffer,
             namesLine: (line) => lineNamedIn(line, this.text.text) !== undefined,
             onNamedLine: () => this.emit('named-line'),
           })
@@ -135,7 +135,10 @@ export class Command extends EventEmitter<{ exit: []; 'named-line': [] }> {
     const errors = this.errors?.openProbe();
     this.copied = tap.copy({ ...descriptors, errors, onHandOver }).finally(() => {
       terminal?.stop();
-      if (errors !== undefined) closeSync(errors);
+      if (errors) closeSync(errors);
+    });
+    tap.pipe.on('asks-for-errors', ({ upTo }) => {
+      void this.errors?.flush().then(() => tap.pipe.request({ type: 'errors-passed', upTo }));
     });
     file?.follow((from, to) => tap.pipe.request({ type: 'range', from, to }));
   }

@@ -17,8 +17,6 @@ const MOST_IN_PIPE = 1048576;
 /** How programs and runtimes start a complaint. */
 const ERROR_LINE = /^([\w./[\] -]{1,60}: |Traceback |[\w.]*(Error|Exception)\b)/;
 
-const chunk = Buffer.allocUnsafe(65536);
-
 /** A line that was redrawn with CR counts in its last state. */
 function linesOf(bytes: Buffer): string[] {
   const lines = bytes.toString().split('\n');
@@ -37,8 +35,8 @@ export function errorLinesIn(window: StreamWindow): string[] {
 }
 
 export interface ErrorListener {
-  /** Whether errors have been read, and not yet written. */
-  onBusy(isBusy: boolean): void;
+  /** They are read into this, and its first byte is cleared once they are written. */
+  buffer: Buffer;
   /** The first error that names a line of the input is kept, however many follow. */
   namesLine(error: string): boolean;
   onNamedLine(): void;
@@ -74,7 +72,7 @@ export class CommandErrors {
       void sink.drained().then(() => this.socket.resume());
       return false;
     };
-    const options = { fd, readable: true, writable: false, onread: { buffer: chunk, callback } };
+    const options = { fd, readable: true, writable: false, onread: { buffer: listener.buffer, callback } };
     this.socket = new Socket(options)
       .on('error', () => {})
       .on('close', () => open.delete(this) && sink.close());
@@ -82,9 +80,11 @@ export class CommandErrors {
   }
 
   /** A descriptor that tells whether errors are waiting, where they and the output may end up in one place. */
-  openProbe(): number | undefined {
-    if (!loadedLibc() || (this.sink.fd === 2 && !isErrorOnOutput())) return undefined;
-    return attempt(() => openSync(`/proc/self/fd/${this.fd}`, constants.O_RDONLY | constants.O_NONBLOCK));
+  openProbe(): number | null | undefined {
+    if (this.sink.fd === 2 && !isErrorOnOutput()) return undefined;
+    const open = (): number =>
+      openSync(`/proc/self/fd/${this.fd}`, constants.O_RDONLY | constants.O_NONBLOCK);
+    return (loadedLibc() && attempt(open)) ?? null;
   }
 
   get lines(): string[] {
@@ -111,7 +111,7 @@ export class CommandErrors {
 
   private readAll(): void {
     for (let taken = 0; taken < MOST_IN_PIPE && !this.socket.destroyed; ) {
-      const length = attempt(() => readSync(this.fd, chunk));
+      const length = attempt(() => readSync(this.fd, this.listener.buffer));
       if (length === 0) this.socket.destroy();
       if (!length) return;
       this.take(length);
@@ -120,11 +120,11 @@ export class CommandErrors {
   }
 
   private take(length: number): void {
-    const bytes = Buffer.from(chunk.subarray(0, length));
-    this.listener.onBusy(true);
+    const { buffer } = this.listener;
+    const bytes = Buffer.from(buffer.subarray(0, length));
     this.unwritten++;
     this.sink.passOn(bytes);
-    void this.sink.drained().then(() => this.listener.onBusy(--this.unwritten > 0));
+    void this.sink.drained().then(() => --this.unwritten === 0 && Atomics.store(buffer, 0, 0));
     const all = Buffer.concat([this.tail, bytes]);
     [this.tail, this.last] = [all.subarray(-KEPT.bytes), undefined];
     this.taken += length;

@@ -102,7 +102,11 @@ export class HookChannel {
       if (type === 'start') this.start({ pid, pipeline: first, index, options, callers });
       else if (type === 'opened') this.opened(pid);
       else if (type === 'note')
-        this.notes.hear(pid, pid === NO_WRAPPER ? this.single : this.running.get(pid)?.command, words.slice(1));
+        this.notes.hear(
+          pid,
+          pid === NO_WRAPPER ? this.single : this.running.get(pid)?.command,
+          words.slice(1),
+        );
       else if (type === 'end') {
         // Within `$(…)` bash may say nothing of a signal.
         const isQuiet = this.running.get(pid)?.command.place?.isInSubstitution === true;

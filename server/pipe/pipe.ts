@@ -53,8 +53,9 @@ export class Pipe<Command, GateState> extends EventEmitter<Events<GateState>> {
     this.ring.set(Word.Muted, Number(isMuted));
   }
 
-  awaitErrors(areUnwritten: boolean): void {
-    if (!this.isDone) this.ring.set(Word.HasErrors, Number(areUnwritten));
+  /** For the producer's errors. The pump waits until its first byte is 0 again. */
+  get errorBuffer(): Buffer {
+    return this.ring.errors;
   }
 
   get mutedLines(): number {

@@ -11,8 +11,8 @@ export interface Descriptors {
   /** Descriptors that are non-blocking and ours alone never need the thread pool. */
   inputIs?: 'non-blocking' | 'read-by-range';
   outputIs?: 'non-blocking';
-  /** The pipe of the producer's errors. No byte overtakes what waits there. */
-  errors?: number;
+  /** The pipe of the producer's errors, or null to ask instead. No byte overtakes what waits there. */
+  errors?: number | null;
   /** The input is closed as soon as the consumer goes, so the producer's next write fails as in a shell. */
   endsWithConsumer?: boolean;
 }
@@ -36,6 +36,8 @@ export type PumpRequest =
   | { type: 'end' | 'flush' }
   /** It ends at once, and leaves what it has not written to somebody else. */
   | { type: 'hand-over' }
+  /** The answer to `asks-for-errors`. */
+  | { type: 'errors-passed'; upTo: number }
   /** The next part of an input that is read by range. */
   | { type: 'range'; from: number; to: number };
 
@@ -55,6 +57,8 @@ export interface FileStart {
 export type PumpEvent<GateState = object> =
   | { type: 'moved' }
   | { type: 'flushed' }
+  /** Without libc it cannot see whether errors wait, and so asks before it writes what it has read. */
+  | { type: 'asks-for-errors'; upTo: number }
   /** As for `cat`, that only ends the copying at the next write. */
   | { type: 'consumer-gone' }
   | ({ type: 'file' } & FileStart)

@@ -40,6 +40,7 @@ export class Pump implements Task {
   private progress = 0;
   /** Under a producer that never pauses, it is carried out at the offset `latest`. */
   private pending: { type: 'end' | 'flush' | 'hand-over'; latest: number } | null = null;
+  private readonly errorsPassed = { asked: 0, upTo: 0 };
   private isConsumerGone = false;
   private emptiedAt: number | undefined;
 
@@ -76,6 +77,7 @@ export class Pump implements Task {
   request(request: PumpRequest): void {
     const { ring, input } = this;
     if (request.type === 'range') input.ranges.push(request);
+    else if (request.type === 'errors-passed') this.errorsPassed.upTo = request.upTo;
     // The input holds at most a deep pipe's worth, and so does our own pipe behind it.
     else this.pending = { type: request.type, latest: ring.read + input.rangeBytes + 2 * DEEP };
     this.scheduler.wake();
@@ -227,9 +229,14 @@ export class Pump implements Task {
 
   private hasErrorsAhead(): boolean {
     const { errors } = this.plan;
-    return (
-      errors !== undefined && (Boolean(this.io.libc?.unread(errors)) || this.ring.get(Word.HasErrors) === 1)
-    );
+    const { ring, errorsPassed } = this;
+    if (errors === undefined) return false;
+    if (errors !== null) return Boolean(this.io.libc?.unread(errors)) || Atomics.load(ring.errors, 0) !== 0;
+    if (errorsPassed.asked === errorsPassed.upTo && errorsPassed.upTo < ring.read) {
+      errorsPassed.asked = ring.read;
+      this.post({ type: 'asks-for-errors', upTo: ring.read });
+    }
+    return errorsPassed.upTo <= ring.written;
   }
 
   private send(waiting: WaitSet): boolean {
@@ -243,7 +250,8 @@ export class Pump implements Task {
     const allowed = output.isBusy ? 0 : this.flowControl.allow(this.input.hasEnded, waiting);
     if (allowed === 0) return false;
     const address = ring.addressOf(ring.written);
-    const length = Math.min(allowed, ring.spaceFrom(address));
+    const cleared = this.plan.errors === null ? this.errorsPassed.upTo - ring.written : allowed;
+    const length = Math.min(allowed, cleared, ring.spaceFrom(address));
     if (ring.get(Word.Muted)) return this.mute(length);
     enterPhase(ring, Phase.OnConsumer);
     if (!this.speed.hasSlowConsumer) waiting.atMost(JUDGED_AFTER.milliseconds);

@@ -1,6 +1,6 @@
 // The memory that all threads share, in address order:
 //
-//   control words | LF tally | CR tally | head: the stream's first bytes | data: the ring itself
+//   control words | LF tally | CR tally | errors | head: the stream's first bytes | data: the ring itself
 //
 // Positions are offsets in the stream. The bytes from `written` to `read` wait for the consumer. Those
 // before `written` stay until the ring comes round, which lets other threads read them without a lock.
@@ -18,6 +18,7 @@ const SHORT_LAP = 2 * 1048576;
 
 export const LF_TALLY = 1024;
 export const CR_TALLY = LF_TALLY + TALLY_SIZE;
+const ERRORS = CR_TALLY + TALLY_SIZE;
 const HEAD = PAGE;
 const DATA = HEAD + HEAD_SIZE;
 
@@ -47,8 +48,6 @@ export enum Word {
   IsShortLap,
   /** Odd while the lap changes. */
   LapVersion,
-  /** Set while errors of the producer have been read, and not yet written. */
-  HasErrors,
 }
 
 export enum Position {
@@ -96,6 +95,8 @@ export class Ring {
   readonly words: Int32Array;
   readonly totals: Float64Array;
   readonly head: Buffer;
+  /** The producer's errors are read into this, so its first byte is set from the moment they leave their pipe. */
+  readonly errors: Buffer;
   private readonly capacity: number;
   private readonly positions: BigInt64Array;
 
@@ -118,13 +119,14 @@ export class Ring {
     this.words = new Int32Array(buffer, 0, 32);
     this.positions = new BigInt64Array(buffer, 0, 32);
     this.totals = new Float64Array(buffer, 0, 64);
+    this.errors = this.bytes.subarray(ERRORS, HEAD);
     this.head = this.bytes.subarray(HEAD, DATA);
     this.capacity = buffer.byteLength - DATA - PAGE;
   }
 
   /** Nothing may look at it afterwards. */
   recycle(): void {
-    this.bytes.fill(0, 0, CR_TALLY + TALLY_SIZE);
+    this.bytes.fill(0, 0, ERRORS + 1);
     if (spare.push(this.handle.memory) > MOST_SPARE) spare.shift();
   }
 

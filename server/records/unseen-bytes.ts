@@ -10,13 +10,13 @@ const NEEDLES = { nul: '\0', colour: '\x1b[', crlf: '\r\n' };
 const MOST_NULS = 0.05;
 
 export function unseenBytesIn(window: StreamWindow, dialect: Dialect): UnseenBytes {
+  if (unitSize(dialect) > 1) return { utf16: 1 };
   const stretches = stretchesOf(window, LF);
   const head = stretches[0]?.bytes.subarray(0, 65536) ?? Buffer.alloc(0);
   const isText =
     dialect.format !== 'binary' || (/NUL/.test(dialect.why) && countOf(head, 0) < head.length * MOST_NULS);
   if (!isText || dialect.lineEnd !== '\n') return {};
   const found: UnseenBytes = dialect.bom > 0 ? { bom: 1 } : {};
-  if (unitSize(dialect) > 1) return found;
   for (const [kind, needle] of Object.entries(NEEDLES) as [keyof typeof NEEDLES, string][]) {
     const { bytes, line = 0 } = stretches.find((stretch) => stretch.bytes.includes(needle)) ?? {};
     if (bytes) found[kind] = line + countOf(bytes.subarray(0, bytes.indexOf(needle)), LF);

@@ -32,7 +32,7 @@ __pipespy_observe() {
   case $1 in
     rounds) [ "$_ps_status" != 1 ] || [ -z "$_ps_reads" ] || _ps_note="rounds $((_ps_reads - 1)) $3" ;;
     awaits) _ps_note="awaits $3" ;;
-    watch) trap "{ __pipespy_observe ended $2 $3 $4 && :; } 2>/dev/null" EXIT; return 0 ;;
+    watch) trap "{ __pipespy_observe ended $2 $3 $4 && :; } 2>/dev/null" EXIT; SHLVL=$((SHLVL - $5)); return 0 ;;
     ended) _ps_note="substitution $_ps_status $3 $4" ;;
     compare)
       case $- in *C*) return "$_ps_status" ;; esac

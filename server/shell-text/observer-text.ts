@@ -47,7 +47,11 @@ function substitutionsOf(node: CommandNode): ProcessSubstitutionPart[] {
     .filter((part) => part.type === 'ProcessSubstitution');
 }
 
-function substitutionEdits({ script, text }: ProcessSubstitutionPart, source: string, id: number): Insertion[] {
+function substitutionEdits(
+  { script, text }: ProcessSubstitutionPart,
+  source: string,
+  id: number,
+): Insertion[] {
   const [only, ...others] = script?.commands ?? [];
   if (!only || only.background || others.length > 0) return [];
   const body = only.command;
@@ -57,8 +61,14 @@ function substitutionEdits({ script, text }: ProcessSubstitutionPart, source: st
   if (/\$\{?(\?|_\b|PIPESTATUS)/.test(text) || /BASH_COMMAND|\$\{?!(?!\w)/.test(source)) return [];
   if (text.includes('\n') && source.includes('LINENO')) return [];
   const saysNo = simpleCommandsIn(body).some((one) => SAYS_NO.test(programOf(wordsOf(one))));
+  // The last word is what bash would have taken off SHLVL, had the trap not kept it from replacing itself.
   const encoded = bytesOf(text.slice(0, MAX_TEXT)).toString('base64url');
-  return [{ at: body.pos, text: `{ ${OBSERVE} watch ${id} ${Number(saysNo)} ${encoded} && :; } 2>/dev/null; ` }];
+  return [
+    {
+      at: body.pos,
+      text: `{ ${OBSERVE} watch ${id} ${Number(saysNo)} ${encoded} ${Number(body.type === 'Command')} && :; } 2>/dev/null; `,
+    },
+  ];
 }
 
 /** `before` has to run just before the command, where tracing is hidden. `edits` are within the command. */

@@ -34,7 +34,9 @@ export function readLoopOf(node: CommandNode, script: SyntaxNode, source: string
     const [only, ...others] = node.body.commands;
     if (!only || only.background || others.length > 0) return null;
     const { command } = only;
-    return command.type === 'AndOr' || command.type === 'Pipeline' ? null : readLoopOf(command, script, source);
+    return command.type === 'AndOr' || command.type === 'Pipeline'
+      ? null
+      : readLoopOf(command, script, source);
   }
   if (node.type !== 'While' || node.kind !== 'while') return null;
   const [first, ...others] = node.clause.commands;

@@ -64,7 +64,9 @@ export function planRun(text: string, warn: (text: string) => void): ShellPlan {
       hasHooks
         ? {
             words: [...BASH, loadingOf(paths) + hooked],
-            files: { hooks: hookFunctions('bash', paths, spare) + (single ? WITHOUT_WRAPPER : (list?.tables ?? '')) },
+            files: {
+              hooks: hookFunctions('bash', paths, spare) + (single ? WITHOUT_WRAPPER : (list?.tables ?? '')),
+            },
           }
         : { words: [...BASH, text] },
   };

@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import type { CommandNode, Word, WordPart } from 'unbash';
 import { programOf } from '../system/program-names.ts';
-import { wordsOf } from './syntax.ts';
+import { simpleCommandsIn, wordsOf } from './syntax.ts';
 
 const READS_NO_ARGUMENT =
   /^(echo|printf|tee|sponge|seq|yes|tr|date|ls|find|stat|du|touch|rm|basename|dirname|realpath|readlink|test|\[|curl|wget|git|ssh|docker|kubectl|make|man|which)$/;
@@ -67,6 +67,7 @@ export function sameFileCandidates(node: CommandNode, pipeline: readonly Command
     .filter(({ value }) => !value.startsWith('/dev/'))
     .flatMap((emptied) =>
       pipeline
+        .flatMap((one) => (one.type === 'Command' ? [one] : [one, ...simpleCommandsIn(one)]))
         .flatMap(readBy)
         .filter((read) => mayBeSame(emptied, read))
         .map((read) => [harmlessText(emptied), harmlessText(read)]),

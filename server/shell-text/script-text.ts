@@ -153,8 +153,7 @@ export function readScript(script: ParsedScript, source: string, shell: Shell, r
     }
     const last = node.commands.at(-1) as CommandNode;
     const place = { id, spare: shell.spare, mayEndInShell: mayEndInShell(last), script, isBash };
-    if (untapped === null)
-      edits.push(...(isZsh ? zshHooksFor : hooksFor)(node, source, place));
+    if (untapped === null) edits.push(...(isZsh ? zshHooksFor : hooksFor)(node, source, place));
     return { ...common, commands: node.commands.map((command) => commandOf(command, own)), untapped };
   });
 

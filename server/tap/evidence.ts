@@ -41,6 +41,8 @@ export class Evidence {
     if (reader?.exit && (!facts.unseen || (tap.end && facts.unseen.noFinalNewline === undefined))) {
       facts.unseen = unseenBytesIn(tap.pipe.window, scan.dialect);
     }
+    if (reader?.mayJoinLines)
+      facts.hasContinuedLines = stretchesOf(tap.pipe.window, LF).some(({ bytes }) => bytes.includes('\\\n'));
     const isTroubled =
       reader?.exit?.status !== 0 ||
       reader.errors.length > 0 ||

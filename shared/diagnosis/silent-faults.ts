@@ -26,8 +26,8 @@ export const failedSubstitution = forEachStep(
 );
 
 export const shortLoop = forEachStep(({ command: { rounds }, input, name, number }) => {
-  const { ended, lines = 0, unseen } = input?.status ?? {};
-  if (rounds === undefined || ended !== 'eof' || rounds >= lines) return null;
+  const { ended, lines = 0, unseen, hasContinuedLines } = input?.status ?? {};
+  if (rounds === undefined || ended !== 'eof' || rounds >= lines || hasContinuedLines) return null;
   const text = `${name} ran ${rounds === 1 ? 'once' : plural(rounds, 'time')} for ${plural(lines, 'line')}`;
   const common = {
     command: number,

@@ -4,6 +4,7 @@ import { said } from './pipeline.test-support.js';
 const withBytes = (unseen, rest) => ['cat f', { output: { unseen, ...rest } }];
 
 test.for([
+  [{ utf16: 1 }, /^2: .*UTF-16/],
   [{ crlf: 1 }, /^2@1: .*CRLF/],
   [{ bom: 1, crlf: 1 }, /^2@1: .*byte-order mark/],
   [{ colour: 2 }, /^2@2: .*colour codes/],

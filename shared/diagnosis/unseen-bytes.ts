@@ -8,13 +8,17 @@ const WORDS: Record<
   Exclude<keyof UnseenBytes, 'noFinalNewline'>,
   { has(line: string): string; next: string }
 > = {
+  utf16: {
+    has: () => 'is UTF-16, with a NUL beside each letter',
+    next: '`iconv -f utf-16 -t utf-8` converts it.',
+  },
   nul: { has: (line) => `has NUL bytes in line ${line}`, next: "`tr -d '\\0'` removes them." },
   colour: { has: () => 'has colour codes in it', next: 'Switch colour off in the command that writes them.' },
   bom: { has: () => 'starts with a byte-order mark', next: "`sed '1s/^\\xef\\xbb\\xbf//'` removes it." },
   crlf: { has: () => 'has lines that end in CRLF', next: "`tr -d '\\r'` removes the CR." },
 };
 /** The rarer comes first. A missing newline troubles only `read` and its like, which have a rule of their own. */
-const KINDS = ['nul', 'colour', 'bom', 'crlf'] as const;
+const KINDS = ['utf16', 'nul', 'colour', 'bom', 'crlf'] as const;
 
 /** `other` is what would be said without them. Where that points at a record, they count only if they are in it. */
 export function unseenBytesAt(step: Step, what: string, other?: Diagnosis): Diagnosis | undefined {
@@ -40,7 +44,7 @@ export function unseenBytesAt(step: Step, what: string, other?: Diagnosis): Diag
     title: other?.title ?? `${command.name} failed`,
     tone: other?.tone ?? 'alarm',
     stage: input.id,
-    lines: [line],
+    lines: kind === 'utf16' ? [] : [line],
   };
 }
 
