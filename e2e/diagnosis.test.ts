@@ -2,6 +2,7 @@
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
 import { until } from './support/program.js';
+import { watch } from './support/socket.js';
 import { payments } from './support/streams.js';
 import { Shell } from './support/terminal.js';
 
@@ -81,7 +82,7 @@ test.runIf(process.platform === 'linux')(
   'a hung job says what it waited for when it is ended',
   async ({ box }) => {
     const job = box.start(`mkfifo prices; exec pipespy --web --run 'seq 3 | paste - prices | sort'`);
-    const viewer = await (await import('./support/socket.js')).watch(await job.link());
+    const viewer = await watch(await job.link());
     await viewer.sees(({ diagnosis }) => diagnosis?.text.includes('is waiting to open the FIFO prices'));
     job.child.kill('SIGTERM');
     expect(saidIn((await job.done).stderr)).toEqual([
@@ -101,4 +102,24 @@ test('after fullscreen the diagnosis and the record stay behind', async ({ box }
     expect.stringContaining('perl (command 2) failed'),
     expect.stringContaining('line 290: '),
   ]);
+});
+
+test('`:` goes to a line, and the inspector shows the bytes that cannot be seen', async ({ box }) => {
+  const job = box.start(
+    `{ printf '\\357\\273\\277'; seq 90000 | sed 's/$/\\r/'; printf end; } | pipespy --web -n 1000 > /dev/null`,
+  );
+  const viewer = await watch(await job.link());
+  const inspected = async (line, ...keys) => {
+    viewer.press('Escape', ':', ...line, 'Enter', 'Enter');
+    await viewer.sees(({ page }) => page?.title[0][0].replace(',', '') === `line ${line}`);
+    viewer.press(...keys);
+    const { page } = await viewer.sees(({ view }) => view.overlay.tab === keys.length);
+    return [...page.facts, ...page.lines].map((spans) => spans.map(([text]) => text).join('')).join('\n');
+  };
+  await viewer.sees(({ status }) => status.ended);
+  expect(await inspected('1203')).toMatch(/ends in CRLF.*1203\S/s);
+  expect(await inspected('1', 'Tab')).toMatch(/after a byte-order mark.*ef bb bf 31 0d 0a/s);
+  expect(await inspected('90001')).toContain('no newline at its end');
+  viewer.press('Escape', ':', ...'99999', 'Enter');
+  await viewer.sees(({ notice }) => notice?.text === 'it has only 90,001 lines');
 });

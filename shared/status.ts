@@ -174,6 +174,8 @@ export interface Status extends StreamFacts {
   waiting: Waiting;
   /** How full the read-ahead buffer is, from 0 to 1. */
   bufferShare: number;
+  /** While it flows: the bytes that it has read and not written, and those written that its consumer has not read. */
+  inTransit?: { buffered: number; unread: number | null };
   dialect: Dialect | null;
   checks: Checks;
   /** About one record in this many is being kept. */
@@ -226,6 +228,8 @@ export interface Sample {
   /** The bytes that were kept, one to a character. */
   raw: string;
   text: string;
+  /** The line end that follows it, as bytes; empty where none does, or that is not known. */
+  ending?: string;
   /** The offset of the record before it in the stream: -1 for the first, null if unknown. */
   follows: number | null;
   /** A CSV's header or title. */

@@ -88,12 +88,12 @@ export class Page {
   private actAtOnce(input: Input): void {
     const { frame } = this;
     const key = input.type === 'key' && frame && !frame.view.prompt ? input.key : undefined;
-    if (key === '/') offerKeyboard(this.screen, true);
+    if (key === '/' || key === ':') offerKeyboard(this.screen, true);
     if (key && frame?.record != null && !this.isAhead && isCopyKey(key, frame.view)) {
       this.copied = frame.record;
       this.writeClipboard(frame.record);
     }
-    this.isAhead ||= key === '/' || key === 'b';
+    this.isAhead ||= key === '/' || key === ':' || key === 'b';
   }
 
   private writeClipboard(text: string): void {

@@ -88,7 +88,7 @@ for (const [name, flags, height] of [
     await page.setViewportSize({ width: 1000, height });
     preloadIntoRun(box, 'fixed-clock.cjs');
     await spy(`${flags} --run 'cat payments.jsonl | grep -v user5 | ./import | sort'`);
-    await expect(screenOf(page)).toContainText(/exit 1.*ok.*one record is unusual.*q quit/);
+    await expect(screenOf(page)).toContainText(/exit 1.*ok.*one record is unusual.*line 347.*q quit/);
     await expect(page).toHaveScreenshot(`${name}.png`);
   });
 }

@@ -57,6 +57,10 @@ export class HexRowReader implements Reader {
     return this.buffer.subarray(start - this.base, Math.min(end, start + most) - this.base);
   }
 
+  endingOf(): string {
+    return '';
+  }
+
   pending(): Buffer {
     return this.buffer.subarray(this.walked - this.base, this.offset - this.base);
   }

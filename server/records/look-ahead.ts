@@ -85,6 +85,10 @@ export class LookAhead {
   }
 
   /** A record's first bytes, up to `most`. It must not have been sent yet. */
+  endingOf(span: RecordSpan): string {
+    return this.reader?.endingOf(span) ?? '';
+  }
+
   bytesOf({ start, end }: RecordSpan, most: number): Buffer {
     const bytes = Buffer.allocUnsafe(Math.min(end - start, most));
     this.window.copy(start, start + bytes.length, bytes, 0);

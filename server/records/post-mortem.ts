@@ -4,7 +4,7 @@ import type { Sample } from '../../shared/status.ts';
 import { HEAD_SIZE, type StreamWindow } from '../pipe/stream-window.ts';
 import { endedLinesAt } from './line-numbers.ts';
 import { RecordReader } from './record-reader.ts';
-import { MAX_SAMPLE, sampleOf } from './sample.ts';
+import { MAX_SAMPLE, sampleFrom } from './sample.ts';
 import type { RecordSpan } from './spans.ts';
 import { findUnusual } from './unusual.ts';
 
@@ -24,9 +24,7 @@ export function readLast(
   const visit = (span: RecordSpan): boolean => {
     // A blank line is no record of JSON or CSV, but can end a consumer all the same.
     if (span.start < consumed && span.end >= consumed - LAST_BYTES)
-      samples.push(
-        sampleOf(span, reader.bytesOf(span, MAX_SAMPLE), dialect, 'last', samples.at(-1)?.offset ?? null),
-      );
+      samples.push(sampleFrom(reader, span, dialect, 'last', samples.at(-1)?.offset ?? null));
     return span.start < consumed;
   };
   // The record that was only begun is read to its end, so that it does not look cut.

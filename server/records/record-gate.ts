@@ -16,7 +16,7 @@ import type { Gate } from '../pipe/gate.ts';
 import type { StreamWindow } from '../pipe/stream-window.ts';
 import { LookAhead } from './look-ahead.ts';
 import { setUpPretest } from './pretest.ts';
-import { isMalformed, isPreamble, MAX_SAMPLE, needleOf, sampleOf } from './sample.ts';
+import { isMalformed, isPreamble, needleOf, sampleFrom } from './sample.ts';
 import type { RecordSpan } from './spans.ts';
 
 /** How many of the records that are held back are shown, and how many of their bytes. */
@@ -157,9 +157,7 @@ export class RecordGate implements Gate {
     const { dialect } = this;
     let follows: number | null = null;
     return this.waitingSpans().flatMap((span) => {
-      const sample = dialect
-        ? sampleOf(span, this.lookAhead.bytesOf(span, MAX_SAMPLE), dialect, 'pinned', follows)
-        : [];
+      const sample = dialect ? sampleFrom(this.lookAhead, span, dialect, 'pinned', follows) : [];
       follows = span.start;
       return sample;
     });

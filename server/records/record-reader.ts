@@ -203,6 +203,17 @@ export class RecordReader {
     return this.buffer.raw.subarray(from, from + length);
   }
 
+  /** The line end after a record, as it was sent. */
+  endingOf({ end }: RecordSpan): string {
+    const { buffer, unit } = this;
+    const place = end / unit;
+    const [first, second] = [place, place + 1].map((at) =>
+      at >= buffer.base && at < this.loaded ? buffer.units[at - buffer.base] : -1,
+    );
+    const length = first === this.lineEnd ? 1 : first === 13 && second === this.lineEnd ? 2 : 0;
+    return length === 0 ? '' : buffer.bytes(place, place + length).toString('latin1');
+  }
+
   /** The last bytes of a record, as many as are sure to be at hand. */
   endOf({ start, end }: RecordSpan): Buffer {
     const base = this.buffer.base * this.unit;

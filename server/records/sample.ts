@@ -67,3 +67,16 @@ export function sampleOf(
     keptAs,
   };
 }
+
+/** A record from its reader, with its line end. */
+export function sampleFrom(
+  reader: { bytesOf(span: RecordSpan, most: number): Buffer; endingOf(span: RecordSpan): string },
+  span: RecordSpan,
+  dialect: Dialect,
+  keptAs: KeptAs,
+  follows: number | null,
+): Sample {
+  const sample = sampleOf(span, reader.bytesOf(span, MAX_SAMPLE), dialect, keptAs, follows);
+  sample.ending = reader.endingOf(span);
+  return sample;
+}

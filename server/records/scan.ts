@@ -10,7 +10,7 @@ import { FieldCounter } from './field-counter.ts';
 import { HexRowReader, type Reader } from './hex-row-reader.ts';
 import { Keeper, type KeepOptions } from './keeper.ts';
 import { RecordReader } from './record-reader.ts';
-import { isMalformed, isPreamble, MAX_SAMPLE, sampleOf } from './sample.ts';
+import { isMalformed, isPreamble, MAX_SAMPLE, sampleFrom, sampleOf } from './sample.ts';
 import { faultSample, textSample } from './shown-part.ts';
 import { noSpan, type RecordSpan, type Tally } from './spans.ts';
 import type { ByteSource } from './walker-buffer.ts';
@@ -288,6 +288,6 @@ export class Scan {
       return faultSample(recordReader, span, dialect, keptAs, follows, this.lastElement);
     if (recordReader && dialect.format === 'text')
       return textSample(recordReader, span, dialect, keptAs, follows);
-    return sampleOf(span, this.reader.bytesOf(span, MAX_SAMPLE), dialect, keptAs, follows);
+    return sampleFrom(this.reader, span, dialect, keptAs, follows);
   }
 }

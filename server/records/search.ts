@@ -11,7 +11,7 @@ import type { InputFiles } from './input-files.ts';
 import { endedLinesAt } from './line-numbers.ts';
 import { setUpPretest } from './pretest.ts';
 import { RecordReader } from './record-reader.ts';
-import { isPreamble, MAX_SAMPLE, needleOf, sampleOf } from './sample.ts';
+import { isPreamble, needleOf, sampleFrom } from './sample.ts';
 import { SpanText } from './span-text.ts';
 import type { RecordSpan, Tally } from './spans.ts';
 import { SLICE } from './walker-buffer.ts';
@@ -123,7 +123,7 @@ export class Search {
     this.isShallow ||= text.length > filter.reach || span.end - span.start > REACH;
     if (filter.test(text.length > filter.reach ? text.slice(0, filter.reach) : text, dialect, !isBad)) {
       this.count++;
-      this.matches.add(sampleOf(span, reader.bytesOf(span, MAX_SAMPLE), dialect, 'match', null));
+      this.matches.add(sampleFrom(reader, span, dialect, 'match', null));
     }
     // Reading the clock costs as much as a quick test does.
     this.steps += 16 * (text.length / filter.reach) + 0.01;

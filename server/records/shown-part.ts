@@ -3,7 +3,7 @@ import type { Dialect } from '../../shared/formats/dialect.ts';
 import type { KeptAs, Sample } from '../../shared/status.ts';
 import { excerptOf } from './fault-site.ts';
 import type { RecordReader } from './record-reader.ts';
-import { MAX_SAMPLE, sampleOf } from './sample.ts';
+import { MAX_SAMPLE, sampleFrom, sampleOf } from './sample.ts';
 import type { RecordSpan } from './spans.ts';
 
 /** `after` is the offset of the last element of this record that was listed. */
@@ -45,5 +45,5 @@ export function textSample(
   const redrawn = end && dialect.encoding === 'utf-8' ? end.indexOf('\r') : -1;
   return end && redrawn >= 0 && redrawn < end.length - 1
     ? { ...sampleOf(span, end.subarray(redrawn), dialect, keptAs, follows), size: null }
-    : sampleOf(span, reader.bytesOf(span, MAX_SAMPLE), dialect, keptAs, follows);
+    : sampleFrom(reader, span, dialect, keptAs, follows);
 }

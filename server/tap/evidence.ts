@@ -9,6 +9,7 @@ import { examineConsumer, type PostMortem } from './consumer-exit.ts';
 import type { Tap } from './tap.ts';
 
 const LF = 10;
+const MOST_PINNED = 100;
 
 export class Evidence {
   readonly facts: StreamFacts = {};
@@ -73,8 +74,14 @@ export class Evidence {
     return history;
   }
 
-  private pin(line: number, { dialect }: Scan, words?: string): void {
-    if (this.pinned.has(line)) return;
+  pin(line: number, { dialect }: Scan, words?: string): void {
+    if (
+      this.pinned.has(line) &&
+      (!words || this.pinned.get(line)?.unusual !== undefined || !this.pinned.get(line))
+    )
+      return;
+    // The first few are a diagnosis's own.
+    if (this.pinned.size >= MOST_PINNED) this.pinned.delete([...this.pinned.keys()][MOST_PINNED >> 1] ?? 0);
     const sample = recordAtLine(this.tap.pipe.window, dialect, line);
     this.pinned.set(line, sample && words ? { ...sample, unusual: { field: null, words } } : sample);
     this.epoch++;

@@ -168,6 +168,10 @@ export class LocalStage
     this.emit('changed');
   }
 
+  fetchLine(line: number): void {
+    this.withSampler(({ scan }) => scan && this.evidence.pin(line, scan));
+  }
+
   searchFor(asker: string, filters: Filter[]): void {
     this.searches.ask(asker, filters);
     if (this.sampler) this.sampler.isSearched = this.searches.isActive;
@@ -299,6 +303,7 @@ export class LocalStage
         : null,
       waiting: rates.waiting(reading, settings.rateLimit !== null, end !== null),
       bufferShare: Math.min(1, (pipe.window.read - pipe.window.written) / settings.buffer),
+      inTransit: this.tap.reader?.state().exit === null || !end ? this.tap.inTransit : undefined,
       dialect: this.dialect,
       checks: {
         malformed: (scan?.malformed ?? 0) + (scan?.openFault ? 1 : 0),

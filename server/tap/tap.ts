@@ -11,7 +11,7 @@ import type { PumpThread } from '../pipe/pump-thread.ts';
 import type { GateState } from '../records/record-gate.ts';
 import { now, sleep } from '../system/clock.ts';
 import { attempt, causeOf } from '../system/errors.ts';
-import { loadLibc } from '../system/libc.ts';
+import { loadedLibc, loadLibc } from '../system/libc.ts';
 import { type Interruption, isIgnored } from '../system/signals.ts';
 import { pipeOn, release } from '../system/stdio.ts';
 
@@ -96,6 +96,13 @@ export class Tap extends EventEmitter<{ changed: []; ended: [TapEnd] }> {
     this.end = end;
     this.emit('ended', end);
     return end;
+  }
+
+  get inTransit(): { buffered: number; unread: number | null } {
+    const { read, written } = this.pipe.window;
+    const fd = this.isClosed ? this.probe : this.output;
+    const unread = fd !== undefined && this.reader ? attempt(() => loadedLibc()?.unread(fd)) : undefined;
+    return { buffered: read - written, unread: unread ?? null };
   }
 
   /** To be called once the consumer has gone. Linux still tells what it left unread in the pipe. */

@@ -109,6 +109,11 @@ export class Hub
     this.stages.find((one) => one === stage)?.command(command);
   }
 
+  fetchLine(stage: Stage, line: number): void {
+    this.locals.find((one) => one === stage)?.fetchLine(line);
+    this.refresh();
+  }
+
   /** After the end that ends the run, and is true. Before it, the viewer only detaches. */
   leave(viewer: Watcher): boolean {
     const quits = viewer.role === 'control' && this.hasEnded;

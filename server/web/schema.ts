@@ -36,7 +36,7 @@ const sentView = v.object({
   filter,
   prompt: v.nullable(
     v.strictObject({
-      kind: v.picklist(['filter', 'break']),
+      kind: v.picklist(['filter', 'break', 'line']),
       text: filter,
       cursor: v.optional(scroll, MAX_PATTERN),
       recalled: v.optional(scroll, 0),

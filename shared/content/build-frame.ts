@@ -40,7 +40,7 @@ function overlayFor(outline: Outline, { listing, links, fields, evenSample }: Co
   const sample = currentSample(listing, view);
   if (!sample || !dialect) return null;
   return overlayOf(size, INSPECTOR_WIDTH, top, (width) =>
-    inspectorContent(sample, dialect, listing, { tab, filter: view.filter }, width),
+    inspectorContent(sample, status, dialect, listing, { tab, filter: view.filter }, width),
   );
 }
 

@@ -29,6 +29,7 @@ export const KEYS: [keys: string, meaning: string, audience: Audience][] = [
   ['Enter Esc', 'inspect a record; go back', 'all'],
   ['c', 'copy the record', 'all'],
   ['/', 'filter by a pattern or query', 'all'],
+  [':', 'go to a line', 'all'],
   ['t', 'table or log, or raw records', 'all'],
   ['e', 'next malformed or unusual record', 'all'],
   ['Tab Shift-Tab', 'records or fields', 'all'],

@@ -10,12 +10,13 @@ import { HEX_ROW, hexOffset, hexRow } from '../formats/hex.ts';
 import { columnStyle, TYPE_STYLES } from '../formats/highlight.ts';
 import { valuesOf } from '../formats/record-values.ts';
 import { DOT } from '../panes/fitting.ts';
-import type { Sample } from '../status.ts';
+import type { Sample, Status } from '../status.ts';
 import { formatBytes, formatCount } from '../units.ts';
 import { jsonLines, type Layout, layoutFor, namedValues, textLines, wrapped } from './indented.ts';
 import { cutNote, type Listing } from './listing.ts';
 import type { OverlayContent } from './overlay.ts';
 import { markedSpans } from './raw-lines.ts';
+import { markBefore, unseenIn } from './unseen.ts';
 
 export const INSPECTOR_WIDTH = 100;
 const FULL_HEX_WIDTH = 76;
@@ -47,7 +48,10 @@ function fieldLines({ text, fault }: Sample, spans: Span[], dialect: Dialect, la
   return namedValues(pairs, layout.width);
 }
 
-function hexLines({ raw, offset }: Sample, width: number): Span[][] {
+function hexLines(sample: Sample, status: Status, width: number): Span[][] {
+  const mark = markBefore(sample, status);
+  const raw = mark + sample.raw + (cutNote(sample) ? '' : (sample.ending ?? ''));
+  const offset = sample.offset - mark.length;
   const perRow = width < FULL_HEX_WIDTH ? HEX_ROW / 2 : HEX_ROW;
   return Array.from({ length: Math.ceil(raw.length / perRow) }, (_, row) => [
     [`${hexOffset(offset + row * perRow)}  `, STYLE.faint],
@@ -70,12 +74,13 @@ function tabsFor({ text, isPreamble, size, fault }: Sample, { format, embedded }
 
 function linesOf(
   sample: Sample,
+  status: Status,
   dialect: Dialect,
   listing: Listing,
   tab: Tab | undefined,
   width: number,
 ): Span[][] {
-  if (tab === 'hex') return hexLines(sample, width);
+  if (tab === 'hex') return hexLines(sample, status, width);
   const { text } = sample;
   const layout = layoutFor(width, listing.matchesIn, !sample.fault);
   const carried = tab === 'indented' && dialect.embedded ? embeddedJson(text) : null;
@@ -93,15 +98,18 @@ function linesOf(
   const spans = markedSpans(sample, dialect, text.length, listing.matchesIn);
   if (tab === 'indented') return wrapped(jsonLines(text, spans, layout), width);
   if (tab === 'fields') return fieldLines(sample, spans, dialect, layout);
-  const take = dispenser(spans);
-  const withoutEnd = ([part, style]: Span): Span => [part.replace('\n', ''), style];
-  return wrapped(
-    text.split('\n').map((line) => take(line.length + 1).map(withoutEnd)),
-    width,
+  // Here colour codes are spelled out, as every other control character is.
+  const take = dispenser(
+    spans.map(([part, style]): Span => [part, style === STYLE.hidden ? STYLE.warning : style]),
   );
+  const withoutEnd = ([part, style]: Span): Span => [part.replace('\n', ''), style];
+  const lines = text.split('\n').map((line) => take(line.length + 1).map(withoutEnd));
+  if (markBefore(sample, status)) lines[0]?.unshift(['<BOM>', STYLE.warning]);
+  if (sample.ending?.includes('\r')) lines.at(-1)?.push(['\r', STYLE.warning]);
+  return wrapped(lines, width);
 }
 
-function factsOf(sample: Sample, width: number): Span[][] {
+function factsOf(sample: Sample, status: Status, width: number): Span[][] {
   const { offset, size, fault, unusual } = sample;
   const cut = cutNote(sample);
   const place = joinSpans(
@@ -109,6 +117,7 @@ function factsOf(sample: Sample, width: number): Span[][] {
       [[`offset ${formatCount(offset)}`, '']],
       size === null ? [] : [[formatBytes(size), '']],
       cut ? [[cut, STYLE.warning]] : [],
+      ...unseenIn(sample, status).map((words): Span[] => [[words, STYLE.warning]]),
     ],
     DOT,
   );
@@ -132,6 +141,7 @@ function factsOf(sample: Sample, width: number): Span[][] {
 
 export function inspectorContent(
   sample: Sample,
+  status: Status,
   dialect: Dialect,
   listing: Listing,
   { tab, filter }: { tab: number; filter: string },
@@ -141,8 +151,10 @@ export function inspectorContent(
   const key = [tab, width, filter].join();
   const known = laidOut.get(sample);
   const lines =
-    known?.key === key ? known.lines : linesOf(sample, dialect, listing, tabs[tab] ?? tabs.at(-1), width);
+    known?.key === key
+      ? known.lines
+      : linesOf(sample, status, dialect, listing, tabs[tab] ?? tabs.at(-1), width);
   laidOut.set(sample, { key, lines });
   const title = dialect.format === 'binary' ? 'bytes' : `line ${formatCount(sample.line)}`;
-  return { title: [[title, STYLE.brand]], tabs, facts: factsOf(sample, width), lines };
+  return { title: [[title, STYLE.brand]], tabs, facts: factsOf(sample, status, width), lines };
 }

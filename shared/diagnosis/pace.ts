@@ -64,7 +64,9 @@ export function paceOf(stages: StageRow[], index: number): Pace | null {
 
 /** Between separate taps, the table marks the gap instead. */
 export function slowCommand(steps: Step[], stages: StageRow[]): Diagnosis | null {
-  // Waiting for a person is not being slow.
+  // Waiting for a person, a lock or the like is not being slow.
+  if (steps.some(({ command }) => command.wait && !/^(input|output|sleep)$/.test(command.wait.on)))
+    return null;
   if (
     steps.some(({ command }) => command.hasWaitedForPerson) ||
     stages.some(({ status }) => status.ended === 'signal')

@@ -57,7 +57,7 @@ function heldBack(step: Step): Diagnosis | undefined {
   const [, cure] = UNBUFFERED.find(([program]) => programs.some((one) => program.test(one))) ?? [];
   if (!cure || command.hasTerminal || CURED.test(command.text)) return undefined;
   const next = `If it has lines to pass on, it is buffering them, and \`${cure}\` stops that.`;
-  return { ...about(step, 'buffering', `${had}has put out nothing`), next };
+  return { ...about(step, 'buffering', `${had}has put out nothing`), next, tone: 'warning' };
 }
 
 export const waiting: Rule = (steps, stages) => {

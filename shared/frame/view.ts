@@ -4,7 +4,7 @@
 export const MAX_COLUMNS = { names: 40, characters: 600 };
 
 export interface Prompt {
-  kind: 'filter' | 'break';
+  kind: 'filter' | 'break' | 'line';
   text: string;
   cursor: number;
   /** How far back in the history the text is from, and what was typed before going there. */

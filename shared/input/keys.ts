@@ -11,6 +11,7 @@ import { edit, promptFor } from './prompt.ts';
 export type Effect =
   | { type: 'leave' | 'copy' | 'revoke' }
   | { type: 'notice'; text: string }
+  | { type: 'go-to'; line: number }
   | { type: 'command'; command: Command };
 
 export interface Update {
@@ -33,6 +34,14 @@ function onPromptKey(view: View, prompt: Prompt, key: string, { history }: Scene
   if (key === 'Escape' || (key === 'Backspace' && text === '')) return { view: closed };
   if (key !== 'Enter') return { view: { ...view, prompt: edit(prompt, key, history) } };
   if (prompt.kind === 'filter') return { view: { ...closed, filter: text, cursor: null, focus: 'records' } };
+  if (prompt.kind === 'line') {
+    const line = Number(text.replace(/[,_ ]/g, ''));
+    const isLine = Number.isSafeInteger(line) && line > 0;
+    return {
+      view: closed,
+      effect: isLine ? { type: 'go-to', line } : { type: 'notice', text: 'that is no line number' },
+    };
+  }
   const command: Command = text === '' ? { type: 'break-on-malformed' } : { type: 'break', pattern: text };
   return { view: closed, effect: { type: 'command', command } };
 }
@@ -111,6 +120,8 @@ function onViewKey(view: View, key: string, scene: Scene): View {
       return seat.shares ? { ...view, overlay: { kind: 'help', tab: 1, top: 0 } } : view;
     case '/':
       return { ...view, overlay: null, prompt: promptFor('filter', '') };
+    case ':':
+      return { ...view, overlay: null, prompt: promptFor('line', '') };
     case 'Enter':
       return enter(view, scene);
     case 't':

@@ -17,6 +17,7 @@ interface Part {
 
 const PROMPTS = {
   filter: { label: '/', placeholder: 'a regular expression, or a query like .id > 5' },
+  line: { label: ':', placeholder: 'the number of a line' },
   break: { label: 'break at ', placeholder: 'a pattern or query, or nothing for malformed records' },
 };
 

@@ -10,6 +10,7 @@ import { isBinary, type Outline, type StageRow } from '../frame/frame.ts';
 import type { Status } from '../status.ts';
 import { formatBytes, formatCount, formatShare } from '../units.ts';
 import { type Column, type TableRow, table } from '../widgets/table.ts';
+import { keptShare, wasCutShort } from './kept-share.ts';
 import { stateOf } from './title.ts';
 
 const TAP_COLUMNS: Column[] = [
@@ -67,15 +68,16 @@ function cellsOf(
   previous: Status | undefined,
   extras: string[],
 ): Span[][] {
-  const kept = (key: 'lines' | 'bytes'): Span[] =>
-    previous?.[key] &&
-    !status.command?.isReadInPart &&
-    !(key === 'lines' && (isBinary(status) || isBinary(previous)))
-      ? [[formatShare(status[key] / previous[key]), STYLE.accent]]
-      : [];
+  const kept = (key: 'lines' | 'bytes'): Span[] => {
+    const hasLines = previous && !isBinary(status) && !isBinary(previous);
+    const share = previous && (hasLines || key === 'bytes') ? keptShare(previous, status, key) : null;
+    return share === null ? [] : [[formatShare(share), STYLE.accent]];
+  };
+  // It would have put out more.
+  const more: Span[] = status.command && status.lines > 0 && wasCutShort(status) ? [['≥', STYLE.faint]] : [];
   const figures: Span[][] = [
     status.dialect && status.bytes > 0 ? [[formatLabel(status.dialect), '']] : [],
-    isBinary(status) ? [] : [[formatCount(status.lines), STYLE.strong]],
+    isBinary(status) ? [] : [...more, [formatCount(status.lines), STYLE.strong]],
     kept('lines'),
     [[formatBytes(status.bytes), '']],
     kept('bytes'),

@@ -60,6 +60,7 @@ function plainSample(line: number, offset: number, follows: number | null, text:
     text,
     raw,
     size: raw.length,
+    ending: '\n',
     isPreamble: false,
     fault: null,
     keptAs: 'sample',

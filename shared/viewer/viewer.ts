@@ -16,6 +16,7 @@ import { promptFor } from '../input/prompt.ts';
 import { fieldsSize } from '../panes/fields.ts';
 import type { Role } from '../protocol.ts';
 import type { Command, ScriptRow, ScriptState, Status } from '../status.ts';
+import { formatCount, plural } from '../units.ts';
 import { RecordList, unusualOnly } from './record-list.ts';
 import { diagnosisOfRow } from './script-list.ts';
 import { firstDiagnosis, isOpen, listOf, recordsAdded, rowOf, stagesOfRow } from './script-view.ts';
@@ -41,6 +42,8 @@ export interface Host {
   refresh(): void;
   sharedFrame?(key: string, build: () => Frame): Frame;
   command?(stage: Stage, command: Command): void;
+  /** Keeps the record of a line, if its bytes are still at hand. */
+  fetchLine?(stage: Stage, line: number): void;
   /** True if the viewer stays, to see the run end. */
   leave?(viewer: Watcher): boolean;
 }
@@ -138,7 +141,7 @@ export class Viewer {
     const { view, effect } = update(before, input, scene);
     this.choose(view);
     this.notice = null;
-    if (before.prompt && !view.prompt) this.remember(before.prompt.text);
+    if (before.prompt && before.prompt.kind !== 'line' && !view.prompt) this.remember(before.prompt.text);
     if (view.filter !== before.filter) this.remember(view.filter);
     if (view.filter !== before.filter) void this.applyFilter(before.filter);
     if (effect) this.perform(effect);
@@ -291,10 +294,27 @@ export class Viewer {
     this.tell([where, cutNote(sample)].filter(Boolean).join('; '));
   }
 
+  private goTo(line: number): void {
+    const { lines } = this.stage.status();
+    if (this.role === 'control' && line <= lines) this.host.fetchLine?.(this.stage, line);
+    this.view = { ...this.view, filter: '', focus: 'records' };
+    this.recordList.filterBy(null);
+    const { samples } = this.listing();
+    const found = sampleAt(samples, line);
+    const nearest = found ?? samples.find((sample) => sample.line > line) ?? samples.at(-1);
+    const cursorRow = (this.shown?.records.scroll.shown ?? 0) >> 1;
+    if (nearest) this.choose({ ...this.view, cursor: nearest.offset, cursorRow });
+    if (!found)
+      this.tell(
+        line > lines ? `it has only ${plural(lines, 'line')}` : `line ${formatCount(line)} is no longer kept`,
+      );
+  }
+
   private perform(effect: Effect): void {
     const { host } = this;
     if (effect.type === 'notice') this.tell(effect.text);
     else if (effect.type === 'copy') this.copy();
+    else if (effect.type === 'go-to') this.goTo(effect.line);
     else if (effect.type === 'leave') this.leave();
     else if (this.role !== 'control') this.tell('this link is view-only');
     else if (effect.type === 'command') void this.command(effect.command);
