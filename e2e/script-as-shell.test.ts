@@ -91,7 +91,7 @@ const USES = [
     'value=$(@); echo "$? $value"',
     'echo "`seq 2 | tac`" `echo a | cat`; @',
     'cat <<END | tac\n$(@)\na | b\nEND',
-    '@ &\n{ wait $!; } 2>/dev/null; echo "waited $?"',
+    '@ &\n{ wait "$!"; } 2>/dev/null; echo "waited $?"',
     '{ @; } &\nwait',
   ],
   ['@; echo "${PIPESTATUS[*]} $LINENO ${lines[*]-}"', 'declare value="$(@)"; echo "$value"'],
