@@ -34,7 +34,7 @@ test('a failed run has its diagnosis, errors, stages, filters and fields', async
   );
   const trouble = await open(page, box.path('run.html'));
   await expect(screenOf(page)).toContainText(
-    /--token ••••••.*exit 1.*TypeError.*import failed.*amount is null/,
+    /--token ••••••.*exit 1.*TypeError.*import \(command 3\) failed.*amount is null/,
   );
   await expect(page.locator('footer')).toContainText(
     /saved\s*began \d{4}-.* UTC on .* in .*spy-.*secrets masked/s,
