@@ -1,6 +1,8 @@
 // Fields that are exact, and opening one.
+
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
+import { SAMPLES } from './support/program.js';
 import { watch } from './support/socket.js';
 import { payments, SERVICE_LOG } from './support/streams.js';
 
@@ -83,4 +85,22 @@ test('a value filters, and x makes a column', async ({ box }) => {
   viewer.press('End', 'Enter');
   await viewer.sees(({ records }) => records.matches?.count === 9);
   expect(viewer.rows.map((row) => row.trim())).toEqual(Array(9).fill('503'));
+});
+
+test("a report has every digit of a 64-bit id's range", async ({ box }) => {
+  await box.run(`pipespy -q --report report ${SAMPLES}/ids64.jsonl`);
+  expect(box.read('report')).toMatch(/"min": 1234567890123456789,\s+"max": 1234567890123456793,/);
+});
+
+test('under a filter, an open field describes the records that pass', async ({ box }) => {
+  const job = box.start(`pipespy --web -f --where '.status >= 500'`);
+  job.end('{"path":"/a","status":200}\n'.repeat(30) + '{"path":"/b","status":500}\n'.repeat(3));
+  const viewer = await watch(await job.link());
+  await viewer.sees(({ status, records }) => status.ended && records.matches?.count === 3);
+  viewer.press('Tab', 'Enter');
+  const { page } = await viewer.sees((frame) => frame.page);
+  expect(page.lines[0][0][0]).toBe('values, in the 3 records that the filter passes');
+  expect(page.filters.filter(Boolean)).toEqual(['.path == "/b"', '(.path | type) == "string"']);
+  viewer.press('Enter');
+  await viewer.sees(({ view }) => view.filter === '(.status >= 500) and (.path == "/b")');
 });

@@ -109,6 +109,8 @@ export interface ScriptRow {
   /** Why it is never tapped, or null; and how often it was not because too many others were. */
   untapped: string | null;
   untappedRuns: number;
+  /** How many runs had a match for `--trace`. */
+  tracedRuns?: number;
   /** Which run this is, from 1, and the ids of its stages. */
   run: number;
   stages: string[];
@@ -159,6 +161,18 @@ export interface StreamFacts {
   hasContinuedLines?: boolean;
 }
 
+/** What `--trace` has found in one stream. */
+export interface TraceState {
+  matches: number;
+  first: { line: number; offset: number } | null;
+  /** Where the query cannot apply to the format: what was looked for as text instead. */
+  asText?: string;
+  /** Why nothing could be looked for. */
+  unsearched?: string;
+  /** Some of the stream has escaped it, as the end of a very long record does. */
+  isPartial?: true;
+}
+
 export interface Status extends StreamFacts {
   name: string | null;
   ended: Ending | 'lost' | null;
@@ -186,6 +200,7 @@ export interface Status extends StreamFacts {
   /** The command of `--run` whose output this is. */
   command?: CommandState;
   consumer?: ConsumerExit;
+  trace?: TraceState;
   isLockstep?: boolean;
   /** Set under `--check`. */
   isChecked?: true;

@@ -32,7 +32,7 @@ export function formatCount(count: number): string {
 }
 
 /** A value from the data: every digit of it, and commas in a long whole part. */
-export function formatNumber(value: number): string {
+export function formatNumber(value: number | string): string {
   return String(value).replace(
     /^(-?)(\d{5,})/,
     (_, sign, whole) => `${sign}${whole.replace(/\B(?=(\d{3})+$)/g, ',')}`,

@@ -21,6 +21,7 @@ export const OPTION_GROUPS = {
       choices: ['bash', 'zsh'],
       help: 'Print code that defines spy, for bash or zsh',
     },
+    { name: 'trace', value: 'FILTER', help: 'Follow the records that match through every command' },
     { name: 'lockstep', help: 'One record at a time, so a crash names its record' },
   ],
   Results: [
@@ -126,6 +127,7 @@ export const PV_SWITCHES = 'pteracW';
 export const VALUES =
   'A SIZE counts in 1024s: 512k, 8M, 1.5GiB. A PATTERN is a regular expression.\n' +
   'A QUERY is spelled as in jq: .status >= 500 and (.msg | test("time ?out"))\n' +
+  'A FILTER is either of the two.\n' +
   `pv's switches -${[...PV_SWITCHES].join(' -')} are accepted, and change nothing.`;
 
 export const EXAMPLES: [command: string, purpose: string][] = [

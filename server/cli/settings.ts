@@ -1,5 +1,6 @@
 // Resolves the arguments into everything that a run needs to know, before anything runs.
-import { asQuery } from '../../shared/filters/spelling.ts';
+import type { Filter } from '../../shared/filters/filter.ts';
+import { asFilter } from '../../shared/filters/spelling.ts';
 import type { FormatChoice, Quotes } from '../../shared/formats/dialect.ts';
 import type { Rate } from '../pipe/pump-messages.ts';
 import { UsageError } from '../system/errors.ts';
@@ -39,6 +40,8 @@ export interface Settings {
   where: string | null;
   /** `where` as it would be typed at the prompt; or empty. */
   filter: string;
+  /** That of `--trace`, compiled once the run is being prepared. */
+  trace: { source: string; filter?: Filter } | null;
   columns: string[];
   readsKeys: boolean;
   colour: boolean;
@@ -92,6 +95,7 @@ const WATCHING: OptionName[] = [
   'break-if',
   'break-on-malformed',
   'lockstep',
+  'trace',
 ];
 const WEB_ONLY: OptionName[] = ['no-open', 'port', 'host', 'linger', 'public-url', 'tls-cert', 'tls-key'];
 
@@ -140,7 +144,7 @@ function webSettings(given: Given): WebSettings | null {
 function maskingOf(given: Given, startsShell: boolean): Settings['masking'] {
   // A diagnosis goes to a log.
   const isSeen =
-    startsShell || (['share', 'save', 'repro', 'report'] as const).some((name) => given.has(name));
+    startsShell || (['share', 'save', 'repro', 'report', 'trace'] as const).some((name) => given.has(name));
   const stray = (['redact', 'no-redact', 'reveal'] as const).find((name) => given.has(name));
   // With --web alone the first two have always been taken, and do nothing.
   if (stray && !isSeen && (stray === 'reveal' || !given.has('web')))
@@ -197,7 +201,8 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
     display,
     layout: given.has('fullscreen') ? 'fullscreen' : 'compact',
     where,
-    filter: where === null ? '' : asQuery(where),
+    filter: where === null ? '' : asFilter(where),
+    trace: given.last('trace', (text) => ({ source: values.parseFilter(text) })),
     columns: given.last('columns', values.parseNames) ?? [],
     readsKeys: !given.has('no-keys'),
     colour: !process.env.NO_COLOR,

@@ -14,8 +14,8 @@ import { isSuspect } from './suspicion.ts';
 const COST = { least: 400_000, perByte: 3, mostBytes: 3_200_000 };
 
 export class ScriptRun {
-  hasEnded = false;
   isFaulty = false;
+  isTraced = false;
   /** Null once only its figures are kept. */
   pipeline: PipelineRun | null;
   private locals: LocalStage[] | undefined;
@@ -52,7 +52,7 @@ export class ScriptRun {
 
   end(): void {
     const taps = this.pipeline?.commands.map(({ tap }) => tap) ?? [];
-    this.hasEnded = true;
+    this.isTraced = this.examined.some((stage) => stage.status().trace?.matches);
     this.isFaulty =
       (this.locals !== undefined || isSuspect(taps, true)) && isWrong(diagnosisOf(stageRows(this.examine())));
   }
@@ -87,28 +87,35 @@ export class ScriptPipeline {
   readonly running = new Set<ScriptRun>();
   last: ScriptRun | undefined;
   lastFaulty: ScriptRun | undefined;
+  /** The runs in which `--trace` had a match. */
+  tracedRuns = 0;
+  lastTraced: ScriptRun | undefined;
   /** By a command's index: the breakpoints that a viewer has set or cleared, which later runs get too. */
   breakpoints: FlowCommand[][] = [];
 
-  constructor(readonly text: PipelineText) {}
+  /** `place` is its file and line. */
+  constructor(
+    readonly text: PipelineText,
+    readonly place: string,
+  ) {}
 
   /** The one that the report and the log describe. */
   get described(): ScriptRun | undefined {
     return this.lastFaulty ?? this.last;
   }
 
-  /** Its run with a diagnosis, if it has one, and then its latest: one that is held, or else the newest. */
+  /** Its run with a diagnosis or a match, if it has one, and then its latest: one that is held, or else the newest. */
   get shown(): ScriptRun[] {
     const running = [...this.running];
     const latest =
       running.find((run) => run.examined.some(({ isHeld }) => isHeld)) ?? running.at(-1) ?? this.last;
-    return [...new Set([this.lastFaulty, latest])].filter((run) => run !== undefined);
+    return [...new Set([this.lastFaulty ?? this.lastTraced, latest])].filter((run) => run !== undefined);
   }
 
   rows(): { row: ScriptRow; run?: ScriptRun }[] {
     const { id, line, text, untapped } = this.text;
-    const { runs, failures, untappedRuns } = this;
-    const common = { line, text, runs, failures, untapped, untappedRuns };
+    const { runs, failures, untappedRuns, tracedRuns } = this;
+    const common = { line, text, runs, failures, untapped, untappedRuns, tracedRuns };
     const { shown } = this;
     if (shown.length === 0)
       return [{ row: { ...common, id: String(id), run: 0, hasRecords: false, stages: [] } }];

@@ -58,7 +58,7 @@ export class Script extends EventEmitter<{ stage: [LocalStage] }> {
       settings: { ...settings, buffer, total: null, lookBehind: 0, memoryShare: 0.25 },
     };
     this.name = text.name;
-    this.pipelines = text.pipelines.map((one) => new ScriptPipeline(one));
+    this.pipelines = text.pipelines.map((one) => new ScriptPipeline(one, `${text.name}:${one.line}`));
   }
 
   get runs(): PipelineRun[] {
@@ -112,7 +112,7 @@ export class Script extends EventEmitter<{ stage: [LocalStage] }> {
   }
 
   private begin(of: ScriptPipeline, { options, callers }: HookStart): Starting {
-    const { id, line, commands, isInSubstitution } = of.text;
+    const { id, commands, isInSubstitution } = of.text;
     const awaited = new Set(commands.keys());
     const endsInShell = options.includes('lastpipe');
     if (endsInShell) awaited.delete(commands.length - 1);
@@ -124,7 +124,7 @@ export class Script extends EventEmitter<{ stage: [LocalStage] }> {
       return { run: undefined, awaited };
     }
     const pipeline = new PipelineRun(`${process.pid}.${id}.${of.runs}`, commands, this.context, this.thread, {
-      place: `${this.name}:${line}`,
+      place: of.place,
       expects: callers.reduce(
         (known, at) => stronger(known, this.text.calls.get(at) ?? null),
         of.text.expects,
@@ -141,8 +141,8 @@ export class Script extends EventEmitter<{ stage: [LocalStage] }> {
       run,
       pipeline.ended.then(() => this.end(run)),
     );
-    if (this.context.settings.check || this.firstCommands.length + of.breakpoints.flat().length > 0)
-      run.examine();
+    const { check, trace } = this.context.settings;
+    if (check || trace || this.firstCommands.length + of.breakpoints.flat().length > 0) run.examine();
     if (endsInShell) void pipeline.commands.at(-1)?.exited({ status: null, signal: null });
     return { run, awaited };
   }
@@ -165,7 +165,8 @@ export class Script extends EventEmitter<{ stage: [LocalStage] }> {
 
   private end(run: ScriptRun): void {
     const { of } = run;
-    const before = [of.last, of.lastFaulty];
+    const keptOf = (): (ScriptRun | undefined)[] => [of.last, of.lastFaulty, of.lastTraced];
+    const before = keptOf();
     run.end();
     this.running.delete(run);
     of.running.delete(run);
@@ -174,20 +175,22 @@ export class Script extends EventEmitter<{ stage: [LocalStage] }> {
     this.checks.hasMalformed ||= run.examined.some((stage) => stage.status().checks.malformed > 0);
     if (run.isFaulty) of.failures++;
     if (run.isFaulty) of.lastFaulty = run;
+    if (run.isTraced) [of.tracedRuns, of.lastTraced] = [of.tracedRuns + 1, run];
     // With nothing watching, a healthy run is never asked for.
     if (!run.isFaulty && !this.context.settings.isWatched && !this.context.settings.isSpy) {
       run.drop();
       return;
     }
     of.last = run;
-    for (const old of before)
-      if (old && old !== of.last && old !== of.lastFaulty && this.kept.delete(old)) old.drop();
+    for (const old of before) if (old && !keptOf().includes(old) && this.kept.delete(old)) old.drop();
     this.kept.add(run);
     this.keepWithinBudget();
   }
 
   private keepWithinBudget(): void {
-    const runs = [...this.kept].sort((one, other) => Number(one.isFaulty) - Number(other.isFaulty));
+    const runs = [...this.kept].sort(
+      (one, other) => Number(one.isFaulty || one.isTraced) - Number(other.isFaulty || other.isTraced),
+    );
     let cost = runs.reduce((sum, run) => sum + run.cost, 0);
     for (const run of runs) {
       if (cost <= KEPT_BYTES) return;

@@ -77,6 +77,8 @@ export enum Field {
   Elements = 24,
   Tests = 28,
   TestedAt = 32,
+  /** Of a column. */
+  Decimal = 36,
   LastRecord = 40,
   Present = 48,
   Empty = 56,
@@ -89,6 +91,9 @@ export enum Field {
   /** A `Bin` for the numbers that found no page. */
   Unbinned = 192,
   Key = 216,
+  /** The least and the greatest long integer: two f64s, and for each an i32 with what it is off by. */
+  Longs = 424,
+  LongRests = 440,
   /** Sixteen u32s: pages that it has used, by their power of two. */
   Pages = 448,
   Size = 512,
@@ -127,6 +132,8 @@ export enum ValueType {
   Null,
   Empty,
   EmptyString = 8,
+  /** Added to `Number` for an integer that an f64 rounds. The upper 16 bits then have the difference. */
+  Long = 16,
 }
 
 /** What a record was the first to have. Lacking a field counts as a type of it. */
@@ -140,12 +147,13 @@ export enum News {
   MayMatch = 4,
 }
 
-/** What a comma in a cell's number may mark. `Either` takes 1,300 for thousands, and `Decimal` for 1.3. */
-export enum Commas {
-  None,
-  Groups,
-  Either,
-  Decimal,
+/** As in shared/formats/numbers.ts. The bits say that it has groups, that a comma comes first, and that both are tried. */
+export enum Decimal {
+  Plain = 0,
+  Point = 1,
+  Comma = 3,
+  PointFirst = 5,
+  CommaFirst = 7,
 }
 
 /** Whose fields the walker counts. */

@@ -126,6 +126,10 @@ export class Masker {
       command: command && this.command(command, isReady),
       flow: { ...flow, pattern: flow.pattern && MASK, query: flow.query && MASK },
       dialect: dialect && this.dialect(dialect, isReady),
+      trace: status.trace && {
+        ...status.trace,
+        asText: status.trace.asText && this.pipeline(status.trace.asText),
+      },
     };
   }
 
@@ -253,7 +257,7 @@ export class Masker {
       ...field,
       name,
       path: name === field.name ? field.path : [name],
-      ...(!mayShowRange && { range: null, percentiles: null }),
+      ...(!mayShowRange && { range: null, longRange: undefined, percentiles: null }),
     };
   }
 

@@ -5,7 +5,7 @@ import type { Snapshot } from '../../shared/viewer/stage.ts';
 import type { KeyboardState } from '../system/terminal-mode.ts';
 
 /** Part of every socket's name, so that taps which could not understand each other never meet. */
-export const MESH_VERSION = 3;
+export const MESH_VERSION = 4;
 export const MAX_TAPS = 32;
 
 /** Where a tap sits among the pipes. */

@@ -8,6 +8,8 @@ export { HEAD_SIZE } from './ring.ts';
 export type { Counts, Lengths, Waits };
 
 export class StreamWindow {
+  private readonly retained = new Map<object, number>();
+
   constructor(private readonly ring: Ring) {}
 
   /** The stream's first `HEAD_SIZE` bytes, which stay for good. */
@@ -55,9 +57,11 @@ export class StreamWindow {
     return readWaits(this.ring);
   }
 
-  /** Bytes from `offset` on stay, and the pump waits if it has to. -1 ends that. */
-  retainFrom(offset: number): void {
-    this.ring.retainFrom(offset);
+  /** Bytes from `offset` on stay for this reader, and the pump waits if it has to. Null ends that. */
+  retainFrom(reader: object, offset: number | null): void {
+    if (offset === null) this.retained.delete(reader);
+    else this.retained.set(reader, offset);
+    this.ring.retainFrom(this.retained.size > 0 ? Math.min(...this.retained.values()) : -1);
   }
 
   /** A narrow window stays in the CPU's cache, which makes the pump faster. */

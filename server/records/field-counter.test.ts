@@ -1,18 +1,19 @@
 // The kernel's counts against those of the plain JavaScript that the views use.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Cell, commasOf } from '../../shared/formats/cell-values.ts';
-import { typeCountsOf } from '../../shared/formats/fields.ts';
+import { Cell, decimalOf } from '../../shared/formats/cell-values.ts';
+import { detect } from '../../shared/formats/detect.ts';
+import { exactFigure, typeCountsOf } from '../../shared/formats/fields.ts';
 import { valuesOf } from '../../shared/formats/record-values.ts';
 import { MAX_FIELDS } from '../kernel/layout.ts';
 import { Scan } from './scan.ts';
 
 const PLAIN = { encoding: 'utf-8', bom: 0, lineEnd: '\n', json: null, csv: null };
 const JSON_LINES = { ...PLAIN, format: 'json', json: { layout: 'lines' } };
-const table = (columns, delimiter = ',') => ({
+const table = (columns, delimiter = ',', decimals = []) => ({
   ...PLAIN,
   format: 'csv',
-  csv: { delimiter, columns, quotes: 'double', alternatives: [], names: null, dataLine: 1 },
+  csv: { delimiter, columns, quotes: 'double', alternatives: [], names: null, dataLine: 1, decimals },
 });
 
 function scanned(lines, dialect, step = 1e9) {
@@ -31,11 +32,12 @@ function expectCounts({ fields }, lines, dialect) {
   for (const [index, line] of lines.entries()) {
     for (const { name, type, text } of line === null ? [] : valuesOf(line, dialect)) {
       const field = expected.get(name) ?? { types: {}, firstLine: {}, lines: new Set(), numbers: [] };
+      const decimal = dialect.csv ? decimalOf(dialect.csv, Number(name.slice(-1)) - 1) : 'plain';
       expected.set(name, field);
       field.types[type] = (field.types[type] ?? 0) + 1;
       field.firstLine[type] ??= index + 1;
       field.lines.add(index);
-      if (type === 'number') field.numbers.push(new Cell(text, commasOf(dialect.csv)).value + 0);
+      if (type === 'number') field.numbers.push(Number(new Cell(text, decimal).value) + 0);
     }
   }
   const isListed = ([, { types }]) => Object.keys(types).join() !== 'object';
@@ -138,7 +140,7 @@ test('JSON behind a prefix, in colour or not', () => {
 });
 
 const cell = fc.oneof(
-  fc.string({ unit: fc.constantFrom(...'0112,,..-+e '), maxLength: 9 }),
+  fc.string({ unit: fc.constantFrom(..."0112,,..-+e ()−\u00a0\u202f'", '000', '250'), maxLength: 9 }),
   fc.constantFrom(
     'TRUE',
     'false',
@@ -147,6 +149,10 @@ const cell = fc.oneof(
     '1,300.00',
     '1.300,5',
     '1,300',
+    '1.300',
+    '1 234,50',
+    '(15.25)',
+    '−15.25',
     '-12,345,678',
     '2026-03-01',
     'a"b',
@@ -159,11 +165,16 @@ test('CSV cells', () => {
       fc.array(fc.tuple(cell, cell, cell), { minLength: 1 }),
       fc.constantFrom(',', ';', '\t'),
       step,
-      (rows, delimiter, size) => {
+      fc.array(fc.constantFrom('point', 'comma', 'point-first', 'comma-first'), {
+        minLength: 3,
+        maxLength: 3,
+      }),
+      (rows, delimiter, size, decimals) => {
         const quoted = (text) =>
           text.includes(delimiter) || text.includes('"') ? `"${text.replaceAll('"', '""')}"` : text;
         const lines = rows.map((cells) => cells.map(quoted).join(delimiter));
-        expectCounts(scanned(lines, table(3, delimiter), size), lines, table(3, delimiter));
+        const dialect = table(3, delimiter, decimals);
+        expectCounts(scanned(lines, dialect, size), lines, dialect);
       },
     ),
   );
@@ -182,13 +193,49 @@ test('logfmt pairs', () => {
 });
 
 test.for([
-  [',', '"1,300.00"', 1300],
-  [',', '"1,5"', null],
-  ['\t', '1,300', 1300],
-  [';', '1,300', 1.3],
-  [';', '1.300,50', 1300.5],
-])('with %j between the cells, %s is %s', ([delimiter, text, value]) => {
-  expect(scanned([`${text}${delimiter}x`], table(2, delimiter)).fields[0].range?.[0] ?? null).toBe(value);
+  ['n,x\n"1,300.00",a\n"2,000",b', [1300, 2000]],
+  ['n,x\n"1,5",a\n"2,25",b', [1.5, 2.25]],
+  ['n,x\n"1,5",a\n"2,3,4",b\n"5,6,7",c', null],
+  ['n\tx\n0,125\ta\n1,250\tb\n3,75\tc', [0.125, 3.75]],
+  ['n;x\n1.200;1.234,50\n15;12,50\n2.000;3,10', [15, 2000]],
+  ['n;x\n1,200;1.5\n15;2.25', [15, 1200]],
+  ['n;x\n1.300,50;a\n1 234,50;b\n−15,25;c', [-15.25, 1300.5]],
+  ['n,x\n(15.25),a\n3,b', [-15.25, 3]],
+  ['n\tx\n1,300\ta\n2,500\tb', [1300, 2500], '1,250 is read as 1250, and may mean 1.25'],
+  ['n;x\n1,300;a\n2,500;b', [1.3, 2.5], '1,250 is read as 1.25, and may mean 1250'],
+  ['n;x\n1.300;a\n25;b', [1.3, 25], '1.250 is read as 1.25, and may mean 1250'],
+])('the first column of %j has the range %j', ([text, range, doubt]) => {
+  const dialect = detect(Buffer.from(text), true, {
+    forced: 'csv',
+    encoding: null,
+    delimiter: null,
+    quotes: null,
+    header: null,
+  });
+  const [field] = scanned(text.split('\n'), dialect).fields;
+  expect([field.range, field.doubt]).toEqual([range, doubt]);
+});
+
+test('the range of 64-bit integers has every digit', () => {
+  const around = fc.tuple(
+    fc.bigInt(-(2n ** 63n), 2n ** 64n - 3000n),
+    fc.array(fc.bigInt(0n, 2999n), { minLength: 1 }),
+  );
+  fc.assert(
+    fc.property(
+      around,
+      fc.constantFrom(JSON_LINES, table(2), { ...PLAIN, format: 'logfmt' }),
+      ([base, steps], dialect) => {
+        const ids = steps.map((added) => base + added).sort((one, other) => Number(one - other));
+        const line = (added) =>
+          (dialect.json ? '{"id":@}' : dialect.csv ? '@,x' : 'id=@').replace('@', base + added);
+        const [field] = scanned(steps.map(line), dialect).fields;
+        expect(field.range.map((figure, end) => exactFigure(field, figure, end))).toEqual(
+          [ids[0], ids.at(-1)].map(String),
+        );
+      },
+    ),
+  );
 });
 
 test('percentiles are within 1%', () => {

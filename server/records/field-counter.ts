@@ -1,10 +1,20 @@
 // Has the kernel count the fields of every well-formed record. Nearly all are counted as they are walked.
 import { withoutColourCodes } from '../../shared/formats/ansi.ts';
-import { commasOf } from '../../shared/formats/cell-values.ts';
+import { decimalOf } from '../../shared/formats/cell-values.ts';
 import { fitsColumns, splitRow } from '../../shared/formats/csv-cells.ts';
 import type { CsvSyntax, Dialect } from '../../shared/formats/dialect.ts';
 import type { Fields } from '../../shared/formats/fields.ts';
-import { Commas, Counting, DECODED, News, REACH, Verdict } from '../kernel/layout.ts';
+import {
+  Counting,
+  DECODED,
+  Decimal,
+  FIELDS,
+  Field,
+  MAX_FIELDS,
+  News,
+  REACH,
+  Verdict,
+} from '../kernel/layout.ts';
 import { readFields } from './field-summary.ts';
 import { narrowingFor } from './narrowing.ts';
 import type { RecordReader } from './record-reader.ts';
@@ -12,7 +22,13 @@ import { textOf } from './sample.ts';
 import type { RecordSpan } from './spans.ts';
 import { loadWalker, QUOTING, type Walker } from './walker.ts';
 
-const COMMAS = { none: Commas.None, groups: Commas.Groups, either: Commas.Either, decimal: Commas.Decimal };
+const DECIMALS = {
+  plain: Decimal.Plain,
+  point: Decimal.Point,
+  comma: Decimal.Comma,
+  'point-first': Decimal.PointFirst,
+  'comma-first': Decimal.CommaFirst,
+};
 
 export class FieldCounter {
   isSampled = false;
@@ -36,7 +52,11 @@ export class FieldCounter {
           ? Counting.Embedded
           : Counting.Pairs;
     if (!csv?.foreign) this.walker.countWhileWalking(counting);
-    if (csv) this.useSyntax(csv);
+    if (!csv) return;
+    this.useSyntax(csv);
+    const memory = Buffer.from(this.walker.memory.buffer);
+    for (let column = 0; column < Math.min(csv.columns, MAX_FIELDS); column++)
+      memory.writeInt32LE(DECIMALS[decimalOf(csv, column)], FIELDS + column * Field.Size + Field.Decimal);
   }
 
   /** Counts a record unless the walker has. */
@@ -53,13 +73,7 @@ export class FieldCounter {
   private useSyntax(syntax: CsvSyntax): void {
     const { delimiter, quotes, isSpaced } = syntax;
     const columns = this.dialect.csv?.columns ?? 0;
-    this.walker.configureRows(
-      columns,
-      delimiter.charCodeAt(0),
-      QUOTING[quotes],
-      isSpaced,
-      COMMAS[commasOf(syntax)],
-    );
+    this.walker.configureRows(columns, delimiter.charCodeAt(0), QUOTING[quotes], isSpaced);
   }
 
   /** The slow way, for colour codes, wide encodings and rows in another syntax. */

@@ -1,4 +1,5 @@
 // Reads the kernel's table of fields out of its memory, and gives each field its name.
+import { doubtAbout } from '../../shared/formats/cell-values.ts';
 import { columnName } from '../../shared/formats/csv-cells.ts';
 import type { CsvShape } from '../../shared/formats/dialect.ts';
 import { decode } from '../../shared/formats/encoding.ts';
@@ -51,6 +52,17 @@ function entriesOf(walker: Walker, memory: Buffer, csv: CsvShape | null, encodin
   return [...new Set(byAddress.values())];
 }
 
+/** The kernel keeps the least and the greatest long integer, which count where they are the range's ends. */
+function longRangeOf(addresses: number[], memory: Buffer, range: Field['range']): Pick<Field, 'longRange'> {
+  const [min = null, max = null] = (range ?? []).map((figure, end) => {
+    const rests = addresses
+      .filter((address) => figure !== 0 && memory.readDoubleLE(address + At.Longs + end * 8) === figure)
+      .map((address) => memory.readInt32LE(address + At.LongRests + end * 4));
+    return rests.length > 0 ? String(BigInt(figure) + BigInt((end ? Math.max : Math.min)(...rests))) : null;
+  });
+  return (min ?? max) ? { longRange: [min, max] } : {};
+}
+
 function fieldOf(
   { name, path, addresses }: Entries,
   memory: Buffer,
@@ -71,6 +83,7 @@ function fieldOf(
     .sort((one, other) => one.line - other.line)
     .map((one) => ({ ...one, line: Math.floor(one.line) }));
   const present = isColumn ? records : Math.min(records, sum(At.Present));
+  const numbers = bins.numbersOf(addresses);
   const missing = present < records && { missing: Math.max(...read(At.MissingLine)) };
   return {
     name: name ?? RECORD_NAME,
@@ -79,7 +92,8 @@ function fieldOf(
     firstLine: { ...Object.fromEntries(seen.map(({ type, line }) => [type, line])), ...missing },
     present,
     empty: isColumn ? sum(At.Counts + ValueType.Empty * 8) : Math.min(present, sum(At.Empty)),
-    ...bins.numbersOf(addresses),
+    ...numbers,
+    ...longRangeOf(addresses, memory, numbers.range),
     lateAt: first(At.FirstRecord) > LATE_AFTER ? (seen[0]?.line ?? null) : null,
   };
 }
@@ -94,10 +108,13 @@ export function readFields(
   const records = walker.fieldRecords();
   const fields = entriesOf(walker, memory, csv, encoding).flatMap((entries) => {
     const field = fieldOf(entries, memory, bins, records, csv !== null);
+    const doubt = doubtAbout(csv, ((entries.addresses[0] ?? 0) - FIELDS) / At.Size);
     const types = Object.keys(field.types).join();
     // An object that only holds other fields is told by their names.
     const isTold = types === 'object' && entries.children.size > 0;
-    return (types === '' && !(csv && entries.name !== null)) || isTold ? [] : field;
+    return (types === '' && !(csv && entries.name !== null)) || isTold
+      ? []
+      : { ...field, ...(doubt && { doubt }) };
   });
   return { fields, records, isFull: walker.areFieldsFull() > 0 || (csv?.columns ?? 0) > MAX_FIELDS };
 }

@@ -77,7 +77,17 @@ const { query } = fc.letrec((tie) => ({
       '(',
       path,
       '|',
-      fc.constantFrom('not', 'test("a")', 'endswith("b")', 'length > 1', '.a == 2'),
+      fc.constantFrom(
+        'not',
+        'test("a")',
+        'endswith("b")',
+        'length > 1',
+        '.a == 2',
+        'contains("a")',
+        'IN(2, "b", null)',
+        '. + 1 > 2',
+        '. // 2 | . == 2',
+      ),
       ')',
     ),
     joined('(', tie('query'), fc.constantFrom('and', 'or'), tie('query'), ')'),
@@ -96,10 +106,38 @@ test('the kernel never rules out a record that matches', async () => {
   );
 });
 
-test.for(['.n >= 98 and .user.name != "u98"', '.user.name | test("u99")', '.n == 99 or .other'])(
-  '%s leaves one record of a hundred',
-  async (text) => {
-    const lines = Array.from({ length: 100 }, (_, n) => JSON.stringify({ n, user: { name: `u${n}` } }));
-    expect(marked(lines, await compileFilter(text), 1e9)).toEqual([lines[99]]);
-  },
-);
+test.for([
+  '.n >= 98 and .user.name != "u98"',
+  '.user.name | test("u99")',
+  '.n == 99 or .other',
+  '.n | IN(99, 100)',
+])('%s leaves one record of a hundred', async (text) => {
+  const lines = Array.from({ length: 100 }, (_, n) => JSON.stringify({ n, user: { name: `u${n}` } }));
+  expect(marked(lines, await compileFilter(text), 1e9)).toEqual([lines[99]]);
+});
+
+// The jq that is at hand may round these, so BigInt is the judge.
+test('64-bit integers compare exactly, in the kernel and after it', async () => {
+  const HOLDS = {
+    '==': (a, b) => a === b,
+    '!=': (a, b) => a !== b,
+    '<': (a, b) => a < b,
+    '>=': (a, b) => a >= b,
+  };
+  const base = fc.oneof(fc.bigInt(-(2n ** 63n), 2n ** 64n), fc.constant(2n ** 53n - 4n));
+  await fc.assert(
+    fc.asyncProperty(
+      base,
+      fc.constantFrom(...Object.keys(HOLDS)),
+      fc.constantFrom('.id', '.in.ids[0]'),
+      async (first, operator, field) => {
+        const ids = [0n, 1n, 2n, 3n, 4n, 5n, 6n, 5000n].map((added) => first + added);
+        const lineOf = (id) => `{"id":${id},"in":{"s":"1234567890123456789","ids":[${id}]}}`;
+        const filter = await compileFilter(`${field} ${operator} ${ids[4]}`);
+        expect(
+          marked(ids.map(lineOf), filter, 1e9).filter((line) => filter.test(line, DIALECT, true)),
+        ).toEqual(ids.filter((id) => HOLDS[operator](id, ids[4])).map(lineOf));
+      },
+    ),
+  );
+});

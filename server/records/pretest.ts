@@ -21,9 +21,9 @@ function rankOf(value: Test['value']): number {
     ? 0
     : typeof value === 'boolean'
       ? 1 + Number(value)
-      : typeof value === 'number'
-        ? 3
-        : 4;
+      : typeof value === 'string'
+        ? 4
+        : 3;
 }
 
 /** To be called before the reader's first walk. The tally passes over the unmarked records while `mayPass` allows. */

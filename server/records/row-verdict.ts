@@ -1,6 +1,8 @@
 // The walker reads a table in one syntax. The few rows that it cannot judge alone are judged again here.
+
 import { fitsColumns, isComment, splitRow } from '../../shared/formats/csv-cells.ts';
 import type { CsvShape } from '../../shared/formats/dialect.ts';
+import { hasOwnWidth } from '../../shared/formats/row-kinds.ts';
 import { Verdict } from '../kernel/layout.ts';
 
 /** `row` has one character for each code unit. */
@@ -13,5 +15,8 @@ export function rowVerdict(row: string, verdict: Verdict, csv: CsvShape): Verdic
         fitsColumns(splitRow(row, syntax), csv.columns),
       ));
   if (csv.hasComments && isComment(row, fits)) return Verdict.Blank;
-  return fits ? Verdict.Good : verdict;
+  if (fits || verdict !== Verdict.FieldCount || csv.names) return fits ? Verdict.Good : verdict;
+  const { cells } = splitRow(row, csv);
+  if (csv.hasTitles && cells.length === 1) return Verdict.Blank;
+  return hasOwnWidth(cells, csv) ? Verdict.Good : verdict;
 }

@@ -24,6 +24,7 @@ const PEEK_SIZE = { least: 16384, most: 2 * REACH };
 export interface SamplerOptions extends KeepOptions {
   format: FormatChoice;
   check: boolean;
+  trace: object | null;
 }
 
 export class Sampler {
@@ -49,7 +50,7 @@ export class Sampler {
     const checksAll = isAsked || this.options.check;
     if (checksAll === this.checksAll) return;
     this.checksAll = checksAll;
-    this.window.retainFrom(checksAll ? this.window.written : -1);
+    this.window.retainFrom(this, checksAll ? this.window.written : null);
   }
 
   /** Catches up for a frame, so that a slow stream's newest record is in it. */
@@ -105,7 +106,7 @@ export class Sampler {
       const limit = reader.offset < HEAD_SIZE ? Math.min(upTo, HEAD_SIZE) : upTo;
       if (!scan.hasPlace || (isStale && !isOwed) || !scan.step(limit, hurries)) {
         this.skipAhead(scan, hasEnded ? counts : this.window.counts());
-        if (this.checksAll) this.window.retainFrom(counts.bytes);
+        if (this.checksAll) this.window.retainFrom(this, counts.bytes);
         return true;
       }
       if (
@@ -113,7 +114,7 @@ export class Sampler {
         (reader.offset >= upTo || Math.abs(reader.offset - this.released) >= RELEASE_SIZE)
       ) {
         this.released = reader.offset;
-        this.window.retainFrom(reader.offset);
+        this.window.retainFrom(this, reader.offset);
       }
       if (now() > deadline) return false;
     }
@@ -134,7 +135,8 @@ export class Sampler {
       !dialect.csv &&
       !counts.endsInCr &&
       counts.bytes > HEAD_SIZE / 16 &&
-      !this.options.check
+      !this.options.check &&
+      this.options.trace === null
     ) {
       dialect = { ...dialect, lineEnd: '\n' };
       restarts = true;

@@ -46,6 +46,8 @@ export class Search {
     private readonly dialect: Dialect,
     private readonly window: StreamWindow,
     inputs: InputFiles | null,
+    /** A trace keeps only its first match. It tests each record whole, and a header too, which may have been a row. */
+    private readonly isTrace: boolean = false,
   ) {
     const files = inputs?.match(window) ? inputs : null;
     const copy: StreamWindow['copy'] = (...range) => files?.copy(...range) || window.copy(...range);
@@ -56,6 +58,11 @@ export class Search {
       this.reader instanceof RecordReader ? setUpPretest(this.reader, filter, () => true) : undefined;
     this.needle = needleOf(filter, dialect);
     this.begunAt = window.written;
+  }
+
+  /** Up to here the stream's bytes are no longer needed. */
+  get offset(): number {
+    return this.reader.offset;
   }
 
   get state(): SearchState {
@@ -113,18 +120,19 @@ export class Search {
     const { dialect, filter, reader } = this;
     const isBad = span.verdict > Verdict.Blank;
     if (span.verdict === Verdict.Element) this.lastElement = span.start;
+    const isRecord =
+      (span.verdict !== Verdict.Blank || dialect.format === 'text') && !isPreamble(span, dialect);
     const isListed =
       span.start >= this.lastElement &&
       !(this.toTrust-- > 0 && isBad) &&
-      (span.verdict !== Verdict.Blank || dialect.format === 'text') &&
-      !isPreamble(span, dialect);
+      (isRecord || (this.isTrace && span.end > span.start));
     if (!isListed) return true;
     const text = this.text.of(span, reader, dialect);
-    this.isShallow ||= text.length > filter.reach || span.end - span.start > REACH;
-    if (filter.test(text.length > filter.reach ? text.slice(0, filter.reach) : text, dialect, !isBad)) {
-      this.count++;
+    const isCut = text.length > filter.reach && !this.isTrace;
+    this.isShallow ||= isCut || span.end - span.start > REACH;
+    const isMatch = filter.test(isCut ? text.slice(0, filter.reach) : text, dialect, isRecord && !isBad);
+    if (isMatch && (this.count++ === 0 || !this.isTrace))
       this.matches.add(sampleFrom(reader, span, dialect, 'match', null));
-    }
     // Reading the clock costs as much as a quick test does.
     this.steps += 16 * (text.length / filter.reach) + 0.01;
     if (this.steps < 1) return true;

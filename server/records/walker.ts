@@ -1,6 +1,6 @@
 // The walker kernel's exports, and setting it up for a dialect.
 import type { Dialect } from '../../shared/formats/dialect.ts';
-import { type Commas, type Counting, Framing, type News, Quoting, type Verdict } from '../kernel/layout.ts';
+import { type Counting, Framing, type News, Quoting, type Verdict } from '../kernel/layout.ts';
 import { instantiate } from '../kernel/load.ts';
 import { attempt } from '../system/errors.ts';
 
@@ -38,13 +38,7 @@ export interface Walker {
   findBytes(start: number, end: number, needle: number, length: number): number;
   prepareFields(columns: number): void;
   countWhileWalking(counting: Counting): void;
-  configureRows(
-    columns: number,
-    delimiter: number,
-    quoting: Quoting,
-    isSpaced: boolean,
-    commas: Commas,
-  ): void;
+  configureRows(columns: number, delimiter: number, quoting: Quoting, isSpaced: boolean): void;
   countRow: CountFields;
   countPairs: CountFields;
   countJson: CountFields;

@@ -1,5 +1,7 @@
 // What is well formed, but may well break a consumer.
+
 import { isUtf8 } from 'node:buffer';
+import { doubtAbout } from '../../shared/formats/cell-values.ts';
 import { DELIMITERS, type Dialect, delimiterOption } from '../../shared/formats/dialect.ts';
 import type { RecordReader } from './record-reader.ts';
 import { MAX_SAMPLE, textOf } from './sample.ts';
@@ -92,6 +94,11 @@ export class Warnings {
     this.headerLength = this.header?.length ?? this.headerLength;
     if (this.hasSeenRow) return;
     this.hasSeenRow = true;
+    for (const { column } of csv?.undecided ?? [])
+      this.add(
+        span.line,
+        `the decimal mark of column ${column + 1} cannot be decided: ${doubtAbout(csv, column)}`,
+      );
     if (csv?.columns !== 1 || csv.foreign) return;
     const text = textOf(reader.bytesOf(span, MAX_SAMPLE), dialect);
     const other = DELIMITERS.find((delimiter) => delimiter !== csv.delimiter && text.includes(delimiter));

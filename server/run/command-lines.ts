@@ -1,14 +1,17 @@
 // Where no last frame says it: a line for each command, the diagnosis, and the records that it points at.
 
 import { recordWords, sentencesOf } from '../../shared/diagnosis/diagnose.ts';
+import { matchCount } from '../../shared/diagnosis/trace.ts';
 import { complaintOf, hasFailed, outcomeOf } from '../../shared/frame/commands.ts';
+import type { TraceStep } from '../../shared/frame/frame.ts';
 import type { Status } from '../../shared/status.ts';
+import { plural } from '../../shared/units.ts';
 import { runNote } from '../../shared/viewer/script-list.ts';
 import type { Context } from '../cli/context.ts';
 import { Messages } from '../cli/messages.ts';
 import type { Script } from '../commands/script.ts';
 import type { Tap } from '../tap/tap.ts';
-import type { Diagnosed } from './diagnoses.ts';
+import type { Diagnosed, Traced } from './diagnoses.ts';
 
 /** The report has the rest. */
 const PIPELINES_PRINTED = 20;
@@ -29,13 +32,41 @@ function printCommands(stages: Counted[], { terminals }: Context): void {
   }
 }
 
+function recordLine(record: { line: number; text: string | null }): string {
+  const [place, whole] = recordWords(record);
+  return place + (whole.length > RECORD_CHARACTERS ? `${whole.slice(0, RECORD_CHARACTERS)}…` : whole);
+}
+
+function stepWords({ matches, line, record, asText, unsearched }: TraceStep): string {
+  if (unsearched) return `not searched: ${unsearched}`;
+  const first =
+    line === null ? '' : `, ${matches > 1 ? 'first at ' : ''}${recordLine({ line, text: record })}`;
+  return `${matchCount(matches)}${first}${asText === undefined ? '' : ` (${asText} was looked for as text)`}`;
+}
+
+export function printTraces(traces: Traced[], { settings, messages, terminals }: Context): void {
+  if (traces.length === 0) messages.print('trace: not seen: no command of a tapped pipeline put out a match');
+  for (const { trace, run } of traces.slice(0, PIPELINES_PRINTED)) {
+    for (const step of trace.steps)
+      (settings.startsShell ? new Messages(step.label, terminals.error) : messages).printLabelled(
+        `trace: ${stepWords(step)}`,
+      );
+    const { runs = 1, tracedRuns = 1, place = '' } = run?.of ?? {};
+    const note =
+      runs > 1
+        ? `; that was run ${run?.number} of ${runs}, and ${plural(tracedRuns, 'run')} had a match`
+        : '';
+    messages.print(`trace: ${place && `${place}: `}${trace.text}${note}`);
+  }
+  if (traces.length > PIPELINES_PRINTED)
+    messages.print(`trace: ${traces.length - PIPELINES_PRINTED} more pipelines had a match`);
+}
+
 function printDiagnosis({ diagnosis, run }: Diagnosed, { messages }: Context): void {
   const text = diagnosis.text + (run ? runNote({ ...run.of, run: run.number }) : '');
   messages.print(`diagnosis: ${sentencesOf({ ...diagnosis, text })}`);
   for (const record of diagnosis.records ?? []) {
-    const [place, whole] = recordWords(record);
-    const shown = whole.length > RECORD_CHARACTERS ? `${whole.slice(0, RECORD_CHARACTERS)}…` : whole;
-    messages.print(`record: ${place}${shown}${record.note ? ` (${record.note})` : ''}`);
+    messages.print(`record: ${recordLine(record)}${record.note ? ` (${record.note})` : ''}`);
   }
 }
 

@@ -1,8 +1,8 @@
-// The diagnoses of a run that has ended, as a log and a report may have them: masked, like a saved page.
+// The diagnoses and traces of a run that has ended, as a log and a report may have them: masked, like a saved page.
 import { diagnosisOf, isWrong, withRecords } from '../../shared/diagnosis/diagnose.ts';
-import type { Diagnosis } from '../../shared/frame/frame.ts';
+import type { Diagnosis, TraceSummary } from '../../shared/frame/frame.ts';
 import type { Status } from '../../shared/status.ts';
-import { type Pipeline, type Stage, stageRows } from '../../shared/viewer/stage.ts';
+import { type Pipeline, type Stage, stageRows, traceIn } from '../../shared/viewer/stage.ts';
 import type { Settings } from '../cli/settings.ts';
 import type { Script } from '../commands/script.ts';
 import type { ScriptRun } from '../commands/script-pipeline.ts';
@@ -22,13 +22,16 @@ export interface Diagnosed {
   run?: ScriptRun;
 }
 
-async function diagnose(
+export interface Traced {
+  trace: TraceSummary;
+  run?: ScriptRun;
+}
+
+async function shownCopy(
   stages: readonly Stage[],
   { masking }: Settings,
   deadline: number,
-): Promise<Diagnosed | undefined> {
-  const found = diagnosisOf(stageRows(stages));
-  if (!isWrong(found)) return undefined;
+): Promise<Pipeline> {
   const original: Pipeline = {
     stages,
     snapshotOf: (stage) => stage.snapshot(),
@@ -36,7 +39,17 @@ async function diagnose(
   };
   const masked = masking && (await (await import('./masking.ts')).maskedCopy(original, masking, () => {}));
   while (masked && !masked.work() && Date.now() < deadline);
-  const shown = masked ?? original;
+  return masked ?? original;
+}
+
+async function diagnose(
+  stages: readonly Stage[],
+  settings: Settings,
+  deadline: number,
+): Promise<Diagnosed | undefined> {
+  const found = diagnosisOf(stageRows(stages));
+  if (!isWrong(found)) return undefined;
+  const shown = await shownCopy(stages, settings, deadline);
   const rows = stageRows(shown.stages);
   // Under --reveal the errors are hidden, and a rule that reads them finds less.
   const diagnosis = diagnosisOf(rows) ?? { ...found, error: undefined };
@@ -64,4 +77,21 @@ export async function diagnosesOf(
   if (all.length > 0 || settings.script || !(settings.isWatched || isSuspect(taps, false))) return all;
   const own = await diagnose(peers ?? taps.map(LocalStage.of), settings, deadline);
   return own ? [own] : [];
+}
+
+/** Of a script, each pipeline's last run with a match. A list's own output only counts where none has one. */
+export async function tracesOf(
+  taps: Tap[],
+  script: Script | undefined,
+  settings: Settings,
+): Promise<Traced[]> {
+  const deadline = Date.now() + MASKING_MILLISECONDS;
+  const runs = script?.pipelines.flatMap(({ lastTraced }) => lastTraced ?? []) ?? [];
+  const all: Traced[] = [];
+  for (const run of runs.length > 0 || settings.script ? runs : [undefined]) {
+    const shown = await shownCopy(run?.stages ?? taps.map(LocalStage.of), settings, deadline);
+    const trace = traceIn(shown, stageRows(shown.stages));
+    if (trace) all.push({ trace, run });
+  }
+  return all;
 }

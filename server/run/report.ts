@@ -3,7 +3,7 @@ import type { Ending } from '../../shared/status.ts';
 import type { Settings } from '../cli/settings.ts';
 import type { Script } from '../commands/script.ts';
 import type { LocalStage } from '../tap/local-stage.ts';
-import { commandReports, REPORT_VERSION, rounded, stageReport } from '../tap/stage-report.ts';
+import { commandReports, REPORT_VERSION, reportJson, rounded, stageReport } from '../tap/stage-report.ts';
 import type { Tap } from '../tap/tap.ts';
 import type { Diagnosed } from './diagnoses.ts';
 
@@ -44,5 +44,5 @@ export function reportText(
         ...(settings.run !== null && { name, commands: commandReports(stages) }),
         diagnosis,
       };
-  return `${JSON.stringify({ ...own, pipelines }, null, 2)}\n`;
+  return reportJson({ ...own, pipelines });
 }

@@ -14,6 +14,9 @@ export async function run(settings: Settings): Promise<Exit> {
   const { messages, pipes, terminals } = context;
   if (settings.where !== null)
     await (await import('../cli/filter-options.ts')).checkQuery('where', settings.where);
+  const { trace } = settings;
+  if (trace)
+    trace.filter = await (await import('../cli/filter-options.ts')).filterOption('trace', trace.source);
   for (const source of settings.masking?.redact ?? [])
     await (await import('../cli/filter-options.ts')).patternOption('redact', source);
   const shell = settings.startsShell
@@ -42,6 +45,7 @@ export async function run(settings: Settings): Promise<Exit> {
         shell ? undefined : watchers?.hub.stages,
       )
     : [];
+  const traces = trace ? await (await import('./diagnoses.ts')).tracesOf(job.taps, script, settings) : [];
   const isReported = (await watchers?.writeResults(job, end.ending, diagnoses)) ?? true;
   if (libcFailure && !settings.script) messages.printLibcFailure(libcFailure);
 
@@ -67,6 +71,7 @@ export async function run(settings: Settings): Promise<Exit> {
   if (mayPrint) {
     if (isDiagnosed && !hasFinalFrame)
       (await import('./command-lines.ts')).printOutcome(job.taps, script, diagnoses, context);
+    if (trace && !hasFinalFrame) (await import('./command-lines.ts')).printTraces(traces, context);
     watchers?.printLastLines();
     if (!settings.script) job.final.printSummary(end, messages);
   }

@@ -1,5 +1,5 @@
 // Puts together everything that watches the tap: the views, the other taps, the report and the check.
-import { asPattern, asQuery } from '../../shared/filters/spelling.ts';
+import { asFilter, asPattern } from '../../shared/filters/spelling.ts';
 import type { Command, Ending } from '../../shared/status.ts';
 import { plural } from '../../shared/units.ts';
 import type { Context } from '../cli/context.ts';
@@ -27,7 +27,7 @@ async function firstCommands({ settings, terminals }: Context): Promise<Command[
   if (breakPattern !== null && (await patternOption('break', breakPattern)))
     commands.push({ type: 'break', pattern: asPattern(breakPattern) });
   await checkQuery('break-if', breakQuery);
-  if (breakQuery !== null) commands.push({ type: 'break-if', query: asQuery(breakQuery) });
+  if (breakQuery !== null) commands.push({ type: 'break-if', query: asFilter(breakQuery) });
   if (breakOnMalformed) commands.push({ type: 'break-on-malformed' });
   if (hold) commands.push({ type: 'hold' });
   if (commands.length === 0 || settings.web) return commands;

@@ -20,6 +20,7 @@ export class Evidence {
   epoch = 0;
   /** By their line. */
   private readonly pinned = new Map<number, Sample | undefined>();
+  private traced: Sample | undefined;
   private made: { from: readonly Sample[]; length: number; epoch: number; history: Sample[] } | undefined;
 
   /** `inputDialect` is that of the stream that the tap's command reads. */
@@ -61,7 +62,7 @@ export class Evidence {
     const last = this.postMortem?.records ?? [];
     const earlier = kept.filter(({ offset }) => offset < (last[0]?.offset ?? Number.POSITIVE_INFINITY));
     const byOffset = new Map([...earlier, ...last].map((sample) => [sample.offset, sample]));
-    for (const sample of this.pinned.values()) {
+    for (const sample of [this.traced, ...this.pinned.values()]) {
       const known = sample && byOffset.get(sample.offset);
       if (sample)
         byOffset.set(
@@ -72,6 +73,12 @@ export class Evidence {
     const history = [...byOffset.values()].sort((one, other) => one.offset - other.offset);
     this.made = { from: kept, length: kept.length, epoch, history };
     return history;
+  }
+
+  keepTraced(sample: Sample | undefined): void {
+    if (sample?.offset === this.traced?.offset) return;
+    this.traced = sample && { ...sample, keptAs: 'pinned' };
+    this.epoch++;
   }
 
   pin(line: number, { dialect }: Scan, words?: string): void {

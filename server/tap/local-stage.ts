@@ -20,6 +20,7 @@ import type { Counts, Lengths, Waits } from '../pipe/stream-window.ts';
 import { InputFiles } from '../records/input-files.ts';
 import { Sampler } from '../records/sampler.ts';
 import type { Scan } from '../records/scan.ts';
+import { Trace } from '../records/trace.ts';
 import { now } from '../system/clock.ts';
 import { causeOf } from '../system/errors.ts';
 import { Evidence } from './evidence.ts';
@@ -30,6 +31,8 @@ import { WaitTimes } from './wait-times.ts';
 
 /** At the end a search gets this long to finish, since the last frame may be drawn at once. */
 const LAST_SEARCH_MILLISECONDS = 500;
+
+const TRACE_MILLISECONDS = { turn: 10, rest: 2 };
 
 const stages = new WeakMap<Tap, LocalStage>();
 
@@ -53,6 +56,7 @@ export class LocalStage
   private heldDialect: Dialect | null = null;
   private end: TapEnd | null = null;
   private readonly searches: Searches;
+  private readonly trace: Trace | undefined;
   private readonly waitTimes: WaitTimes;
   private hasWarnedOfObject = false;
   private epoch = 0;
@@ -87,6 +91,8 @@ export class LocalStage
     );
 
     this.sampler = new Sampler(pipe.window, settings);
+    this.trace = settings.trace?.filter && new Trace(settings.trace.filter, pipe.window);
+    this.sampler.isSearched = this.trace !== undefined;
     this.searches = new Searches(
       pipe.window,
       tap.writer ? null : InputFiles.of(settings.files, 0),
@@ -174,7 +180,7 @@ export class LocalStage
 
   searchFor(asker: string, filters: Filter[]): void {
     this.searches.ask(asker, filters);
-    if (this.sampler) this.sampler.isSearched = this.searches.isActive;
+    if (this.sampler) this.sampler.isSearched = this.searches.isActive || this.trace !== undefined;
   }
 
   private finish(end: TapEnd): void {
@@ -183,6 +189,7 @@ export class LocalStage
     clearInterval(this.ratesTimer);
     this.rates.record(this.reading(this.pipe.window.counts()), true);
     this.withSampler((sampler) => sampler.finish(end.isWhole));
+    this.followTrace(Number.POSITIVE_INFINITY);
     this.searches.work(LAST_SEARCH_MILLISECONDS);
     this.warnOfWholeObject();
     this.emit('ended');
@@ -217,7 +224,20 @@ export class LocalStage
     const rest = this.withSampler((sampler) => sampler.work());
     this.searches.work();
     this.warnOfWholeObject();
-    return rest;
+    if (!this.followTrace(TRACE_MILLISECONDS.turn)) return 0;
+    return this.trace && Number.isFinite(rest) ? Math.min(rest ?? 0, TRACE_MILLISECONDS.rest) : rest;
+  }
+
+  /** True once it has caught up. A stream that was cut off has no last record. */
+  private followTrace(milliseconds: number): boolean {
+    const { trace, sampler } = this;
+    if (!trace || !sampler?.scan) return true;
+    const isEnd = this.end?.isWhole ?? false;
+    const hasCaughtUp = this.withSampler(() =>
+      trace.work((sampler.scan as Scan).dialect, sampler.budget.seenBytes, isEnd, now() + milliseconds),
+    );
+    this.evidence.keepTraced(trace.first);
+    return hasCaughtUp ?? true;
   }
 
   /** The view lists the elements, and so a breakpoint would be expected to stop at one. */
@@ -254,8 +274,9 @@ export class LocalStage
     try {
       return this.sampler ? work(this.sampler) : undefined;
     } catch (error) {
+      if (this.sampler) this.pipe.window.retainFrom(this.sampler, null);
       this.sampler = null;
-      this.pipe.window.retainFrom(-1);
+      this.trace?.giveUp(causeOf(error));
       this.emit('warning', `records are no longer examined: ${causeOf(error)}`);
       return undefined;
     }
@@ -316,6 +337,7 @@ export class LocalStage
       ...this.evidence.facts,
       firstMalformedLine: scan?.findings[0]?.line,
       consumer: this.evidence.postMortem?.exit,
+      trace: this.trace?.state,
       isLockstep: this.tap.isLockstep,
       isChecked: settings.check || undefined,
       onlyNull: scan?.keeper.hasOnlyNull && scan.listed > 0 ? (scan.keepsAll ? 'all' : 'sampled') : undefined,

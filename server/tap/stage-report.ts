@@ -1,29 +1,42 @@
 // What the report says of one tap, and of the commands before some.
-import type { Field } from '../../shared/formats/fields.ts';
+import { whyUnsearched } from '../../shared/diagnosis/trace.ts';
+import { exactFigure, type Field } from '../../shared/formats/fields.ts';
 import type { Ending } from '../../shared/status.ts';
 import type { LocalStage } from './local-stage.ts';
 
 export const REPORT_VERSION = 1;
+
+/** `JSON.stringify` cannot write a long integer, so that goes through it as an object with this key. */
+const DIGITS = 'digits';
+const DIGITS_OBJECT = /\{\n *"digits": "([^"]+)"\n *\}/g;
 
 export function rounded(seconds: number): number {
   return Number(seconds.toFixed(3));
 }
 
 /** An empty cell has no type here, as a missing key has none. */
-function fieldOf({ name, types: { empty, ...types }, firstLine, range, percentiles }: Field): object {
+function fieldOf(field: Field): object {
+  const { name, firstLine, range, longRange, percentiles } = field;
+  const { empty, ...types } = field.types;
   const lines = Object.entries(firstLine).filter(([type]) => type in types);
-  const [min, max] = range ?? [];
-  const [p50, p95, p99] = percentiles ?? [null, null, null];
+  const figure = (value: number | undefined, end: 0 | 1): object | number | null =>
+    value === undefined ? null : longRange ? { [DIGITS]: exactFigure(field, value, end) } : value;
+  const [p50, p95, p99] = [0, 1, 2].map((rank) => figure(percentiles?.[rank], rank ? 1 : 0));
   return {
     name,
     types,
     firstLine: Object.fromEntries(lines),
-    ...(range && { numbers: { min, max, p50, p95, p99 } }),
+    ...(range && { numbers: { min: figure(range[0], 0), max: figure(range[1], 1), p50, p95, p99 } }),
   };
 }
 
+export function reportJson(report: object): string {
+  return `${JSON.stringify(report, null, 2).replace(DIGITS_OBJECT, '$1')}\n`;
+}
+
 export function stageReport(stage: LocalStage, ended: Ending | 'lost' | null): object {
-  const { name, consumer: gone, bytes, lines, seconds, lineBytes, dialect } = stage.status();
+  const status = stage.status();
+  const { name, consumer: gone, bytes, lines, seconds, lineBytes, dialect, trace } = status;
   const { producer, consumer } = stage.waits();
   const scan = dialect?.format === 'binary' ? null : stage.sampler?.scan;
   const fields = scan && stage.fields();
@@ -50,6 +63,9 @@ export function stageReport(stage: LocalStage, ended: Ending | 'lost' | null): o
     },
     warnings: scan?.warnings?.all ?? [],
     fields: fields?.fields.map(fieldOf) ?? [],
+    ...(trace && {
+      trace: { matches: whyUnsearched(status) ? null : trace.matches, firstLine: trace.first?.line ?? null },
+    }),
     ...(fields?.isSampled && { fieldsSampled: true }),
     ...(fields?.isFull && { fieldsTruncated: true }),
   };

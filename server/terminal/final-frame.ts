@@ -5,14 +5,16 @@ import { diagnosisLines } from '../../shared/panes/diagnosis.ts';
 import { draw } from '../../shared/panes/draw.ts';
 import { listHeight } from '../../shared/panes/pipelines.ts';
 import { stagesHeight } from '../../shared/panes/stages.ts';
+import { traceLines } from '../../shared/panes/trace.ts';
 import type { ScriptRow } from '../../shared/status.ts';
-import { isFaulty } from '../../shared/viewer/script-list.ts';
+import { isFaulty, isTraced } from '../../shared/viewer/script-list.ts';
 import type { Viewer } from '../../shared/viewer/viewer.ts';
 import { freshLine, panelHeight } from './panel.ts';
 import { windowSize } from './window-size.ts';
 
 /** The title, the figures and a few records. */
 const OTHER_ROWS = 5;
+const TRACE_ROWS = 40;
 
 /** Of a script: how many rows of its list stay behind, and the tables of how many pipelines that failed. */
 const SCRIPT = { rows: 20, tables: 3 };
@@ -22,10 +24,17 @@ const SURFACE = { keysOff: null, isFinal: true, hasPixels: false };
 function tableLines(viewer: Viewer, usual: Size, colour: boolean): string {
   // As ordinary lines it can be taller than the panel, and so keeps every row of the table.
   const outline = viewer.frame(usual, SURFACE, 'compact');
-  const needed = stagesHeight(outline, false) + diagnosisLines(outline).length + OTHER_ROWS;
+  const needed =
+    stagesHeight(outline, false) +
+    diagnosisLines(outline).length +
+    traceLines(outline, TRACE_ROWS).length +
+    OTHER_ROWS;
   const size = {
     ...usual,
-    height: outline.stages.length > 0 || outline.diagnosis ? Math.max(usual.height, needed) : usual.height,
+    height:
+      outline.stages.length > 0 || outline.diagnosis || outline.trace
+        ? Math.max(usual.height, needed)
+        : usual.height,
   };
   const { shown, total } = viewer.frame(size, SURFACE, 'compact').records.scroll;
   const height = size.height - Math.max(0, shown - Math.max(total, outline.stages.length > 0 ? 1 : 0));
@@ -33,7 +42,7 @@ function tableLines(viewer: Viewer, usual: Size, colour: boolean): string {
 }
 
 function listLines(viewer: Viewer, usual: Size, colour: boolean): string {
-  const frame = { ...viewer.frame(usual, SURFACE, 'compact'), diagnosis: null };
+  const frame = { ...viewer.frame(usual, SURFACE, 'compact'), diagnosis: null, trace: null };
   const height = 1 + Math.min(SCRIPT.rows, listHeight(frame));
   return paintAsLines(draw({ ...frame, size: { ...usual, height } }), colour);
 }
@@ -53,5 +62,13 @@ export function finalFrame(viewer: Viewer, colour: boolean): string {
   if (script.isLone && first?.run) return start + tableOf(first);
   viewer.choose(withPipeline(view, null, false));
   const list = listLines(viewer, usual, colour);
-  return start + list + script.rows.filter(isFaulty).slice(0, SCRIPT.tables).map(tableOf).join('');
+  return (
+    start +
+    list +
+    script.rows
+      .filter((row) => isFaulty(row) || isTraced(row))
+      .slice(0, SCRIPT.tables)
+      .map(tableOf)
+      .join('')
+  );
 }

@@ -151,7 +151,7 @@ export class Hub
     for (const stage of this.stages) {
       stage.searchFor(
         this.home.id,
-        viewers.flatMap((viewer) => (viewer.stage === stage && viewer.search) || []),
+        viewers.flatMap((viewer) => (viewer.search && viewer.stages.includes(stage) && viewer.search) || []),
       );
     }
   }

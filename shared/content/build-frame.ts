@@ -34,7 +34,7 @@ function overlayFor(outline: Outline, { listing, links, fields, evenSample }: Co
     const field = fields?.fields.find(({ name }) => name === view.overlay?.field);
     if (!field || !fields || !dialect) return null;
     return overlayOf(size, FIELD_WIDTH, top, (width) =>
-      fieldContent(field, fields, evenSample(), dialect, { tab, top }, width),
+      fieldContent(field, { fields, evenSample }, listing, dialect, { tab, top }, width),
     );
   }
   const sample = currentSample(listing, view);

@@ -1,11 +1,14 @@
 // One field's values in a sample of the records: the commonest, and how its numbers are spread.
+import { isNumeric } from '../filters/query-values.ts';
 import { Cell } from '../formats/cell-values.ts';
 import type { Dialect } from '../formats/dialect.ts';
-import type { Path } from '../formats/fields.ts';
+import { columnOf, type Field, listedPath, type Path } from '../formats/fields.ts';
+import type { Numeric } from '../formats/numbers.ts';
 import { type Data, dataOf, type Members } from '../formats/record-data.ts';
 import type { Sample } from '../status.ts';
+import { rowValuesOf } from './listing.ts';
 
-export type Scalar = string | number | boolean;
+export type Scalar = string | Numeric | boolean;
 
 export interface Bin {
   from: number;
@@ -43,6 +46,33 @@ export function valuesIn(samples: readonly Sample[], path: Path, dialect: Dialec
   for (const { text } of samples.slice(read)) collect(dataOf(text, dialect, keys), path, values);
   known.set(samples, { key, read: samples.length, values });
   return values;
+}
+
+/** A field as some of the records have it. */
+export function fieldIn(samples: readonly Sample[], field: Field, dialect: Dialect): Field {
+  const name = columnOf(field, dialect);
+  const some: Field = { ...field, types: {}, firstLine: {}, present: 0, longRange: undefined };
+  for (const sample of samples) {
+    const values = rowValuesOf(sample, dialect).filter((value) => value.name === name);
+    if (values.length > 0) some.present++;
+    else some.firstLine.missing ??= sample.line;
+    for (const { type } of values) {
+      some.types[type] = (some.types[type] ?? 0) + 1;
+      some.firstLine[type] ??= sample.line;
+    }
+  }
+  const numbers = valuesIn(samples, listedPath(field, dialect), dialect)
+    .filter(isNumeric)
+    .sort((one, other) => (one < other ? -1 : Number(one > other)));
+  if (numbers.length === 0) return { ...some, range: null, percentiles: null };
+  const at = (percent: number): Numeric =>
+    numbers[Math.max(0, Math.ceil((numbers.length * percent) / 100) - 1)] ?? 0;
+  return {
+    ...some,
+    range: [Number(at(0)), Number(at(100))],
+    longRange: [String(at(0)), String(at(100))],
+    percentiles: [Number(at(50)), Number(at(95)), Number(at(99))],
+  };
 }
 
 export function commonestOf(values: Scalar[]): [Scalar, number][] {

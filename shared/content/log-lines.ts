@@ -4,7 +4,6 @@ import { STYLE } from '../cells/style.ts';
 import type { Dialect } from '../formats/dialect.ts';
 import { embeddedJson } from '../formats/embedded-json.ts';
 import { TYPE_STYLES } from '../formats/highlight.ts';
-import { levelOf } from '../formats/levels.ts';
 import { clockOf, isLog, logRecordOf } from '../formats/log-record.ts';
 import { leavesOf, type Value } from '../formats/record-values.ts';
 import type { Sample } from '../status.ts';
@@ -56,14 +55,13 @@ export function logLines(
     if (!time && !level && !message) return null;
     const prefix = (dialect.embedded && embeddedJson(sample.text, true)?.prefix.trim()) || '';
     const clock = clockOf(time?.text ?? prefix)?.slice(0, width < NARROW ? SECONDS_WIDTH : undefined) ?? '';
-    const known = level && levelOf(level.text);
     const words = visible([
-      [message?.text.slice(0, cells).trimEnd() ?? '', known?.style === STYLE.bad ? STYLE.strong : ''],
+      [message?.text.slice(0, cells).trimEnd() ?? '', level?.style === STYLE.bad ? STYLE.strong : ''],
     ]);
     widen(columns, 'log time', clock.length);
     widen(columns, 'log level', level ? LEVEL_WIDTH : 0);
     if (spansWidth(words) <= width * MESSAGE_SHARE) widen(columns, 'log message', spansWidth(words));
-    const name: Span = [known?.name ?? level?.text.toUpperCase() ?? '', known?.style ?? ''];
+    const name: Span = [level?.name ?? '', level?.style ?? ''];
     return { clock, name, words, rest, prefix };
   });
   const column = (name: string, spans: Span[]): Span[] => {

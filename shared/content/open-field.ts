@@ -1,22 +1,25 @@
 // One field in full: its types, and its commonest values or a histogram. Each row stands for a filter.
 import { joinSpans, pad, type Span, spansWidth, visible, wrapAtWords } from '../cells/spans.ts';
-import { STYLE, type Style } from '../cells/style.ts';
+import { STYLE } from '../cells/style.ts';
 import { MAX_PATTERN, pathText } from '../filters/spelling.ts';
 import type { Dialect } from '../formats/dialect.ts';
 import {
+  exactFigure,
   type Field,
   type Fields,
-  type FieldType,
   listedPath,
   type Path,
+  scalarType,
   type TypeCount,
   typeCountsOf,
 } from '../formats/fields.ts';
 import { TYPE_STYLES } from '../formats/highlight.ts';
+import { isWhole, type Matches } from '../frame/frame.ts';
 import { DOT } from '../panes/fitting.ts';
-import type { EvenSample } from '../status.ts';
+import type { EvenSample, Sample } from '../status.ts';
 import { formatCount, formatNumber, formatShare, plural } from '../units.ts';
-import { binsOf, commonestOf, type Scalar, valuesIn } from './field-values.ts';
+import { binsOf, commonestOf, fieldIn, type Scalar, valuesIn } from './field-values.ts';
+import type { Listing } from './listing.ts';
 import type { OverlayContent } from './overlay.ts';
 
 export const FIELD_WIDTH = 76;
@@ -46,13 +49,21 @@ function typeQuery(type: TypeCount['type'], path: Path, field: Field, records: n
   return `${pathText(path)} == null${mayBeMissing ? ` and (${has})` : ''}`;
 }
 
-function typeSection(field: Field, path: Path, { records, isSampled }: Fields): Section {
+/** Which records a part describes. It is `isAll` unless they are a sample. */
+interface Source {
+  words: string;
+  isAll: boolean;
+}
+
+function headingOf(subject: string, { words, isAll }: Source): Span {
+  return [words ? `${subject}, in ${words}` : subject, isAll ? STYLE.faint : STYLE.warning];
+}
+
+function typeSection(field: Field, path: Path, records: number, source: Source): Section {
   const counts = typeCountsOf(field, records);
   const total = counts.reduce((sum, { count }) => sum + count, 0);
   return {
-    heading: isSampled
-      ? [`types, in the ${plural(records, 'record')} that were checked`, STYLE.warning]
-      : [records > 1 ? `types, in all ${plural(records, 'record')}` : 'types', STYLE.faint],
+    heading: headingOf('types', source),
     rows: counts.map(({ type, count, line, isFlagged }) => ({
       label: [type, type === 'missing' ? '' : TYPE_STYLES[type]],
       count,
@@ -67,13 +78,10 @@ function typeSection(field: Field, path: Path, { records, isSampled }: Fields): 
 }
 
 function valueRow([value, count]: [Scalar, number], total: number, path: string): Row {
-  const whole = `${path} == ${JSON.stringify(value)}`;
+  const whole = `${path} == ${typeof value === 'string' ? JSON.stringify(value) : value}`;
   const start = JSON.stringify([...String(value).slice(0, MAX_PREFIX * 2)].slice(0, MAX_PREFIX).join(''));
   return {
-    label: [
-      value === '' ? '""' : String(value).slice(0, FIELD_WIDTH),
-      TYPE_STYLES[typeof value as FieldType],
-    ],
+    label: [value === '' ? '""' : String(value).slice(0, FIELD_WIDTH), TYPE_STYLES[scalarType(value)]],
     count,
     share: count / total,
     query: whole.length <= MAX_PATTERN ? whole : `${path} | startswith(${start})`,
@@ -81,14 +89,17 @@ function valueRow([value, count]: [Scalar, number], total: number, path: string)
 }
 
 /** By their tab's name, the more telling one first. */
-function valueSections(path: Path, even: EvenSample, dialect: Dialect): [string, Section][] {
-  const values = valuesIn(even.samples, path, dialect);
+function valueSections(
+  path: Path,
+  samples: readonly Sample[],
+  source: Source,
+  dialect: Dialect,
+): [string, Section][] {
+  const values = valuesIn(samples, path, dialect);
   const [text, common, bins] = [pathText(path), commonestOf(values), binsOf(values)];
-  const source = even.isAll ? '' : `, in a sample of ${plural(even.samples.length, 'record')}`;
-  const style: Style = even.isAll ? STYLE.faint : STYLE.warning;
   const which = common.length > MOST_VALUES ? `commonest of ${plural(common.length, 'value')}` : 'values';
   const commonest: Section = {
-    heading: [`${which}${source}`, style],
+    heading: headingOf(which, source),
     rows: common.slice(0, MOST_VALUES).map((entry) => valueRow(entry, values.length, text)),
   };
   if (bins.length < 2 || common.length <= MOST_VALUES)
@@ -96,7 +107,7 @@ function valueSections(path: Path, even: EvenSample, dialect: Dialect): [string,
   const numbers = bins.reduce((sum, { count }) => sum + count, 0);
   const digits = Math.max(...bins.map(({ from }) => formatNumber(from).length));
   const histogram: Section = {
-    heading: [`numbers${source}`, style],
+    heading: headingOf('numbers', source),
     rows: bins.map(({ from, to, count }) => ({
       label: [`${formatNumber(from).padStart(digits)} to ${formatNumber(to)}`, STYLE.number],
       count,
@@ -111,7 +122,8 @@ function valueSections(path: Path, even: EvenSample, dialect: Dialect): [string,
   return numbers * 2 > values.length ? tabs : tabs.reverse();
 }
 
-function figuresOf({ range, percentiles }: Field): Span[] {
+function figuresOf(field: Field): Span[] {
+  const { range, percentiles } = field;
   const [p50, p95, p99] = percentiles ?? [];
   const figures = Object.entries({ min: range?.[0], p50, p95, p99, max: range?.[1] });
   return joinSpans(
@@ -122,7 +134,9 @@ function figuresOf({ range, percentiles }: Field): Span[] {
             [`${name}\u00a0`, STYLE.faint],
             [
               formatNumber(
-                name.startsWith('p') && !Number.isInteger(value) ? Number(value.toPrecision(4)) : value,
+                name.startsWith('p') && !Number.isInteger(value)
+                  ? Number(value.toPrecision(4))
+                  : exactFigure(field, value, name === 'min' ? 0 : 1),
               ),
               STYLE.strong,
             ],
@@ -158,23 +172,72 @@ function linesOf(sections: Section[], chosen: Row | undefined, width: number): S
   });
 }
 
-/** `top` counts the rows that can be chosen. */
+interface Described {
+  field: Field;
+  records: number;
+  samples: readonly Sample[] | undefined;
+  types: Source;
+  values: Source;
+  /** Follows the figures. */
+  remark: string;
+}
+
+function inAll(field: Field, { records, isSampled }: Fields, even: EvenSample | null): Described {
+  const all = records > 1 ? `all ${plural(records, 'record')}` : '';
+  const { samples, isAll = false } = even ?? {};
+  return {
+    field,
+    records,
+    samples,
+    types: {
+      words: isSampled ? `the ${plural(records, 'record')} that were checked` : all,
+      isAll: !isSampled,
+    },
+    values: { words: isAll ? '' : `a sample of ${plural(samples?.length ?? 0, 'record')}`, isAll },
+    remark: isSampled ? 'of those checked' : '',
+  };
+}
+
+function inMatches(field: Field, matching: readonly Sample[], matches: Matches, dialect: Dialect): Described {
+  const samples = matching.filter(({ fault, isPreamble }) => !fault && !isPreamble);
+  const isAll = matching.length >= matches.count && isWhole(matches);
+  const count = plural(samples.length, 'record');
+  const words = isAll
+    ? `the ${count} that the filter passes`
+    : `${count} of ${isWhole(matches) ? formatCount(matches.count) : 'those'} that the filter passes`;
+  const source = { words, isAll };
+  const remark = isAll ? 'of the matches' : 'of the kept matches';
+  return {
+    field: fieldIn(samples, field, dialect),
+    records: samples.length,
+    samples,
+    types: source,
+    values: source,
+    remark,
+  };
+}
+
+/** Under a filter it describes the records that pass. `top` counts the rows that can be chosen. */
 export function fieldContent(
-  field: Field,
-  fields: Fields,
-  even: EvenSample | null,
+  whole: Field,
+  all: { fields: Fields; evenSample(): EvenSample | null },
+  { samples: listed, matches }: Listing,
   dialect: Dialect,
   { tab, top }: { tab: number; top: number },
   width: number,
 ): OverlayContent {
+  const described = matches
+    ? inMatches(whole, listed, matches, dialect)
+    : inAll(whole, all.fields, all.evenSample());
+  const { field, samples } = described;
   const path = listedPath(field, dialect);
-  const tabs = even ? valueSections(path, even, dialect) : [];
+  const tabs = samples ? valueSections(path, samples, described.values, dialect) : [];
   const [, values] = tabs[tab] ?? tabs[0] ?? [];
-  const types = typeSection(field, path, fields);
+  const types = typeSection(field, path, described.records, described.types);
   const sections = values ? (types.rows.length > 1 ? [types, values] : [values, types]) : [types];
   const rows = sections.flatMap((section) => section.rows);
   const figures = figuresOf(field);
-  const remark: Span = [fields.isSampled ? '  of those checked' : '', STYLE.warning];
+  const remark: Span = [described.remark && `  ${described.remark}`, STYLE.warning];
   return {
     title: [[field.name, STYLE.brand]],
     tabs: tabs.map(([name]) => name),

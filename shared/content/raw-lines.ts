@@ -1,5 +1,5 @@
 // A record as it was sent, in colour.
-import { columnsOf, type Span, spansWidth, visible } from '../cells/spans.ts';
+import { type Span, visible } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
 import { withoutColourCodes } from '../formats/ansi.ts';
 import type { Dialect } from '../formats/dialect.ts';
@@ -70,16 +70,4 @@ export function rawLine(whole: Sample, dialect: Dialect, { matchesIn }: Listing,
   );
   const unfold = ([text, style]: Span): Span => [text.replace(/[\r\n]\s*/g, ' '), style];
   return visible(json && json.layout !== 'lines' ? spans.map(unfold) : spans);
-}
-
-/** Leaves out the middle of a line whose first mark would lie past the edge. */
-export function withMarkInSight(line: Span[], width: number): Span[] {
-  const index = line.findIndex(([, style]) => style === STYLE.match || style === STYLE.faultMark);
-  const column = spansWidth(line.slice(0, Math.max(0, index)));
-  if (column < width - 6 || width < 16) return line;
-  const head = Math.floor(width * 0.3);
-  const from = Math.min(column - head, spansWidth(line) - (width - head - 1));
-  return from < head + 4
-    ? line
-    : [...columnsOf(line, 0, head), ['…', STYLE.faint], ...columnsOf(line, from, width)];
 }

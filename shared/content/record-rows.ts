@@ -1,7 +1,16 @@
 // Picks the records that are on screen, and turns them into rows.
 
 import type { Size } from '../cells/layout.ts';
-import { columnsOf, joinSpans, type Span, spansWidth, textOf, truncate, visible } from '../cells/spans.ts';
+import {
+  columnsOf,
+  joinSpans,
+  type Span,
+  spansWidth,
+  textOf,
+  truncate,
+  visible,
+  withMarkInSight,
+} from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
 import { unusualNote } from '../diagnosis/diagnose.ts';
 import { type Dialect, formatHasFields } from '../formats/dialect.ts';
@@ -13,7 +22,7 @@ import type { Sample } from '../status.ts';
 import { clamp, formatCount } from '../units.ts';
 import { cutNote, indexAt, type Listing } from './listing.ts';
 import { isLogStream, logLines } from './log-lines.ts';
-import { rawLine, withMarkInSight } from './raw-lines.ts';
+import { rawLine } from './raw-lines.ts';
 import { type Table, tableOf } from './table-lines.ts';
 
 /** The form that the records have, and the one that `t` gives them. */

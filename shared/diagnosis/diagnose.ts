@@ -81,7 +81,10 @@ export function sentencesOf({ text, error, next }: Diagnosis): string {
 export function recordWords({
   line,
   text,
-}: NonNullable<Diagnosis['records']>[number]): [place: string, text: string] {
+}: {
+  line: number;
+  text: string | null;
+}): [place: string, text: string] {
   const place = `line ${formatCount(line)}`;
   return text === null
     ? [place, ' is no longer kept']

@@ -15,8 +15,8 @@ export interface Advice {
 }
 
 /** A log's level may be a number, though its row shows a word. */
-function literalFor({ types, range }: Field, value: string, isQuoted: boolean): string {
-  const level = range && !types.string ? levelNumber(value, range[1]) : undefined;
+function literalFor({ types }: Field, value: string, isQuoted: boolean, keys: string[]): string {
+  const level = types.number && !types.string ? levelNumber(value, keys) : undefined;
   if (level !== undefined) return String(level);
   const isBare = (!isQuoted || !types.string) && /^(?:-?\d+(?:\.\d+)?|true|false|null)$/.test(value);
   return isBare ? value : JSON.stringify(value);
@@ -30,7 +30,8 @@ function queryLike({ source, kind }: Filter, fields: Field[], dialect: Dialect |
   const field =
     fields.find((one) => columnOf(one, dialect) === name) ?? fields.find(({ path }) => path.at(-1) === name);
   if (!field || (kind === 'query' && quote === '')) return source;
-  return `${pathText(listedPath(field, dialect))} ${sign === '=' || sign === ':' ? '==' : sign} ${literalFor(field, value, quote !== '')}`;
+  const keys = fields.map((one) => columnOf(one, dialect));
+  return `${pathText(listedPath(field, dialect))} ${sign === '=' || sign === ':' ? '==' : sign} ${literalFor(field, value, quote !== '', keys)}`;
 }
 
 export function adviceOn(

@@ -4,7 +4,8 @@ import { expect, test } from 'vitest';
 import { adviceOn } from './advice.ts';
 import { compileFilter } from './filter.ts';
 import { CompiledQuery } from './query.ts';
-import { asPattern } from './spelling.ts';
+import { parseQuery } from './query-syntax.ts';
+import { asFilter, asPattern } from './spelling.ts';
 
 const JSON_LINES = { format: 'json', csv: null };
 const CSV = {
@@ -62,6 +63,19 @@ const { query } = fc.letrec((tie) => ({
       'test("b"; "i")',
       'startswith("a")',
       'endswith("b")',
+      'contains("a")',
+      'contains([1])',
+      'tostring',
+      'ascii_downcase',
+      '([.a?] == [])',
+      '(. == {})',
+      'IN(1, "a", null)',
+      '([.[]? | . == 1] | any)',
+      '([.[]?] | all(. != null))',
+      '(.a? // 1)',
+      '(.a + .b)',
+      '(length * 2 - 1)',
+      '(length / 2 % 2)',
     ),
     fc.tuple(fc.constantFrom('', '', 'select'), tie('query')).map(([name, inner]) => `${name}(${inner})`),
   ),
@@ -86,7 +100,12 @@ test('a query matches the records that jq selects', async () => {
   const queries = fc.sample(query, fc.readConfigureGlobal().numRuns * 3);
   // jq 1.6 has no way to stop at the first result that an outer `try` does not catch.
   const program = (some) =>
-    some.map((text) => `([try ((${text}) | select(.) | 1) catch 0] | .[0] == 1)`).join();
+    some
+      .map(
+        (text) =>
+          `([try ((${text}) | ${parseQuery(text).kind === 'select' ? '' : 'select(.) |'} 1) catch 0] | .[0] == 1)`,
+      )
+      .join();
   for (let first = 0; first < queries.length; first += 50) {
     const some = queries.slice(first, first + 50);
     const output = execFileSync('jq', ['-c', `[${program(some)}]`], {
@@ -114,6 +133,19 @@ test.for([
   ['.a == 1', JSON_LINES, '{"a":1,"b":"cut', true],
   ['.c == null', JSON_LINES, '{"a":1,"b":"cut', false],
   ['.a.n == 1', JSON_LINES, '{"a":{"pin":••••••,"n":1}}', true],
+  ['.end - .start > 5', JSON_LINES, '{"start":-1,"end":5}', true],
+  ['.end-.start == 2 + 2 * 2', JSON_LINES, '{"start":-1,"end":5}', true],
+  ['(.n | tonumber) > 9', JSON_LINES, '{"n":"10"}', true],
+  ['(.id | tostring) == "1234567890123456792"', JSON_LINES, '{"id":1234567890123456792}', true],
+  ['.zip == 1234567890123456792', CSV, '1234567890123456793,1,', false],
+  ['any(.items[]; .qty > 2)', JSON_LINES, '{"items":[{"qty":1},{"qty":3}]}', true],
+  ['.tags | any(. == "a")', JSON_LINES, '{"tags":["b"]}', false],
+  ['IN(.tags[]; "a", "b")', JSON_LINES, '{"tags":["b"]}', true],
+  ['(.a.b // 2) == 2', JSON_LINES, '{"a":"no object"}', true],
+  ['.name | test("^\\\\w+$")', JSON_LINES, '{"name":"José\\n"}', true],
+  ['.name | test("[^\\\\w$]")', JSON_LINES, '{"name":"José$"}', false],
+  ['test("x$")', { format: 'text' }, 'a box', true],
+  ['. > 9', { format: 'text' }, '8', false],
   ['!.a == 1', JSON_LINES, '{"a":2}', true],
   ['!a.c', JSON_LINES, '"abc"', false],
 ])('%s', async ([text, dialect, line, matches]) => {
@@ -140,7 +172,9 @@ test.for([
   ['.a | test(▸"(")', 'missing closing )'],
   ['.a | test("▸\\d")', 'write a backslash twice'],
   ['.a == ▸"x', 'the string is never closed'],
-  ['.a | ▸contains("b")', 'the functions are'],
+  ['.a | ▸splits("b")', 'the functions are'],
+  ['.a | test(▸"(?<=a)b")', 'no lookbehind'],
+  ['.content▸-type == 1', 'hyphen'],
   ['.a ▸=~ "b"', 'compare with =='],
   ['.a▸-b == 1', 'hyphen'],
   ['.a == ▸system("id")', 'the functions are'],
@@ -161,6 +195,7 @@ test('a query that multiplies its work is given up', async () => {
 
 const FIELDS = [
   { path: ['level'], types: { number: 1 }, range: [30, 30] },
+  { path: ['time'], types: { number: 1 }, range: [1, 1] },
   { path: ['msg'], types: { string: 1 }, range: null },
   { path: ['x-id'], types: { string: 1 }, range: null },
   { path: ['res', 'status'], types: { number: 1 }, range: [200, 200] },
@@ -182,4 +217,14 @@ test.for([
 test('a path into the array that is listed is offered without its start', async () => {
   const filter = await compileFilter('.data.items[].id > 1');
   expect(adviceOn(filter, { fields: [] }, { json: { inner: {} } }).offer).toBe('.id > 1');
+});
+
+test.for([
+  ['88213', '{"id":88213}', '{"id":1}'],
+  ['1.5', 'at 1.5', 'at 105'],
+  ['"a (b)"', 'a (b)', 'a b'],
+  ['ORD-7', 'ORD-7', 'ORD-8'],
+])('the bare constant %s is looked for as text', async ([text, matching, other]) => {
+  const filter = await compileFilter(asFilter(text));
+  expect([matching, other].map((line) => filter.test(line, JSON_LINES, true))).toEqual([true, false]);
 });

@@ -1,6 +1,8 @@
 // What is typed at a prompt, made ready to test records: a query or a pattern, or all but its matches.
+
 import type { Dialect } from '../formats/dialect.ts';
 import type { Ranges } from '../formats/highlight.ts';
+import { type Constant, constantsOf, hasConstant, namesIn } from './constants.ts';
 import { compilePattern } from './pattern.ts';
 import type { Pretest } from './pretest.ts';
 import { asksSomething, isMeantAsQuery } from './spelling.ts';
@@ -11,6 +13,9 @@ export interface Filter {
   /** Text that every match has in it. */
   literal: string | null;
   pretest?: Pretest | null;
+  /** Of a query: the fields that it names, and a search for its constants as text. */
+  names?: string[];
+  asText?: Filter;
   /** How much of a record a view tests. A breakpoint tests it all. */
   reach: number;
   /** A malformed record, or a table's title, has no fields for a query. */
@@ -20,6 +25,20 @@ export interface Filter {
 
 /** What is wrong with a filter, and where in its text if that is known. */
 export type Mistake = Error & { at?: number };
+
+function constantsFilter(constants: Constant[]): Filter | undefined {
+  const [first, second] = constants;
+  return (
+    first && {
+      source: constants.map(({ text }) => text).join(' or '),
+      kind: 'pattern',
+      literal: second ? null : first.text,
+      reach: Number.POSITIVE_INFINITY,
+      test: (text) => constants.some((constant) => hasConstant(text, constant)),
+      ranges: () => [],
+    }
+  );
+}
 
 async function queryFilter(source: string): Promise<Filter | null> {
   const { CompiledQuery } = await import('./query.ts');
@@ -31,6 +50,8 @@ async function queryFilter(source: string): Promise<Filter | null> {
       kind: 'query',
       literal: null,
       pretest: query.pretest,
+      names: namesIn(query.query),
+      asText: constantsFilter(constantsOf(query.query)),
       reach: query.reach,
       test,
       ranges: () => [],

@@ -33,6 +33,31 @@ function literalPattern(literal: string): Pattern {
   };
 }
 
+/** jq's classes are those of Unicode, where RE2's are ASCII's. */
+const JQ_CLASSES: Record<string, string> = {
+  '\\w': '\\pL\\pM\\p{Nd}\\p{Pc}',
+  '\\W': '\\pZ\\pS\\pC\\p{Pd}\\p{Ps}\\p{Pe}\\p{Pi}\\p{Pf}\\p{Po}\\p{Nl}\\p{No}',
+  '\\d': '\\p{Nd}',
+  '\\D': '\\P{Nd}',
+  '\\s': '\\s\\v\\x{85}\\pZ',
+};
+
+/** A pattern of `test` in RE2's syntax. jq's `$` also holds before a final newline. */
+export function asJqReadsIt(source: string): string {
+  return source.replace(/\\Q.*?(?:\\E|$)|\\.|\[\^?\]?(?:\[:\w+:\]|\\.|[^\]])*\]|\$/gs, (part) => {
+    if (part.startsWith('[')) return part.replace(/\\./g, (name) => JQ_CLASSES[name] ?? name);
+    if (part === '\\S') return `[^${JQ_CLASSES['\\s']}]`;
+    return part === '$' ? '(?:\\n?$)' : JQ_CLASSES[part] ? `[${JQ_CLASSES[part]}]` : part;
+  });
+}
+
+/** RE2 takes these for something else, and its message would mislead. */
+function whatRe2Lacks(source: string): string | undefined {
+  if (/\(\?<?[=!]/.test(source))
+    return 'a pattern has no lookbehind or lookahead; match that text too, or start the filter with ! to leave it out';
+  return /(?<!\\)\\[1-9]/.test(source) ? 'a pattern has no backreference' : undefined;
+}
+
 /** Throws an error that says what is wrong with the pattern. */
 export async function compilePattern(source: string): Promise<Pattern> {
   if (source !== '' && !/[\\.+*?()|[\]^$]|\{\d/.test(source.replace(/\\[!-/:-@[-`{-~]/g, '_')))
@@ -42,7 +67,7 @@ export async function compilePattern(source: string): Promise<Pattern> {
   try {
     expression = RE2JS.compile(source);
   } catch (error) {
-    throw new Error((error as Error).message.replace('error parsing regexp: ', ''));
+    throw new Error(whatRe2Lacks(source) ?? (error as Error).message.replace('error parsing regexp: ', ''));
   }
   if (expression.programSize() > MAX_PROGRAM) throw new Error('the pattern repeats too much');
   const reach = Math.floor(MAX_STEPS / expression.programSize());

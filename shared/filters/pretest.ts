@@ -1,17 +1,25 @@
 // The simple tests in a query, with which the kernel rules out most records. The query itself decides the rest.
+import type { Numeric } from '../formats/numbers.ts';
 import type { Pattern } from './pattern.ts';
 import type { Comparison, Query } from './query-syntax.ts';
 
 const MAX_TESTS = 8;
 /** Text that is spelled in JSON as it is here, and short. */
 const PLAIN = /^[ !#-[\]-~]{0,150}$/;
-const TURNED: Partial<Record<Comparison, Comparison>> = { '<': '>', '<=': '>=', '>': '<', '>=': '<=' };
+const TURNED: Record<Comparison, Comparison> = {
+  '==': '==',
+  '!=': '!=',
+  '<': '>',
+  '<=': '>=',
+  '>': '<',
+  '>=': '<=',
+};
 
 export interface SimpleTest {
   path: string[];
   /** `contains` only ever proves a string to lack the text. */
   operator: Comparison | 'contains';
-  value: string | number | boolean | null;
+  value: string | Numeric | boolean | null;
 }
 
 export interface Pretest {
@@ -32,6 +40,17 @@ function pathOf(query: Query, input: string[]): string[] | null {
   return parent && [...parent, query.key];
 }
 
+/** `a == (b, c)` as `a == b or a == c`. */
+function asAlternatives(query: Query): Query {
+  if (query.kind !== '==' || query.right.kind !== ',') return query;
+  const { left, right } = query.right;
+  return {
+    kind: 'or',
+    left: asAlternatives({ ...query, right: left }),
+    right: asAlternatives({ ...query, right }),
+  };
+}
+
 export function pretestOf(query: Query, patterns: Map<Query, Pattern>): Pretest | null {
   const tests: SimpleTest[] = [];
   const test = (
@@ -50,6 +69,8 @@ export function pretestOf(query: Query, patterns: Map<Query, Pattern>): Pretest 
       return text ? test(input, 'contains', text) : EITHER;
     }
     if (part.kind === 'not') return test(input, '<=', false);
+    // `IN` comes to this.
+    if (part.kind === 'any' && part.part.kind === '==') return outcomesOf(asAlternatives(part.part), input);
     if (!('left' in part)) return test(pathOf(part, input), '>', false);
     const { kind, left, right } = part;
     if (kind === '|') {
@@ -66,8 +87,12 @@ export function pretestOf(query: Query, patterns: Map<Query, Pattern>): Pretest 
         ),
       ];
     }
-    if (right.kind === 'literal') return test(pathOf(left, input), kind, right.value);
-    return left.kind === 'literal' ? test(pathOf(right, input), TURNED[kind] ?? kind, left.value) : EITHER;
+    if (kind === 'contains' && right.kind === 'literal' && typeof right.value === 'string')
+      return right.value === '' ? EITHER : test(input, kind, right.value);
+    if (!Object.hasOwn(TURNED, kind)) return EITHER;
+    const sign = kind as Comparison;
+    if (right.kind === 'literal') return test(pathOf(left, input), sign, right.value);
+    return left.kind === 'literal' ? test(pathOf(right, input), TURNED[sign], left.value) : EITHER;
   };
   const outcomes = outcomesOf(query, []);
   const mayMatch = Array.from({ length: 1 << tests.length }, (_, results) =>

@@ -1,15 +1,47 @@
 // Parses a query: the part of jq that asks questions. The result is a tree, and never code.
 
+import { exactNumber, type Numeric } from '../formats/numbers.ts';
+
 export type Comparison = '==' | '!=' | '<' | '<=' | '>' | '>=';
+export type Arithmetic = '+' | '-' | '*' | '/' | '%';
+
+const PLAIN_CALLS = [
+  'not',
+  'type',
+  'length',
+  'tonumber',
+  'tostring',
+  'ascii_downcase',
+  'ascii_upcase',
+] as const;
+const TEXT_CALLS = ['test', 'has', 'startswith', 'endswith'] as const;
 
 export type Query =
-  | { kind: 'identity' | 'not' | 'type' | 'length' }
-  | { kind: 'literal'; value: string | number | boolean | null }
+  | { kind: 'identity' | 'object' | (typeof PLAIN_CALLS)[number] }
+  | { kind: 'literal'; value: string | Numeric | boolean | null }
   /** A key of null goes through every element. */
   | { kind: 'index'; target: Query; key: string | number | null; isOptional: boolean }
-  | { kind: '|' | 'and' | 'or' | Comparison; left: Query; right: Query }
-  | { kind: 'select'; condition: Query }
-  | { kind: 'test' | 'has' | 'startswith' | 'endswith'; text: string; at: number };
+  | {
+      kind: '|' | ',' | '//' | 'and' | 'or' | 'contains' | Comparison | Arithmetic;
+      left: Query;
+      right: Query;
+    }
+  /** `any` and `all` ask whether the results of their part are true, and `array` collects them. */
+  | { kind: 'select' | 'any' | 'all' | 'array'; part: Query }
+  | { kind: (typeof TEXT_CALLS)[number]; text: string; at: number };
+
+const IDENTITY: Query = { kind: 'identity' };
+const ELEMENTS: Query = { kind: 'index', target: IDENTITY, key: null, isOptional: false };
+const NOTHING: Query = { kind: 'select', part: { kind: 'literal', value: false } };
+
+export function partsOf(query: Query): Query[] {
+  if (query.kind === 'index') return [query.target];
+  return 'part' in query ? [query.part] : 'left' in query ? [query.left, query.right] : [];
+}
+
+export function allOf(query: Query): Query[] {
+  return [query, ...partsOf(query).flatMap(allOf)];
+}
 
 /** `at` is an index into the text that was typed. */
 export class QueryError extends Error {
@@ -22,20 +54,18 @@ export class QueryError extends Error {
 }
 
 const TOKEN =
-  /\s*("(?:[^"\\]|\\.)*"?|\.?[A-Za-z_]\w*|-?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[=!<>]=|&&|\|\||\S|$)/y;
+  /\s*("(?:[^"\\]|\\.)*"?|\.?[A-Za-z_]\w*|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[=!<>]=|\/\/|&&|\|\||\S|$)/y;
 const COMPARISONS = ['==', '!=', '<', '<=', '>', '>='];
 const WORDS = new Map<string, Query>([
   ['true', { kind: 'literal', value: true }],
   ['false', { kind: 'literal', value: false }],
   ['null', { kind: 'literal', value: null }],
-  ['not', { kind: 'not' }],
-  ['type', { kind: 'type' }],
-  ['length', { kind: 'length' }],
+  ...PLAIN_CALLS.map((kind): [string, Query] => [kind, { kind }]),
 ]);
+const FUNCTIONS = [...TEXT_CALLS, 'contains', 'IN', 'any', 'all', 'select', ...PLAIN_CALLS];
 /** What people type who know another language. */
 const HINTS: Record<string, string> = {
   '=': 'compare with ==',
-  '-': 'write a name with a hyphen as .["a-b"]',
   '&&': 'write and',
   '||': 'write or',
   '!': 'write != or | not',
@@ -52,7 +82,7 @@ class Parser {
 
   whole(): Query {
     const query = this.pipe();
-    if (this.token !== '') this.fail('a comparison, and, or, or |');
+    if (this.token !== '') this.fail('an operator, such as ==, and or |');
     return query;
   }
 
@@ -79,41 +109,64 @@ class Parser {
     );
   }
 
-  private chain(kind: '|' | 'and' | 'or', operand: () => Query): Query {
+  private chain(kinds: Extract<Query, { left: Query }>['kind'][], operand: () => Query): Query {
     let left = operand();
-    while (this.takes(kind)) left = { kind, left, right: operand() };
+    for (let kind = kinds.find((one) => this.takes(one)); kind; kind = kinds.find((one) => this.takes(one)))
+      left = { kind, left, right: operand() };
     return left;
   }
 
+  /** From the loosest operator to the tightest, as in jq. */
   private pipe(): Query {
-    return this.chain('|', () => this.chain('or', () => this.chain('and', () => this.comparison())));
+    const logic = (): Query => this.chain(['or'], () => this.chain(['and'], () => this.comparison()));
+    return this.chain(['|'], () => this.chain([','], () => this.chain(['//'], logic)));
   }
 
   private comparison(): Query {
-    const left = this.path();
+    const left = this.sum();
     if (!COMPARISONS.includes(this.token)) return left;
-    const query: Query = { kind: this.advance() as Comparison, left, right: this.path() };
+    const query: Query = { kind: this.advance() as Comparison, left, right: this.sum() };
     if (COMPARISONS.includes(this.token)) this.fail('and or or between two comparisons');
     return query;
   }
 
+  private sum(): Query {
+    return this.chain(['+', '-'], () => this.chain(['*', '/', '%'], () => this.signed()));
+  }
+
+  private signed(): Query {
+    if (!this.takes('-')) return this.path();
+    const right = this.signed();
+    const value = right.kind === 'literal' && right.value;
+    return typeof value === 'number' || typeof value === 'bigint'
+      ? { kind: 'literal', value: -value }
+      : { kind: '-', left: { kind: 'literal', value: 0 }, right };
+  }
+
   private path(): Query {
     const isField = this.token.startsWith('.') && !/^\.\d/.test(this.token);
-    let target: Query = isField ? { kind: 'identity' } : this.term();
+    let target: Query = isField ? IDENTITY : this.term();
     for (let key = this.key(isField); key !== undefined; key = this.key(false))
       target = { kind: 'index', target, key, isOptional: this.takes('?') };
     return target;
   }
 
   private key(mayBeBare: boolean): string | number | null | undefined {
-    if (/^\.[A-Za-z_]/.test(this.token)) return this.advance().slice(1);
+    if (/^\.[A-Za-z_]/.test(this.token)) {
+      const end = this.at + this.token.length;
+      if (/^-[A-Za-z_]/.test(this.text.slice(end)))
+        throw new QueryError('write a name with a hyphen as .["a-b"], and a difference as .a - .b', end);
+      return this.advance().slice(1);
+    }
     if (this.takes('.')) {
       if (this.token.startsWith('"')) return this.string();
       if (this.token !== '[' && !mayBeBare) this.fail("a field's name");
     }
     if (!this.takes('[')) return undefined;
     if (this.takes(']')) return null;
-    const key = /^-?\d+$/.test(this.token) ? Number(this.advance()) : this.string();
+    const sign = this.takes('-') ? -1 : 1;
+    if (sign < 0 && !/^\d+$/.test(this.token)) this.fail('a whole number');
+    const key = /^\d+$/.test(this.token) ? sign * Number(this.advance()) : this.string();
     this.expect(']');
     return key;
   }
@@ -134,7 +187,7 @@ class Parser {
     return found;
   }
 
-  private call(kind: 'test' | 'has' | 'startswith' | 'endswith'): Query {
+  private call(kind: (typeof TEXT_CALLS)[number]): Query {
     const { at } = this;
     const text = this.string();
     if (kind !== 'test' || !this.takes(';')) return { kind, text, at };
@@ -142,23 +195,52 @@ class Parser {
     return { kind, text: `(?i)${text}`, at };
   }
 
+  /** One or two arguments. `first` stands in for the first of two. */
+  private arguments(first: Query): { left: Query; right: Query } {
+    return this.bracketed(() => {
+      const one = this.pipe();
+      return this.takes(';') ? { left: one, right: this.pipe() } : { left: first, right: one };
+    });
+  }
+
   private term(): Query {
     const { token } = this;
     if (token === '(') return this.bracketed(() => this.pipe());
     if (token.startsWith('"')) return { kind: 'literal', value: this.string() };
-    if (/^-?\.?\d/.test(token)) return { kind: 'literal', value: Number(this.advance()) };
+    if (/^\.?\d/.test(token)) return { kind: 'literal', value: exactNumber(this.advance()) };
+    if (this.takes('[')) {
+      const part = this.token === ']' ? NOTHING : this.pipe();
+      this.expect(']');
+      return { kind: 'array', part };
+    }
+    if (this.takes('{')) {
+      if (!this.takes('}')) this.fail('}, since only the empty object can be written');
+      return { kind: 'object' };
+    }
     const word = WORDS.get(token);
     if (word && this.advance()) return word;
-    if (this.takes('select')) return { kind: 'select', condition: this.bracketed(() => this.pipe()) };
-    for (const kind of ['test', 'has', 'startswith', 'endswith'] as const)
-      if (this.takes(kind)) return this.bracketed(() => this.call(kind));
-    if (!/^\w/.test(token)) return this.fail('a value');
-    const isCall = this.text[this.at + token.length] === '(' || /\|\s*$/.test(this.text.slice(0, this.at));
+    return this.function() ?? this.failAtWord();
+  }
+
+  private function(): Query | undefined {
+    const inside = (): Query => this.bracketed(() => this.pipe());
+    if (this.takes('select')) return { kind: 'select', part: inside() };
+    if (this.takes('contains')) return { kind: 'contains', left: IDENTITY, right: inside() };
+    if (this.takes('IN')) return { kind: 'any', part: { kind: '==', ...this.arguments(IDENTITY) } };
+    for (const kind of ['any', 'all'] as const)
+      if (this.takes(kind))
+        return { kind, part: this.token === '(' ? { kind: '|', ...this.arguments(ELEMENTS) } : ELEMENTS };
+    const kind = TEXT_CALLS.find((name) => this.takes(name));
+    return kind && this.bracketed(() => this.call(kind));
+  }
+
+  private failAtWord(): never {
+    const { token, text, at } = this;
+    if (!/^\w/.test(token)) this.fail('a value');
+    const isCall = text[at + token.length] === '(' || /\|\s*$/.test(text.slice(0, at));
     throw new QueryError(
-      isCall
-        ? 'the functions are test, startswith, endswith, has, length, type, not and select'
-        : `write "${token}" or .${token}`,
-      this.at,
+      isCall ? `the functions are ${FUNCTIONS.join(', ')}` : `write "${token}" or .${token}`,
+      at,
     );
   }
 }

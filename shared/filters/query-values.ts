@@ -1,5 +1,7 @@
 // jq's types and its order of values.
+
 import { Cell } from '../formats/cell-values.ts';
+import type { Numeric } from '../formats/numbers.ts';
 import type { Data, Members } from '../formats/record-data.ts';
 
 const TYPES = ['null', 'boolean', 'number', 'string', 'array', 'object'] as const;
@@ -8,9 +10,23 @@ export function plain(data: Data): Exclude<Data, Cell> {
   return data instanceof Cell ? data.value : data;
 }
 
+export function isNumeric(value: unknown): value is Numeric {
+  return typeof value === 'number' || typeof value === 'bigint';
+}
+
+export function isTrue(data: Data): boolean {
+  return plain(data) !== null && plain(data) !== false;
+}
+
 export function typeOf(data: Data): (typeof TYPES)[number] {
   const value = plain(data);
-  return value === null ? 'null' : Array.isArray(value) ? 'array' : (typeof value as 'object');
+  return value === null
+    ? 'null'
+    : Array.isArray(value)
+      ? 'array'
+      : isNumeric(value)
+        ? 'number'
+        : (typeof value as 'object');
 }
 
 /** A cell is still its text, whatever it reads as: 01234 may be a postcode. */
@@ -43,7 +59,7 @@ function compareMembers(one: Members, other: Members): number {
 /** Negative, zero or positive. */
 export function compare(left: Data, right: Data): number {
   const [one, other] = [plain(left), plain(right)];
-  if (typeof one === 'number' && typeof other === 'number') return one < other ? -1 : Number(one > other);
+  if (isNumeric(one) && isNumeric(other)) return one < other ? -1 : Number(one > other);
   const type = typeOf(one);
   if (type !== typeOf(other)) {
     const isText = textOf(left) !== undefined && textOf(left) === textOf(right);

@@ -1,10 +1,11 @@
 // Runs a query as jq's `select` would: a record matches if a result is true before any error.
 import type { Dialect } from '../formats/dialect.ts';
 import { type Data, dataOf, type Members } from '../formats/record-data.ts';
-import { compilePattern, type Pattern } from './pattern.ts';
+import { asJqReadsIt, compilePattern, type Pattern } from './pattern.ts';
 import { type Pretest, pretestOf } from './pretest.ts';
-import { type Comparison, parseQuery, type Query, QueryError } from './query-syntax.ts';
-import { compare, plain, textOf, typeOf } from './query-values.ts';
+import { FUNCTIONS, hasKey, memberOf, OPERATORS } from './query-functions.ts';
+import { allOf, parseQuery, partsOf, type Query, QueryError } from './query-syntax.ts';
+import { isTrue, plain, textOf, typeOf } from './query-values.ts';
 
 /** `[]` in two places multiplies the work. A record gets this much for each character, and then does not match. */
 const STEPS = { perCharacter: 16, least: 10_000 };
@@ -13,53 +14,14 @@ const STEPS = { perCharacter: 16, least: 10_000 };
 type Outcome = boolean | undefined;
 type Emit = (result: Data) => Outcome;
 
-const HOLDS: Record<Comparison, (order: number) => boolean> = {
-  '==': (order) => order === 0,
-  '!=': (order) => order !== 0,
-  '<': (order) => order < 0,
-  '<=': (order) => order <= 0,
-  '>': (order) => order > 0,
-  '>=': (order) => order >= 0,
-};
-
-function isTrue(data: Data): boolean {
-  return plain(data) !== null && plain(data) !== false;
-}
-
-function partsOf(query: Query): Query[] {
-  if (query.kind === 'index') return [query.target];
-  if (query.kind === 'select') return [query.condition];
-  return 'left' in query ? [query.left, query.right] : [];
-}
-
-function allOf(query: Query): Query[] {
-  return [query, ...partsOf(query).flatMap(allOf)];
-}
-
 /** The members of its input that a query reads. Null stands for the input as a whole. */
 function keysOf(query: Query): (string | null)[] {
-  if (query.kind === 'literal') return [];
+  if (query.kind === 'literal' || query.kind === 'object') return [];
   if (query.kind === 'has') return [query.text];
   if (query.kind === 'index' && query.target.kind === 'identity')
     return [typeof query.key === 'string' ? query.key : null];
   if (query.kind === '|') return keysOf(query.left);
   return query.kind === 'select' || partsOf(query).length === 0 ? [null] : partsOf(query).flatMap(keysOf);
-}
-
-/** Undefined for an error, as are the next. */
-function memberOf(data: Data, key: string | number): Data | undefined {
-  const type = typeOf(data);
-  if (type === 'null') return null;
-  if (typeof key === 'number') return type === 'array' ? ((data as Data[]).at(key) ?? null) : undefined;
-  if (type !== 'object') return undefined;
-  return Object.hasOwn(data as Members, key) ? (data as Members)[key] : null;
-}
-
-function lengthOf(data: Data): number | undefined {
-  const value = plain(data);
-  if (typeof value === 'boolean') return undefined;
-  if (value === null || typeof value === 'number') return Math.abs(value ?? 0);
-  return typeof value === 'string' ? [...value].length : Object.keys(value).length;
 }
 
 export class CompiledQuery {
@@ -70,18 +32,18 @@ export class CompiledQuery {
   /** Throws a `QueryError`. */
   static async compile(text: string): Promise<CompiledQuery> {
     const parsed = parseQuery(text);
-    const query = parsed.kind === 'select' ? parsed.condition : parsed;
+    const query = parsed.kind === 'select' ? parsed.part : parsed;
     const patterns = new Map<Query, Pattern>();
     for (const part of allOf(query)) {
       if (part.kind !== 'test') continue;
       const refuse = ({ message }: Error): Promise<never> => Promise.reject(new QueryError(message, part.at));
-      patterns.set(part, await compilePattern(part.text).catch(refuse));
+      patterns.set(part, await compilePattern(asJqReadsIt(part.text)).catch(refuse));
     }
     return new CompiledQuery(query, patterns);
   }
 
   private constructor(
-    private readonly query: Query,
+    readonly query: Query,
     private readonly patterns: Map<Query, Pattern>,
   ) {
     const keys = keysOf(query);
@@ -122,21 +84,45 @@ export class CompiledQuery {
             ? emit(isTrue(left))
             : this.run(query.right, input, (right) => emit(isTrue(right))),
         );
+      case ',':
+        return this.run(query.left, input, emit) ?? this.run(query.right, input, emit);
       case 'select':
-        return this.run(query.condition, input, (result) => (isTrue(result) ? emit(input) : undefined));
+        return this.run(query.part, input, (result) => (isTrue(result) ? emit(input) : undefined));
+      case '//':
+        return this.alternative(query.left, query.right, input, emit);
+      case 'any':
+      case 'all': {
+        const isAny = query.kind === 'any';
+        const isFound = this.run(query.part, input, (result) => isTrue(result) === isAny || undefined);
+        return isFound === false ? false : emit(Boolean(isFound) === isAny);
+      }
+      case 'array': {
+        const results: Data[] = [];
+        return this.run(query.part, input, (result) => void results.push(result)) ?? emit(results);
+      }
     }
-    if ('left' in query) {
-      const holds = HOLDS[query.kind as Comparison];
-      // jq goes through the right side first.
-      return this.run(query.right, input, (right) =>
-        this.run(query.left, input, (left) => {
-          this.steps -= Math.min(this.costOf(left), this.costOf(right));
-          return emit(holds(compare(left, right)));
-        }),
-      );
-    }
-    const result = this.call(query, input);
-    return result === undefined ? false : emit(result);
+    const give = (result: Data | undefined): Outcome => (result === undefined ? false : emit(result));
+    if (!('left' in query)) return give(this.call(query, input));
+    const operator = OPERATORS[query.kind as keyof typeof OPERATORS];
+    // jq goes through the right side first.
+    return this.run(query.right, input, (right) =>
+      this.run(query.left, input, (left) => {
+        const [one, other] = [this.costOf(left), this.costOf(right)];
+        // These two take each element of one list through all of the other.
+        const pairs = Array.isArray(left) && Array.isArray(right) ? left.length * right.length : 0;
+        const isCompared = /^[=!<>]/.test(query.kind);
+        this.steps -= isCompared ? Math.min(one, other) : one + other + (query.kind === '+' ? 0 : pairs);
+        return this.steps >= 0 && give(operator(left, right));
+      }),
+    );
+  }
+
+  /** The left side's results that are true, or else the right side's. As in jq 1.7, an error only ends the left. */
+  private alternative(left: Query, right: Query, input: Data, emit: Emit): Outcome {
+    const results: Data[] = [];
+    this.run(left, input, (result) => void (isTrue(result) && results.push(result)));
+    if (results.length === 0) return this.run(right, input, emit);
+    return results.reduce<Outcome>((outcome, result) => outcome ?? emit(result), undefined);
   }
 
   private costOf(data: Data): number {
@@ -163,17 +149,10 @@ export class CompiledQuery {
   }
 
   private call(query: Query, input: Data): Data | undefined {
-    if (query.kind === 'not') return !isTrue(input);
-    if (query.kind === 'type') return typeOf(input);
     const text = textOf(input);
-    this.steps -= text?.length ?? (Array.isArray(input) ? input.length : 0);
-    if (!('text' in query)) return lengthOf(input);
-    if (query.kind === 'has')
-      return typeOf(input) === 'object'
-        ? Object.hasOwn(input as Members, query.text)
-        : input === null
-          ? false
-          : undefined;
+    if (query.kind === 'has') return hasKey(input, query.text);
+    if (query.kind !== 'not' && query.kind !== 'type') this.steps -= this.costOf(input);
+    if (!('text' in query)) return FUNCTIONS[query.kind as keyof typeof FUNCTIONS](input);
     if (text === undefined) return undefined;
     if (query.kind === 'test') return this.patterns.get(query)?.test(text);
     return query.kind === 'startswith' ? text.startsWith(query.text) : text.endsWith(query.text);

@@ -5,7 +5,7 @@ import type { Path } from '../formats/fields.ts';
 export const MAX_PATTERN = 200;
 
 const STRING = /"(?:[^"\\]|\\.)*"/g;
-const ASKS = /[=!]=|[<>]|\b(?:test|has|startswith|endswith|select)\s*\(/;
+const ASKS = /[=!]=|[<>]|\b(?:test|has|startswith|endswith|select|contains|IN|any|all)\s*\(/;
 const STARTS_WITH_FIELD = /^[\s(]*(?:\.(?:[A-Za-z_]|\s*\[(?:"|-?\d*\])|")|select\()/;
 const HAS_OPERATOR = /[=!<>]=|\s(?:[<>|]|=~?|in|and|or)\s|\s[<>]|\|\s*\w+\(|^\s*select\(/;
 
@@ -16,7 +16,7 @@ export function withoutStrings(query: string): string {
 /** Whether text that parses as a query is to be taken as one. */
 export function asksSomething(text: string): boolean {
   const outside = withoutStrings(text);
-  return ASKS.test(outside) && /\.(?!\d)|\(|length|type/.test(outside);
+  return ASKS.test(outside) && /\.(?!\d)|\(|length|type|tonumber|tostring|ascii_/.test(outside);
 }
 
 /** Whether text that does not parse is a query with a mistake in it, and not a pattern such as `.b>.*`. */
@@ -26,6 +26,20 @@ export function isMeantAsQuery(text: string): boolean {
 
 export function asQuery(query: string): string {
   return asksSomething(query) ? query : `select(${query})`;
+}
+
+/** The text that a bare constant stands for: a number, a string, or a word that means nothing in a query. */
+export function constantIn(query: string): string | undefined {
+  const bare = query.trim();
+  if (/^"[^"\\]+"$/.test(bare)) return bare.slice(1, -1);
+  const isWord = /^-?[\p{L}\p{N}_][\p{L}\p{N}_@:/.-]*$/u.test(bare);
+  return isWord && !/^(?:true|not|type|length|any|all|tonumber|tostring)$/.test(bare) ? bare : undefined;
+}
+
+/** What an option that takes a query would be at the prompt. */
+export function asFilter(query: string): string {
+  const text = constantIn(query)?.replace(/[\\.+*?()|[\]{}^$]/g, '\\$&');
+  return text === undefined ? asQuery(query) : asPattern(text);
 }
 
 /** An empty group, or a backslash before the `!`, changes nothing of what a pattern matches. */

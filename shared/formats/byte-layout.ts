@@ -62,6 +62,11 @@ export function sniffByteLayout(head: Uint8Array, nul: boolean): ByteLayout {
   if (!nul && isMostlyWide(bytes, 0)) return 'utf-16le';
   if (!nul && isMostlyWide(bytes, 1)) return 'utf-16be';
   let aliens = 0;
-  for (const byte of bytes) if (isAlien(byte) && !(nul && byte === 0)) aliens++;
-  return aliens > 1 && aliens * 50 > bytes.length ? 'binary' : 'bytes';
+  let delimiters = 0;
+  for (const byte of bytes) {
+    if (isAlien(byte) && !(nul && byte === 0)) aliens++;
+    if (byte === 1) delimiters++;
+  }
+  // Hive divides its cells with \x01. Binary data has the other controls too.
+  return aliens > delimiters && aliens > 1 && aliens * 50 > bytes.length ? 'binary' : 'bytes';
 }

@@ -4,7 +4,7 @@ export type CellKind =
   'empty' | 'number' | 'time' | 'boolean' | 'address' | 'word' | 'phrase' | 'prose' | 'code';
 
 const KINDS: [CellKind, RegExp][] = [
-  ['empty', /^(?:|-|\?|NA|N\/A|NaN|null|none|\\N)$/i],
+  ['empty', /^(?:|[-.?]|NA|N\/A|NaN|null|none|\\N)$/i],
   [
     'number',
     /^(?:[<>]=?|[-+~(])?[$€£¥]? ?(?:\d{1,3}(?:[,.' ]\d{3})+|\d+|(?=[.,]\d))(?:[.,]\d*)?(?:e[-+]?\d+)? ?(?:[%€)]|[kKMGT]i?B?|m?s)?$/i,

@@ -1,4 +1,5 @@
 // Reads the opening under every likely delimiter and quoting, and takes the reading that scores best.
+import { detectDecimals } from './detect-decimals.ts';
 import {
   type CsvShape,
   type CsvSyntax,
@@ -8,8 +9,16 @@ import {
   type Opening,
   type Quotes,
 } from './dialect.ts';
-import { rowsOf } from './table-rows.ts';
-import { type Table, TEXT_SCORE, tableOf } from './table-score.ts';
+import { type Layout, layoutOf } from './table-layout.ts';
+import { type Row, rowsOf } from './table-rows.ts';
+import { scoreOf, TEXT_SCORE } from './table-score.ts';
+
+type Table = Layout & { score: number };
+
+function tableOf(rows: Row[], syntax: CsvSyntax, wantsHeader: boolean | null): Table {
+  const layout = layoutOf(rows, syntax, wantsHeader);
+  return { ...layout, score: scoreOf(layout) };
+}
 
 /** The syntaxes that could read these lines differently, the usual one first. */
 function syntaxesOf(delimiter: string, text: string, quotes: FormatChoice['quotes']): CsvSyntax[] {
@@ -101,7 +110,7 @@ export function detectTable(opening: Opening, choice: FormatChoice): { shape: Cs
     (!best ||
       (best.score <= TEXT_SCORE && best.body.filter(({ width }) => width > 1).length * 2 < best.body.length));
   const table = isOneColumn || !best ? oneColumn(lines, opening, choice) : best;
-  const { syntax, columns, header, hasComments } = table;
+  const { syntax, columns, header, hasComments, kinds, body, firstLine } = table;
   const shape: CsvShape = {
     ...syntax,
     alternatives: alternativesTo(table, choice),
@@ -112,7 +121,9 @@ export function detectTable(opening: Opening, choice: FormatChoice): { shape: Cs
         column === 0 && hasComments ? name.replace(/^#(?=\w)|^# (?=\w+$)/, '') : name,
       ) ?? null,
     headerLine: header?.line ?? 0,
-    dataLine: header?.nextLine ?? from + 1,
+    dataLine: header?.nextLine ?? firstLine ?? from + 1,
+    ...kinds,
+    ...detectDecimals(body, columns, syntax.delimiter),
   };
   const why = hinted ? 'a sep= line' : `${columns} ${delimiterName(syntax.delimiter)}-separated columns`;
   return { shape, why: `${why}, ${header ? 'with a' : 'no'} header` };

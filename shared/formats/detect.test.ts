@@ -88,6 +88,11 @@ test.for([
   ['Python dictionaries', repeated((n) => `{'id': ${n}, 'name': 'a'}`)],
   ['a table in a program', `import os\n\nWIDTHS = [\n${repeated((n) => `${n}, 600, 600, 250,`)}]\n`],
   ['columns lined up with tabs', repeated((n) => `${n} 250 250\t\t${n % 9 ? '' : '\t'}snow`)],
+  ['one line with bars', 'a | b | c\n'],
+  ['a log with commas', repeated((n) => `[12:00:${10 + n}] INFO ${n}, b`)],
+  ['a Markdown table', `| id | n |\n|---|--:|\n${repeated((n) => `| ${n} | 2 |`)}`],
+  ["psql's table", ` id | n\n----+---\n${repeated((n) => `  ${n} | 2`)}(40 rows)\n`],
+  ['a plain diff of tables', `1,40c1\n${repeated((n) => `< ${n},a,2`)}---\n> 1,a,3\n`],
   ['C with an empty body', 'void run(void)\n{\n}\n'],
   ['an SVG in one line', '<svg width="16"><path d="M1,2,3,4,5,6"/></svg>\n'],
 ])('text: %s', ([, text]) => {

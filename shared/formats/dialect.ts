@@ -1,4 +1,5 @@
 // How a stream is to be read.
+import type { Decimal } from './numbers.ts';
 
 export type Format = 'json' | 'csv' | 'logfmt' | 'text' | 'binary';
 
@@ -45,6 +46,14 @@ export interface CsvShape extends CsvSyntax {
   /** What `--csv` was given in place of a table, such as an HTML page. No line of that is a row. */
   foreign?: string;
   columns: number;
+  /** Without a header: the tags that rows of this width start with, and where cells that name themselves may begin. */
+  tags?: string[];
+  optionalFrom?: number;
+  /** It has no header, and opens with a line that has no delimiter. Such lines are titles, wherever they stand. */
+  hasTitles?: boolean;
+  /** By column. Those that are undecided have numbers like 1,250, and nothing that says what their mark means. */
+  decimals?: Decimal[];
+  undecided?: { column: number; mark: string }[];
   /** The header's cells, or null without one. */
   names: string[] | null;
   /** The header's line, or 0. */

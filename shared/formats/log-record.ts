@@ -1,4 +1,6 @@
 // The time, level and message of a log record, under the names that the common loggers give them.
+import type { Style } from '../cells/style.ts';
+import { levelOf } from './levels.ts';
 import type { Value } from './record-values.ts';
 
 /** The surest name comes first. */
@@ -15,6 +17,9 @@ const NAMES = {
     'date',
     't',
     't.$date',
+    'timeunixnano',
+    'time_unix_nano',
+    'observedtimestamp',
   ],
   level: [
     'levelname',
@@ -25,8 +30,12 @@ const NAMES = {
     'log.level',
     'loglevel',
     'severitytext',
+    'severity_text',
     '@l',
     '@level',
+    'levelno',
+    'severitynumber',
+    'severity_number',
     'priority',
   ],
   message: [
@@ -35,6 +44,12 @@ const NAMES = {
     '@m',
     '@message',
     '@mt',
+    'renderedmessage',
+    'messagetemplate',
+    'textpayload',
+    'jsonpayload.message',
+    'jsonpayload.msg',
+    'body.stringvalue',
     'short_message',
     'fields.message',
     'log',
@@ -50,7 +65,7 @@ const CLOCK = /(?:^|[T\s:])(\d\d:\d\d:\d\d)(?:[.,](\d{1,3}))?(?![:])/;
 
 export interface LogRecord {
   time?: Value;
-  level?: Value;
+  level?: { name: string; style: Style };
   message?: Value;
   rest: Value[];
 }
@@ -73,15 +88,21 @@ export function logRecordOf(leaves: Value[]): LogRecord {
   const find = (names: string[], fits: (value: Value) => unknown): Value | undefined =>
     names.map((name) => byName.get(name)).find((value) => value && fits(value));
   const time = find(NAMES.time, ({ text }) => clockOf(text));
-  const level = find(
-    NAMES.level,
-    ({ text, type }) => text.length < 16 && (type === 'string' || type === 'number'),
-  );
+  const keys = [...byName.keys()];
+  // A name beats a number. Tickets have a priority too, so that is only a level as syslog's number.
+  const isNamed = ({ text, type, name }: Value): boolean =>
+    type === 'string' && /^\D.{0,14}$/.test(text) && name.toLowerCase() !== 'priority';
+  const level =
+    find(NAMES.level, (value) => isNamed(value) && levelOf(value.text)) ??
+    find(NAMES.level, ({ text }) => /^\d/.test(text) && levelOf(text, keys)) ??
+    find(NAMES.level, isNamed);
+  // Serilog's compact form leaves out its usual level.
+  const word = level?.text ?? (byName.has('@t') ? 'info' : undefined);
   const message = find(NAMES.message, ({ type }) => type === 'string');
   const rest = leaves.filter((value) => value !== time && value !== level && value !== message);
   return {
     time,
-    level,
+    level: word === undefined ? undefined : (levelOf(word, keys) ?? { name: word.toUpperCase(), style: '' }),
     message,
     rest: rest.sort((one, other) => Number(DULL.test(one.name)) - Number(DULL.test(other.name))),
   };

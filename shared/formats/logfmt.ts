@@ -8,7 +8,7 @@ export interface Pair {
   start: number;
 }
 
-const PAIR = /(?<=^|\s)([A-Za-z_@][\w.@/:-]{0,200})=("(?:[^"\\]|\\.)*"|\S*)/g;
+const PAIR = /(?<=^|[ \t\r\n])([A-Za-z_@][\w.@/:-]{0,200})=("(?:[^"\\]|\\.)*"|[^ \t\r\n]*)/g;
 
 export function pairsOf(line: string): Pair[] {
   return Array.from(line.matchAll(PAIR), (match) => ({

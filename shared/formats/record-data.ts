@@ -1,14 +1,16 @@
 // A record as data, for a query. Reading only the members that it asks for is what makes a query fast.
+
 import { withoutColourCodes } from './ansi.ts';
-import { Cell, commasOf } from './cell-values.ts';
+import { Cell, decimalOf } from './cell-values.ts';
 import { cellValue, columnName, splitCells } from './csv-cells.ts';
 import type { CsvShape, Dialect } from './dialect.ts';
 import { embeddedJson } from './embedded-json.ts';
 import { stringValue } from './json-tokens.ts';
 import { pairsOf, pairValue } from './logfmt.ts';
+import { exactNumber, type Numeric, plainNumber } from './numbers.ts';
 import { closingQuote } from './quotes.ts';
 
-export type Data = string | number | boolean | null | Cell | Data[] | Members;
+export type Data = string | Numeric | boolean | null | Cell | Data[] | Members;
 export interface Members {
   [key: string]: Data;
 }
@@ -18,20 +20,35 @@ export type Keys = readonly string[] | null;
 
 const [QUOTE, COMMA, OPEN, CLOSE] = [34, 44, 123, 125];
 const MAX_DOTTED = 200;
-/** A string, or a number's mask, which is no JSON. */
-const STRING_OR_MASK = /"[^"\\]*(?:\\.[^"\\]*)*"?|[\d.-]*•[•\d.-]*/g;
+/** A string; a number's mask, which is no JSON; or a number. */
+const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"?|[\d.-]*•[•\d.-]*|[\d.-][\d.eE+-]*/g;
+/** `JSON.parse` would round a long integer, so that goes through it as an object with this key. */
+const LONG_KEY = '\0long';
 
 /** As a prototype it lends no keys, and unlike null it leaves an object one of V8's fast ones. */
 const NO_KEYS = Object.create(null);
 
+function parseable(token: string): string {
+  if (token.startsWith('"')) return token;
+  return token.includes('•')
+    ? `"${token}"`
+    : /^-?\d{16,}$/.test(token)
+      ? JSON.stringify({ [LONG_KEY]: token })
+      : token;
+}
+
+function revived(_key: string, value: Members | null): Data {
+  const digits = value?.[LONG_KEY];
+  return typeof digits === 'string' ? exactNumber(digits) : value;
+}
+
 function parse(json: string): Data | undefined {
   const first = json.charCodeAt(0);
   if (first === QUOTE && !json.includes('\\')) return json.slice(1, -1);
-  const number = first >= 48 && first <= 57 ? Number(json) : Number.NaN;
+  const number = first >= 48 && first <= 57 ? exactNumber(json) : Number.NaN;
   if (!Number.isNaN(number)) return number;
-  const quoted = (token: string): string => (token.startsWith('"') ? token : `"${token}"`);
   try {
-    return JSON.parse(json.includes('•') ? json.replace(STRING_OR_MASK, quoted) : json);
+    return /•|\d{16}/.test(json) ? JSON.parse(json.replace(TOKEN, parseable), revived) : JSON.parse(json);
   } catch {
     return undefined;
   }
@@ -119,7 +136,7 @@ function rowData(row: string, csv: CsvShape, keys: Keys): Data | undefined {
     if (!isWanted(name, keys)) continue;
     const cell = cells[column];
     if (cell === undefined) return undefined;
-    addCell(members, name, new Cell(cellValue(cell, csv), commasOf(csv)));
+    addCell(members, name, new Cell(cellValue(cell, csv), decimalOf(csv, column)));
   }
   return members;
 }
@@ -127,16 +144,18 @@ function rowData(row: string, csv: CsvShape, keys: Keys): Data | undefined {
 function pairData(line: string, keys: Keys): Data {
   const members: Members = Object.create(NO_KEYS);
   for (const pair of pairsOf(line))
-    if (isWanted(pair.key, keys)) addCell(members, pair.key, new Cell(pairValue(pair), 'none'));
+    if (isWanted(pair.key, keys)) addCell(members, pair.key, new Cell(pairValue(pair), 'plain'));
   return members;
 }
 
-/** Undefined for a record that has no fields, or is cut before those that are wanted. */
+/** Undefined for a record that lacks fields, or is cut before those that are wanted. A line of text is its own value. */
 export function dataOf(sent: string, { format, csv }: Dialect, keys: Keys): Data | undefined {
   if (format === 'json') return jsonData(sent, keys);
   const text = sent.includes('\x1b') ? withoutColourCodes(sent) : sent;
   if (csv) return rowData(text, csv, keys);
   if (format === 'logfmt') return pairData(text, keys);
-  const carried = format === 'text' && embeddedJson(text, true);
-  return carried ? jsonData(carried.json, keys) : undefined;
+  if (format !== 'text') return undefined;
+  const carried = embeddedJson(text, true);
+  if (carried) return jsonData(carried.json, keys);
+  return keys?.length ? undefined : plainNumber(text.trim()) === undefined ? text : new Cell(text, 'plain');
 }

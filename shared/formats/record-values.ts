@@ -1,9 +1,9 @@
 // Every value of one record, with its field's name and its place. It takes cut and masked text too.
-import { Cell, commasOf } from './cell-values.ts';
+import { Cell, decimalOf } from './cell-values.ts';
 import { cellValue, columnName, splitCells } from './csv-cells.ts';
 import type { CsvShape, Dialect } from './dialect.ts';
 import { embeddedJson } from './embedded-json.ts';
-import { type FieldType, nameOf, RECORD_NAME } from './fields.ts';
+import { type FieldType, nameOf, RECORD_NAME, scalarType } from './fields.ts';
 import { eachJsonToken, stringValue } from './json-tokens.ts';
 import { pairsOf, pairValue } from './logfmt.ts';
 
@@ -22,7 +22,7 @@ export interface Value {
 }
 
 function textValue(name: string, cell: Cell, start: number, end: number): Value {
-  const type = cell.value === null ? 'empty' : (typeof cell.value as FieldType);
+  const type = cell.value === null ? 'empty' : scalarType(cell.value);
   return { name, type, text: cell.text, start, end, parent: null };
 }
 
@@ -35,7 +35,7 @@ function cellValues(row: string, csv: CsvShape, most: number): Value[] {
       next += cell.length + 1;
       return textValue(
         columnName(csv, column),
-        new Cell(cellValue(cell, csv), commasOf(csv)),
+        new Cell(cellValue(cell, csv), decimalOf(csv, column)),
         start,
         next - 1,
       );
@@ -47,7 +47,7 @@ function pairValues(line: string, most: number): Value[] {
     .slice(0, most)
     .map((pair) => {
       const start = pair.start + pair.key.length + 1;
-      return textValue(pair.key, new Cell(pairValue(pair), 'none'), start, start + pair.value.length);
+      return textValue(pair.key, new Cell(pairValue(pair), 'plain'), start, start + pair.value.length);
     });
 }
 

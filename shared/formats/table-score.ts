@@ -1,16 +1,13 @@
-// Scores one reading of the opening as a table: by how regular its rows, and how plausible its cells, come out.
+// Scores one reading of the opening as a table, from 0 to 1: by how regular its rows, and how plausible its cells, come out.
 import { type CellKind, commonest, isTyped } from './cell-kinds.ts';
-import { isComment } from './csv-cells.ts';
-import type { CsvSyntax } from './dialect.ts';
-import { headerScore } from './table-header.ts';
+import { isNamed } from './row-kinds.ts';
+import { type Layout, MAX_TITLE_ROWS, spread } from './table-layout.ts';
 import type { Cell, Row } from './table-rows.ts';
 
-/** The score of plain text, which a table has to beat. */
+/** The score of plain text, which a table has to beat: as likely as not. */
 export const TEXT_SCORE = 0.5;
-const MAX_TITLE_ROWS = 12;
-/** Every row counts for regularity, and about so many cells for the rest. */
-const JUDGED = { cells: 120, leastRows: 12 };
 
+/** The longer a piece of text, the likelier it is that a delimiter beside it is only punctuation. */
 const WORTH: Record<CellKind, number> = {
   empty: 0,
   number: 1,
@@ -22,62 +19,54 @@ const WORTH: Record<CellKind, number> = {
   prose: 0.6,
   code: 0,
 };
-const LOG_LEVEL = /^\W*(?:TRACE|DEBUG|INFO|WARN|WARNING|ERROR|FATAL)\W*$/i;
+
+const WEIGHT = {
+  /** A first column may be right-aligned, but a tab or spaces before anything else are indentation. */
+  indentedValue: 0.3,
+  /** The cell holds a better delimiter, or columns of its own. */
+  dividedCell: 0.25,
+  /** `a | b` is how logs and people divide a line. Programs write `a|b`. */
+  spacedPipe: 0.6,
+  /** A space follows a comma in prose. Before a single word it may be a list's. */
+  spacedWord: 0.8,
+  spacedPhrase: 0.4,
+  /** Real columns mix their types now and then, so being alike is only this much of a column's worth. */
+  alike: 0.3,
+  /** A header above empty cells is more likely a table than not, but has nothing to confirm it. */
+  emptyBody: 0.7,
+  /** Without a header, one column of code shows that the line was code, and leaves so much. */
+  besideCode: 0.6,
+  /** Each line above the table that nothing explains halves the odds. */
+  strangeLead: 0.5,
+  /** Names that are worth as much as phrases are all that a header can be. */
+  names: 0.75,
+  /** A plain header keeps a table whose rows are ragged a table, with room left for its cells to fail. */
+  raggedUnderHeader: 0.85,
+  /** Of one broken row so much is forgiven: that row is what a check is for, however few the others are. */
+  oneBrokenRow: 0.7,
+  /** Without a header, regularity is all the evidence, so a tenth of odd rows costs a third. A header brings this to 1. */
+  oddRowPower: 4,
+  /** A plain header is as much evidence as so many cells. */
+  headerCells: 4,
+  /** It also makes up this much of what the cells lack, since it explains why they are there. */
+  headerForCells: 0.4,
+};
+/** From here a header counts as one, and from the second it is plain. */
+const STRENGTH = { likely: 0.5, plain: 0.75 };
+
+const LEVEL = '(?:TRACE|DEBUG|INFO|WARN|WARNING|ERROR|FATAL)';
+const LOG_LEVEL = new RegExp(`^\\W*${LEVEL}\\W*$`, 'i');
+/** A time or a level in one cell with other words: the line began before any delimiter was meant. */
+const LOG_START = new RegExp(
+  `^\\[[^\\]]*\\d:\\d\\d[^\\]]*\\] +\\S|(?:\\d|\\])\\W* \\W*${LEVEL}\\b|^\\[?${LEVEL}[\\]:]+ `,
+);
 /** Many logs write their milliseconds after a comma. */
 const CUT_TIME = /\d\d:\d\d:\d\d,\d{3}(?:\d{3})?[ \]]/;
-
-export interface Table {
-  syntax: CsvSyntax;
-  columns: number;
-  header: Row | undefined;
-  hasComments: boolean;
-  /** The rows below the header, less the comments, and the share of them that fit. */
-  body: Row[];
-  regularity: number;
-  score: number;
-}
+/** A table's rules, and the head of a diff's hunk. Either shows a table to people, and is not one for a program. */
+const DRAWN = /^(?=.*--)(?=.*[+|])[-+=|: ]+$|^@@ -\d|^\d+(?:,\d+)?[acd]\d+(?:,\d+)?\n[<>] |^\*{15}$/m;
 
 function mean(values: number[]): number {
   return values.reduce((sum, value) => sum + value, 0) / (values.length || 1);
-}
-
-function spread(rows: Row[], columns: number): Row[] {
-  const step = Math.ceil(rows.length / Math.max(JUDGED.leastRows, JUDGED.cells / columns));
-  return rows.filter((_, index) => index % step === 0);
-}
-
-/** A sentence may have as many commas as the table has. */
-function namesColumns({ raw, values }: Row): boolean {
-  const isSentence =
-    raw.some((cell) => cell.startsWith(' ')) && values.some((name) => name.replace(/^# /, '').includes(' '));
-  return values.length > 3 || !isSentence;
-}
-
-function findHeader(rows: Row[], data: Row[], width: number): { row: Row; score: number } | undefined {
-  const scored = (row: Row | undefined): { row: Row; score: number }[] => {
-    const below = row ? data.filter(({ line }) => line > row.line) : [];
-    return row?.isWellQuoted ? [{ row, score: headerScore(row, spread(below, width)) }] : [];
-  };
-  const isFull = ({ values }: Row): boolean =>
-    values.filter(Boolean).length >= Math.min(2, width) || (width === 2 && values[1] !== '');
-  const top = data.slice(0, MAX_TITLE_ROWS + 1);
-  const first = top.find((row) => row.width === width && isFull(row));
-  // A row with gaps, above a whole row of names, names groups of columns.
-  const second = first?.values.slice(1).includes('') ? data[data.indexOf(first) + 1] : undefined;
-  // The last comment may be the header, as in VCF.
-  const comment = rows[rows.indexOf(data[0] as Row) - 1];
-  // A header that disagrees with its rows is still the header, and the rows are what is wrong.
-  const odd = top.find(isFull);
-  return [
-    ...scored(second?.width === width && !second.values.includes('') ? second : undefined).filter(
-      ({ score }) => score >= 1,
-    ),
-    ...scored(first),
-    ...scored(comment?.width === width && namesColumns(comment) ? comment : undefined),
-    ...scored(odd !== first && odd && odd.width <= 2 * width ? odd : undefined).filter(
-      ({ score }) => score >= 0.8,
-    ),
-  ].find(({ score }) => score > 0);
 }
 
 /** Runs of spaces are columns of their own. */
@@ -89,17 +78,34 @@ function hasOwnColumns({ isQuoted, value }: Cell): boolean {
 function worthOf(cell: Cell, column: number, delimiter: string, hasHeader: boolean): number {
   const { kind, raw, isQuoted, value } = cell;
   if (isQuoted) return column === 0 && raw.startsWith(' ') ? 0 : 1;
-  if (isTyped(kind)) return column === 0 && /^(\t|\s+\D)/.test(raw) ? 0.3 : 1;
-  // Indentation is code's, a space after a comma is prose's, and a tab or a semicolon in a cell is a better delimiter.
+  if (isTyped(kind)) return column === 0 && /^(\t|\s+\D)/.test(raw) ? WEIGHT.indentedValue : 1;
   if (column === 0 && /^\s/.test(raw)) return 0;
-  if (delimiter !== '\t' && (value.includes('\t') || /\S[;|]\S|;$/.test(value))) return 0.25;
-  if (!hasHeader && hasOwnColumns(cell)) return 0.25;
-  if (delimiter === '|') return WORTH[kind] * (/^ | $/.test(raw) && !hasHeader ? 0.6 : 1);
-  return WORTH[kind] * (raw.startsWith(' ') ? (kind === 'word' ? 0.8 : 0.4) : 1);
+  if (delimiter >= ' ' && (value.includes('\t') || /\S[;|]\S|;$/.test(value))) return WEIGHT.dividedCell;
+  if (!hasHeader && hasOwnColumns(cell)) return WEIGHT.dividedCell;
+  if (delimiter === '|') return WORTH[kind] * (/^ | $/.test(raw) && !hasHeader ? WEIGHT.spacedPipe : 1);
+  return (
+    WORTH[kind] * (raw.startsWith(' ') ? (kind === 'word' ? WEIGHT.spacedWord : WEIGHT.spacedPhrase) : 1)
+  );
+}
+
+/** Without a header, some lines are text however evenly they divide. */
+function isText(rows: Row[], columns: Cell[][], delimiter: string): boolean {
+  const [first = [], ...later] = columns;
+  const isLevel = (cells: Cell[]): boolean =>
+    cells.length > 0 && cells.every(({ value }) => LOG_LEVEL.test(value));
+  return (
+    rows.every(({ text }) => CUT_TIME.test(text)) ||
+    first.every(({ value, isQuoted }) => !isQuoted && LOG_START.test(value)) ||
+    (delimiter !== ',' && delimiter !== ';' && columns.some(isLevel)) ||
+    // Every line is indented, or starts as aligned text does.
+    first.every(hasOwnColumns) ||
+    // Cells that all carry their own names are pairs.
+    (later.length > 1 && later.every((cells) => cells.every(({ value }) => isNamed(value))))
+  );
 }
 
 /** The mean over the columns of what their cells are worth, and how alike those are. */
-function plausibility(rows: Row[], { delimiter }: CsvSyntax, hasHeader: boolean): number {
+function plausibility(rows: Row[], delimiter: string, hasHeader: boolean): number {
   const width = Math.max(...rows.map(({ cells }) => cells.length));
   const columns = Array.from({ length: width }, (_, column) =>
     rows.flatMap(({ cells }) => (cells[column]?.value ? cells[column] : [])),
@@ -107,26 +113,23 @@ function plausibility(rows: Row[], { delimiter }: CsvSyntax, hasHeader: boolean)
   const worths = columns.flatMap((cells, column) => {
     const known = cells.filter(({ kind }) => kind !== 'empty');
     const alike = commonest(known.map(({ kind }) => (isTyped(kind) ? kind : 'text'))).share;
-    return known.length === 0
-      ? []
-      : mean(known.map((cell) => worthOf(cell, column, delimiter, hasHeader))) * (0.7 + 0.3 * alike);
+    const worth = mean(known.map((cell) => worthOf(cell, column, delimiter, hasHeader)));
+    return known.length === 0 ? [] : worth * (1 - WEIGHT.alike * (1 - alike));
   });
-  if (hasHeader) return worths.length === 0 ? 0.7 : mean(worths);
+  if (hasHeader) return worths.length === 0 ? WEIGHT.emptyBody : mean(worths);
+  if (isText(rows, columns, delimiter)) return 0;
   // A mark that only starts or ends lines divides nothing.
-  const filled = rows.map(({ cells }) => cells.filter(({ value }) => value !== '').length);
-  const isLog =
-    rows.every(({ text }) => CUT_TIME.test(text)) ||
-    (delimiter !== ',' &&
-      delimiter !== ';' &&
-      columns.some((cells) => cells.length > 0 && cells.every(({ value }) => LOG_LEVEL.test(value))));
-  // Every line is indented, or starts as aligned text does.
-  const isLaidOut = (columns[0] ?? []).every(hasOwnColumns);
-  return isLog || isLaidOut
-    ? 0
-    : mean(worths) * Math.min(1, Math.min(...worths) + 0.6) * mean(filled.map((count) => Number(count > 1)));
+  const dividing = mean(
+    rows.map(({ cells }) => Number(cells.filter(({ value }) => value !== '').length > 1)),
+  );
+  // Code has commas everywhere, but no tabs around several columns of values.
+  const isBesideValues = delimiter < ' ' && worths.filter((worth) => worth === 1).length > 1;
+  return (
+    mean(worths) * (isBesideValues ? 1 : Math.min(1, Math.min(...worths) + WEIGHT.besideCode)) * dividing
+  );
 }
 
-/** A program may hold a table, below its first lines of code. A table itself has a title above its header, or one cut row. */
+/** A program may hold a table, below its first lines of code. A table itself has a title above its rows, or one cut row. */
 function leadFactor(data: Row[], first: Row | undefined, isHeader: boolean): number {
   const lead = data.slice(0, Math.min(MAX_TITLE_ROWS, data.indexOf(first as Row)));
   const isCutRow = lead.length === 1 && !lead[0]?.isWellQuoted;
@@ -134,7 +137,7 @@ function leadFactor(data: Row[], first: Row | undefined, isHeader: boolean): num
     ? 0
     : lead.filter(({ cells }) => cells[0]?.kind === 'code' && !/^[\w ]+:|^```/.test(cells[0].value)).length;
   const unexplained = isHeader ? 0 : Math.max(0, lead.length - 1);
-  return 0.5 ** (code + unexplained / 2 + Number(/^\s*<[a-z?!]/i.test(data[0]?.text ?? '')));
+  return WEIGHT.strangeLead ** (code + unexplained / 2 + Number(/^\s*<[a-z?!]/i.test(data[0]?.text ?? '')));
 }
 
 /** Tabs that only line text up come in runs, and rows differ in nothing but the length of those. */
@@ -147,54 +150,46 @@ function isAligned(rows: Row[], columns: number): boolean {
   return usual < columns && uneven.length > 1;
 }
 
-export function tableOf(rows: Row[], syntax: CsvSyntax, wantsHeader: boolean | null): Table {
-  const widths = rows.filter((row) => row.width > 1 && !isComment(row.text, true));
-  // Where the cells of the first column start with `#`, it marks no comment.
-  const hasComments = widths.filter(({ text }) => text.startsWith('#')).length * 2 <= widths.length;
-  const width = commonest(widths.map((row) => row.width)).value ?? 1;
-  const isData = (row: Row, index: number): boolean =>
-    !hasComments || !isComment(row.text, row.width === width) || (index === 0 && /^#[^\w\s#]/.test(row.text));
-  const data = rows.filter(isData);
-  const found = wantsHeader === false ? undefined : findHeader(rows, data, width);
-  const header =
-    found?.row ?? (wantsHeader ? (data.find((row) => row.width === width) ?? data[0]) : undefined);
-  const columns = header?.width ?? width;
-  const body = data.filter(({ line }) => line > (header?.line ?? 0));
-  const fitting = body.filter((row) => row.width === columns && row.isWellQuoted);
-  const regularity = body.length === 0 ? 1 : fitting.length / body.length;
-  const table = { syntax, columns, header, hasComments, body, regularity, score: 0 };
-  if (columns < 2 || (body.length === 0 && data.length > 1)) return table;
-
-  const names = found
-    ? mean(
-        found.row.cells.flatMap((cell, column) =>
-          cell.value ? worthOf(cell, column, syntax.delimiter, true) : [],
-        ),
-      )
-    : 0;
-  const title = data.length - body.length - (header ? 1 : 0);
-  if (!header && syntax.delimiter === '\t' && isAligned(body, columns)) return table;
-  // A plain header is evidence by itself, and keeps a table whose rows are ragged a table.
-  const strength = found ? Math.min(1, found.score) * Math.min(1, names / 0.75) ** 2 : 0;
-  // A row that is quoted whole is a broken row of this table too.
-  const divided = body.filter(({ text }) => text.includes(syntax.delimiter));
-  const floor =
-    strength > 0.75 && title <= 0 && body.length > 0
-      ? 0.85 * Math.min(1, (1.25 * divided.length) / body.length)
-      : 0;
-  // One broken row is what a check is for, however few the others are.
-  const forgiven = fitting.length >= 3 ? Math.min(1, regularity + 0.7 / body.length) : regularity;
-  const regular = Math.max(floor, forgiven ** (4 - 3 * strength));
-  // A row or two of a few cells could be anything.
-  const cells = (divided.length + Number(found !== undefined)) * (columns - 1);
-  const evidence =
-    1 - 1 / (1 + cells + 4 * strength) - (Math.max(0, title) / data.length) * (1 - strength / 2);
-  const shape = regular * evidence * leadFactor(data, strength > 0.5 ? header : fitting[0], strength > 0.5);
-  if (shape < TEXT_SCORE) return { ...table, score: shape * 0.5 };
-  const plausible = plausibility(
-    spread(divided.length > 0 || !header ? divided : [header], columns),
-    syntax,
-    strength > 0.5,
+/** How much the header is evidence by itself, from 0 to 1. Alone, and spaced as people write, it is only a list of words. */
+function strengthOf({ header, headerScore, syntax: { delimiter }, body }: Layout): number {
+  if (!header || headerScore === undefined) return 0;
+  if (body.length === 0 && header.text.includes(`${delimiter} `) && headerScore < header.width / 2) return 0;
+  const names = header.cells.flatMap((cell, column) =>
+    cell.value ? worthOf(cell, column, delimiter, true) : [],
   );
-  return { ...table, score: shape * (plausible + (1 - plausible) * 0.4 * strength) };
+  return Math.min(1, headerScore) * Math.min(1, mean(names) / WEIGHT.names) ** 2;
+}
+
+export function scoreOf(layout: Layout): number {
+  const { syntax, columns, header, headerScore, data, body, fitting, regularity } = layout;
+  const { delimiter } = syntax;
+  if (columns < 2 || (body.length === 0 && data.length > 1)) return 0;
+  if (DRAWN.test(data.map(({ text }) => text.replaceAll('\n', ' ')).join('\n'))) return 0;
+  if (!header && delimiter === '\t' && isAligned(body, columns)) return 0;
+
+  const strength = strengthOf(layout);
+  const hasHeader = strength > STRENGTH.likely;
+  const title = data.length - body.length - (header ? 1 : 0);
+  // A row that is quoted whole is a broken row of this table too.
+  const divided = body.filter(({ text }) => text.includes(delimiter));
+  // A fifth of the rows may lack the delimiter before that counts against it.
+  const ragged =
+    strength > STRENGTH.plain && title <= 0 && body.length > 0
+      ? WEIGHT.raggedUnderHeader * Math.min(1, (1.25 * divided.length) / body.length)
+      : 0;
+  const forgiven =
+    fitting.length >= 3 ? Math.min(1, regularity + WEIGHT.oneBrokenRow / body.length) : regularity;
+  const regular = Math.max(ragged, forgiven ** (WEIGHT.oddRowPower - (WEIGHT.oddRowPower - 1) * strength));
+  // A row or two of a few cells could be anything. Titles count against it, half as much above a header.
+  const cells = (divided.length + Number(headerScore !== undefined)) * (columns - 1);
+  const evidence =
+    1 -
+    1 / (1 + cells + WEIGHT.headerCells * strength) -
+    (Math.max(0, title) / data.length) * (1 - strength / 2);
+  const shape = regular * evidence * leadFactor(data, hasHeader ? header : fitting[0], hasHeader);
+  // It cannot win, so its cells are not worth judging. They are taken to be as likely as not.
+  if (shape < TEXT_SCORE) return shape * TEXT_SCORE;
+  const judged = spread(divided.length > 0 || !header ? divided : [header], columns);
+  const plausible = plausibility(judged, delimiter, hasHeader);
+  return shape * (plausible + (1 - plausible) * WEIGHT.headerForCells * strength);
 }

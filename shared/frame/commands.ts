@@ -1,5 +1,5 @@
 // How a command of `--run` came out, in words.
-import type { CommandState, CommandWait } from '../status.ts';
+import type { CommandState, CommandWait, Status } from '../status.ts';
 
 /** Runtimes end their complaint with a stack or their version, so the last line is not always the one. */
 const COMPLAINT = /^(?!\s+at ).*(error|exception|fatal|panic)/i;
@@ -9,6 +9,11 @@ const POINTER = /---\^|\^---/;
 /** A shell reports a signal to one of its own commands as 128 and the signal's number. */
 export function wasStoppedBySigpipe({ exit }: CommandState): boolean {
   return exit?.wasCutOff === true && (exit.signal === 'SIGPIPE' || exit.status === 141);
+}
+
+/** Its reader stopped, or it was stopped, so its count says nothing of what it would have passed on. */
+export function wasCutShort({ command, ended }: Status): boolean {
+  return ended === 'signal' || command?.isReadInPart === true || command?.exit?.wasCutOff === true;
 }
 
 export function hasFailed(command: CommandState | undefined): boolean {

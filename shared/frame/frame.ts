@@ -5,7 +5,7 @@ import type { Advice } from '../filters/advice.ts';
 import { formatHasFields } from '../formats/dialect.ts';
 import type { Fields } from '../formats/fields.ts';
 import type { Histogram } from '../histogram.ts';
-import type { ScriptRow, Status } from '../status.ts';
+import type { ScriptRow, Status, TraceState } from '../status.ts';
 import type { Scroll } from '../widgets/scrollbar.ts';
 import type { View } from './view.ts';
 
@@ -38,6 +38,21 @@ export interface StageRow {
   /** The command that reads this tap's output, if known. */
   feeds: string | null;
   status: Status;
+  /** What the viewer's filter has found in it. */
+  matches?: Matches | null;
+}
+
+/** One stage's part in a trace: its first match, whose text is null if that cannot be shown. */
+export interface TraceStep extends Pick<TraceState, 'matches' | 'asText' | 'unsearched'> {
+  label: string;
+  line: number | null;
+  record: string | null;
+}
+
+export interface TraceSummary {
+  text: string;
+  isLost: boolean;
+  steps: TraceStep[];
 }
 
 export interface Diagnosis {
@@ -67,6 +82,8 @@ export interface PipelineRow extends Omit<ScriptRow, 'stages'> {
   isChosen: boolean;
   /** Null where the last command's output was not counted. */
   linesOut: number | null;
+  /** Those of `--trace`, after each command. */
+  matches?: number[];
   state: string;
   tone: 'alarm' | 'warning' | 'good' | 'calm';
 }
@@ -96,6 +113,7 @@ export interface Outline {
   /** Empty for a lone tap. */
   stages: StageRow[];
   diagnosis: Diagnosis | null;
+  trace?: TraceSummary | null;
   script: ScriptList | null;
   /** What the fields pane needs, where the layout has one. */
   fieldsSize: Size | null;
@@ -140,6 +158,8 @@ export interface RecordRow {
 
 export type Form = 'raw' | 'table' | 'log';
 
+export const ELEMENTS = "the array's elements";
+
 /** What a filter has found, and where it has looked. */
 export interface Matches extends Partial<Advice> {
   count: number;
@@ -151,6 +171,11 @@ export interface Matches extends Partial<Advice> {
   isShallow: boolean;
   /** The stream has outrun the search. */
   hasGaps: boolean;
+}
+
+/** Whether the count is that of the whole stream so far. */
+export function isWhole({ share, scope, hasGaps, isShallow }: Matches): boolean {
+  return share === null && (scope === null || scope === ELEMENTS) && !hasGaps && !isShallow;
 }
 
 export interface Records {

@@ -1,5 +1,5 @@
 // Choosing a field, opening it, and making a column or a filter of it.
-import { asQuery, MAX_PATTERN } from '../filters/spelling.ts';
+import { asksSomething, asQuery, MAX_PATTERN } from '../filters/spelling.ts';
 import { columnOf } from '../formats/fields.ts';
 import type { Frame } from '../frame/frame.ts';
 import { areFewColumns, type View } from '../frame/view.ts';
@@ -27,7 +27,10 @@ export function toggleColumn(view: View, frame: Frame): View {
 }
 
 export function withFilter(view: View, query: string | null | undefined): View {
-  const filter = query && asQuery(query);
+  // The open field counted within the filter, so its row narrows that. A pattern cannot be joined to a query.
+  const within =
+    asksSomething(view.filter) && !view.filter.startsWith('!') && `(${view.filter}) and (${query})`;
+  const filter = query && (within && within.length <= MAX_PATTERN ? within : asQuery(query));
   return filter && filter.length <= MAX_PATTERN
     ? { ...view, filter, overlay: null, focus: 'records', cursor: null }
     : view;

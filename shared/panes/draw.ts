@@ -16,6 +16,7 @@ import { drawRecords } from './records.ts';
 import { drawStages } from './stages.ts';
 import { drawDetails, drawProgress, drawStats } from './stats.ts';
 import { drawTitle } from './title.ts';
+import { drawTrace } from './trace.ts';
 
 export function draw(frame: Frame): CellBuffer {
   const cells = new CellBuffer(frame.size);
@@ -30,6 +31,7 @@ export function draw(frame: Frame): CellBuffer {
   drawFields(cells, panes.fields, frame);
   (isListing(frame) ? drawPipelines : drawStages)(cells, panes.stages, frame);
   drawDiagnosis(cells, panes.diagnosis, frame);
+  drawTrace(cells, panes.trace, frame);
   drawHold(cells, panes.hold, frame);
   drawOverlay(cells, { ...panes.stats, height: panes.footer.y - panes.stats.y }, frame);
   drawFooter(cells, panes.footer, frame);

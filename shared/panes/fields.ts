@@ -31,9 +31,9 @@ function flagsOf(field: Field, records: number): Span[][] {
     [` ! ${type} at line ${formatCount(line)}`, STYLE.alarm],
     [count > 1 ? ` and ${formatCount(count - 1)} more` : '', STYLE.bad],
   ]);
-  return field.lateAt === null
-    ? flags
-    : [...flags, [[` + new at line ${formatCount(field.lateAt)}`, STYLE.warning]]];
+  const late = field.lateAt !== null && ` + new at line ${formatCount(field.lateAt)}`;
+  const remarks = [late, field.doubt && ` ? ${field.doubt}`].flatMap((words) => words || []);
+  return [...flags, ...remarks.map((words): Span[] => [[words, STYLE.warning]])];
 }
 
 function flaggedFirst({ fields, records }: Fields): Field[] {

@@ -1,15 +1,11 @@
 // A command's output as a share of its input. What is still on its way is neither kept nor dropped.
+import { wasCutShort } from '../frame/commands.ts';
 import type { Status } from '../status.ts';
 
 /** What a command and the pipe after it may hold: little while it waits for input, more while it is backed up. */
 const UNSEEN_BYTES = { drained: 8192, backedUp: 196_608 };
 /** The share is left out while the unseen bytes could move it by more than this. */
 const MOST_DOUBT = 0.03;
-
-/** Its reader stopped, or it was stopped, so its count says nothing of what it would have passed on. */
-export function wasCutShort({ command, ended }: Status): boolean {
-  return ended === 'signal' || command?.isReadInPart === true || command?.exit?.wasCutOff === true;
-}
 
 export function keptShare(input: Status, output: Status, key: 'lines' | 'bytes'): number | null {
   if (!input[key] || wasCutShort(output)) return null;

@@ -12,6 +12,7 @@ const COLUMNS: Column[] = [
   { title: 'line', rank: 8, align: 'right' },
   { title: 'pipeline', rank: 6, least: 14 },
   { title: 'runs', rank: 5, align: 'right' },
+  { title: 'matches', rank: 5.5 },
   { title: 'lines out', rank: 4, align: 'right' },
   { title: 'state', rank: 7, least: 12 },
 ];
@@ -20,7 +21,7 @@ const TONES = { alarm: STYLE.alarm, warning: STYLE.warning, good: STYLE.good, ca
 const TEXT_SHARE = 0.4;
 
 function cellsOf(row: PipelineRow, isMarked: boolean): Span[][] {
-  const { id, line, text, runs, run, linesOut, state, tone, isChosen } = row;
+  const { id, line, text, runs, run, linesOut, matches, state, tone, isChosen } = row;
   const isLater = id.endsWith('+');
   const style = isChosen && isMarked ? STYLE.brand : run === 0 || isLater ? STYLE.faint : '';
   return [
@@ -31,6 +32,9 @@ function cellsOf(row: PipelineRow, isMarked: boolean): Span[][] {
     line === null || isLater ? [] : [[String(line), STYLE.faint]],
     [[isLater ? `└ its latest run, number ${formatCount(run)}` : text.replace(/(\\\n|\s)+/g, ' '), style]],
     runs === 0 || isLater || line === null ? [] : [[formatCount(runs), '']],
+    matches
+      ? [[matches.map(formatCount).join(' | '), matches.some(Boolean) ? STYLE.warning : STYLE.faint]]
+      : [],
     linesOut === null ? [] : [[formatCount(linesOut), STYLE.strong]],
     [[state, TONES[tone]]],
   ];

@@ -7,6 +7,7 @@ import { clamp } from '../units.ts';
 import { diagnosisLines } from './diagnosis.ts';
 import { listHeight } from './pipelines.ts';
 import { stagesHeight } from './stages.ts';
+import { traceLines } from './trace.ts';
 
 /** Below this width, things that stand side by side are stacked. */
 const NARROW = 64;
@@ -18,7 +19,16 @@ const LEAST_WITH_BAND = 16;
 const LEAST_CHART = 28;
 
 type PaneName =
-  'title' | 'hold' | 'stats' | 'details' | 'gauge' | 'stages' | 'diagnosis' | 'throughput' | 'lengths';
+  | 'title'
+  | 'hold'
+  | 'stats'
+  | 'details'
+  | 'gauge'
+  | 'stages'
+  | 'diagnosis'
+  | 'trace'
+  | 'throughput'
+  | 'lengths';
 
 export interface Panes extends Record<PaneName | 'fields' | 'footer', Rect> {
   /** The border around the records, and the rows themselves. */
@@ -52,6 +62,11 @@ function compactPanes(outline: Outline, area: Rect): Panes {
   const footer = rowsIf(height >= 4 && !seat.isFinal);
   const room = height - 2 - hold - stats - footer;
   const diagnosis = diagnosisRows(outline, stages.length > 0 ? room - 3 : room);
+  const table = stageRows(
+    outline,
+    room - diagnosis - rowsIf(Boolean(outline.trace)),
+    height > 14 && !seat.isFinal,
+  );
   const parts = rows(area, {
     title: 1,
     hold,
@@ -62,8 +77,9 @@ function compactPanes(outline: Outline, area: Rect): Panes {
         stages.length === 0 &&
         !(seat.isFinal && status.progress.share === 1),
     ),
-    stages: stageRows(outline, room - diagnosis, height > 14 && !seat.isFinal),
+    stages: table,
     diagnosis,
+    trace: traceLines(outline, room - diagnosis - table).length,
     recordRows: FILL,
     footer,
   });
@@ -116,7 +132,8 @@ function fullscreenPanes(outline: Outline, area: Rect): Panes {
   const isNarrow = width < NARROW;
   const stageHeight = stageRows(outline, Math.floor(height / 2.5), height >= 20);
   const diagnosis = diagnosisRows(outline, Math.floor(height / 4));
-  const room = height - stageHeight - diagnosis;
+  const trace = traceLines(outline, Math.floor(height / 3)).length;
+  const room = height - stageHeight - diagnosis - trace;
   const chartHeight = isNarrow
     ? rowsIf(room >= 32, 10)
     : rowsIf(room >= 16, clamp(Math.round(room / 4.5), 4, 12));
@@ -128,6 +145,7 @@ function fullscreenPanes(outline: Outline, area: Rect): Panes {
     gauge: rowsIf(status.progress !== null && height >= 10 && (stages.length === 0 || height >= 20)),
     stages: stageHeight,
     diagnosis,
+    trace,
     body: FILL,
     footer: rowsIf(height >= 4),
   });
@@ -150,11 +168,13 @@ function listPanes(outline: Outline, area: Rect): Panes {
   const isFullscreen = layoutOf(outline.view) === 'fullscreen';
   const footer = rowsIf(height >= 4 && !outline.seat.isFinal);
   const diagnosis = diagnosisRows(outline, height - 4 - footer);
-  const room = height - 1 - diagnosis - footer;
+  const trace = traceLines(outline, (height - diagnosis) >> 1).length;
+  const room = height - 1 - diagnosis - trace - footer;
   const { records, ...parts } = rows(area, {
     title: 1,
     stages: clamp(listHeight(outline), 0, isFullscreen && room >= 14 ? Math.ceil(room * 0.6) : room),
     diagnosis,
+    trace,
     records: FILL,
     footer,
   });

@@ -1,21 +1,37 @@
 // The table of a pipeline: a row for each command of `--run`, or for each separate tap.
+
 import type { CellBuffer } from '../cells/buffer.ts';
 import { inset, isEmpty, type Rect } from '../cells/layout.ts';
 import { type Span, visible } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
 import { paceOf } from '../diagnosis/pace.ts';
+import { whyUnsearched } from '../diagnosis/trace.ts';
 import { canBeMalformed, formatLabel } from '../formats/dialect.ts';
-import { complaintOf, hasFailed, outcomeOf, saysFilesDiffer, waitInWords } from '../frame/commands.ts';
-import { isBinary, type Outline, type StageRow } from '../frame/frame.ts';
+import {
+  complaintOf,
+  hasFailed,
+  outcomeOf,
+  saysFilesDiffer,
+  waitInWords,
+  wasCutShort,
+} from '../frame/commands.ts';
+import { isBinary, isWhole, type Outline, type StageRow } from '../frame/frame.ts';
 import type { Status } from '../status.ts';
 import { formatBytes, formatCount, formatShare } from '../units.ts';
 import { type Column, type TableRow, table } from '../widgets/table.ts';
-import { keptShare, wasCutShort } from './kept-share.ts';
+import { keptShare } from './kept-share.ts';
 import { stateOf } from './title.ts';
+
+/** Those of `--trace`, and those of the viewer's filter. */
+const MATCH_COLUMNS: Column[] = [
+  { title: 'matches', rank: 7.2, align: 'right' },
+  { title: '/matches', rank: 7.1, align: 'right' },
+];
 
 const TAP_COLUMNS: Column[] = [
   { title: '  stage', rank: 9, least: 8 },
   { title: 'format', rank: 2 },
+  ...MATCH_COLUMNS,
   { title: 'lines', rank: 8, align: 'right' },
   { title: 'kept', rank: 6, align: 'right' },
   { title: 'bytes', rank: 3, align: 'right' },
@@ -29,6 +45,7 @@ const TAP_COLUMNS: Column[] = [
 const COMMAND_COLUMNS: Column[] = [
   { title: '  command', rank: 7.5, least: 20 },
   { title: 'format', rank: 1.5 },
+  ...MATCH_COLUMNS,
   { title: 'lines out', rank: 7, align: 'right' },
   { title: 'kept', rank: 6, align: 'right' },
   { title: 'bytes out', rank: 3, align: 'right' },
@@ -52,6 +69,19 @@ function malformedCell({ dialect, checks, command }: Status): Span[] {
   return checks.share < 1 ? [count, [` in ${formatShare(checks.share)}`, STYLE.faint]] : [count];
 }
 
+/** A count from a part of the stream never stands bare. */
+function countCell(count: number, isExact: boolean, remark: string = ''): Span[] {
+  const figure: Span = [formatCount(count), count > 0 ? STYLE.warning : ''];
+  return [figure, [isExact ? remark : ' in a part', STYLE.faint]];
+}
+
+function traceCell(status: Status): Span[] {
+  const { trace } = status;
+  if (!trace) return [];
+  if (whyUnsearched(status)) return [['not searched', STYLE.faint]];
+  return countCell(trace.matches, !trace.isPartial, trace.asText === undefined ? '' : ' as text');
+}
+
 function stateCell(status: Status): Span[] {
   const { command, ended, flow, isSilent, consumer } = status;
   if (!command || flow.held || isSilent)
@@ -64,7 +94,7 @@ function stateCell(status: Status): Span[] {
 
 /** `extras` are the cells that differ between the two tables. */
 function cellsOf(
-  { label, isChosen, status }: StageRow,
+  { label, isChosen, status, matches }: StageRow,
   previous: Status | undefined,
   extras: string[],
 ): Span[][] {
@@ -77,6 +107,8 @@ function cellsOf(
   const more: Span[] = status.command && status.lines > 0 && wasCutShort(status) ? [['≥', STYLE.faint]] : [];
   const figures: Span[][] = [
     status.dialect && status.bytes > 0 ? [[formatLabel(status.dialect), '']] : [],
+    traceCell(status),
+    matches && !isBinary(status) ? countCell(matches.count, isWhole(matches)) : [],
     isBinary(status) ? [] : [...more, [formatCount(status.lines), STYLE.strong]],
     kept('lines'),
     [[formatBytes(status.bytes), '']],

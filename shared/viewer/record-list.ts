@@ -3,7 +3,7 @@ import { timeLimit } from '../clock.ts';
 import { indexAt, type Listing, noColumns } from '../content/listing.ts';
 import type { Filter } from '../filters/filter.ts';
 import type { Ranges } from '../formats/highlight.ts';
-import type { Matches } from '../frame/frame.ts';
+import { ELEMENTS, type Matches } from '../frame/frame.ts';
 import type { View } from '../frame/view.ts';
 import { LIMITS } from '../protocol.ts';
 import type { Sample, SearchState } from '../status.ts';
@@ -81,6 +81,11 @@ export class RecordList {
     };
   }
 
+  /** Of a stage that is not on screen. */
+  matchesIn(snapshot: Snapshot): Matches | null {
+    return this.search(snapshot.history.concat(snapshot.tail), snapshot).matches;
+  }
+
   private marker(): (text: string) => Ranges {
     let isLate: (() => boolean) | undefined;
     return (text) => {
@@ -116,7 +121,7 @@ export class RecordList {
         scope:
           isWhole || snapshot.keepsAll
             ? dialect.json?.inner
-              ? "the array's elements"
+              ? ELEMENTS
               : null
             : scopeOf(state, kept.length),
         isShallow: state && isWhole ? state.isShallow : this.isShallow,

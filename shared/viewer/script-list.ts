@@ -17,6 +17,10 @@ export function isFaulty({ id, failures }: ScriptRow): boolean {
   return failures > 0 && !id.endsWith('+');
 }
 
+export function isTraced({ id, tracedRuns }: ScriptRow): boolean {
+  return Boolean(tracedRuns) && !id.endsWith('+');
+}
+
 /** Follows the diagnosis of a pipeline that has run more than once. */
 export function runNote({ run, runs, failures }: Pick<ScriptRow, 'run' | 'runs' | 'failures'>): string {
   if (runs === 1) return '';
@@ -67,5 +71,12 @@ export function pipelineRow(
   const { stages: _ids, ...rest } = row;
   const last = stages.at(-1)?.status;
   const isCounted = last && !isBinary(last) && !(last.command?.redirects && last.bytes === 0);
-  return { ...rest, isChosen, linesOut: isCounted ? last.lines : null, ...stateOf(row, stages, script) };
+  const matches = stages.flatMap(({ status }) => status.trace?.matches ?? []);
+  return {
+    ...rest,
+    isChosen,
+    ...(matches.length > 0 && { matches }),
+    linesOut: isCounted ? last.lines : null,
+    ...stateOf(row, stages, script),
+  };
 }

@@ -5,7 +5,7 @@ import type { Diagnosis, ScriptList } from '../frame/frame.ts';
 import type { View } from '../frame/view.ts';
 import type { ScriptRow, ScriptState } from '../status.ts';
 import { clamp } from '../units.ts';
-import { diagnosisOfRow, isFaulty, pipelineRow } from './script-list.ts';
+import { diagnosisOfRow, isFaulty, isTraced, pipelineRow } from './script-list.ts';
 import { type Pipeline, type Stage, stageRows } from './stage.ts';
 
 /** No window shows more of a list. */
@@ -19,7 +19,9 @@ export function stagesOfRow({ stages }: Pipeline, row: ScriptRow | undefined): S
 export function rowOf({ rows, following, hasEnded }: ScriptState, view: View): ScriptRow | undefined {
   const withId = (id: string | null | undefined): ScriptRow | undefined => rows.find((row) => row.id === id);
   const chosen = withId(view.pipeline) ?? withId(view.pipeline?.replace('+', ''));
-  return chosen ?? ((hasEnded && rows.find(isFaulty)) || withId(following) || rows[0]);
+  return (
+    chosen ?? ((hasEnded && (rows.find(isFaulty) ?? rows.findLast(isTraced))) || withId(following) || rows[0])
+  );
 }
 
 export function isOpen(script: ScriptState, view: View): boolean {

@@ -1,7 +1,8 @@
 // What viewers need of a tap, be it in this process or in another.
+import { traceOf } from '../diagnosis/trace.ts';
 import type { Filter } from '../filters/filter.ts';
 import type { Fields } from '../formats/fields.ts';
-import type { StageRow } from '../frame/frame.ts';
+import type { StageRow, TraceSummary } from '../frame/frame.ts';
 import type { LengthCounts } from '../histogram.ts';
 import type { Command, EvenSample, Sample, ScriptState, SearchState, Status } from '../status.ts';
 
@@ -62,5 +63,12 @@ export function stageRows(stages: readonly Stage[], chosen?: { stage: Stage; sta
     const isChosen = stage === chosen?.stage;
     const status = isChosen ? chosen.status : stage.status();
     return { id: stage.id, label: stageLabel(status, index), isChosen, feeds: stage.feeds, status };
+  });
+}
+
+export function traceIn(pipeline: Pipeline, rows: StageRow[]): TraceSummary | null {
+  return traceOf(rows, (id) => {
+    const stage = pipeline.stages.find((one) => one.id === id);
+    return stage ? pipeline.snapshotOf(stage).history : [];
   });
 }

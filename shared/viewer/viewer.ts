@@ -20,7 +20,7 @@ import { formatCount, plural } from '../units.ts';
 import { RecordList, unusualOnly } from './record-list.ts';
 import { diagnosisOfRow } from './script-list.ts';
 import { firstDiagnosis, isOpen, listOf, recordsAdded, rowOf, stagesOfRow } from './script-view.ts';
-import { type Pipeline, type Snapshot, type Stage, stageRows } from './stage.ts';
+import { type Pipeline, type Snapshot, type Stage, stageRows, traceIn } from './stage.ts';
 
 const NOTICE_MILLISECONDS = 4000;
 const MAX_HISTORY = 50;
@@ -31,7 +31,7 @@ export interface Sharing {
 }
 
 /** What the host needs to know of a viewer. */
-export type Watcher = Pick<Viewer, 'role' | 'canRelease' | 'stage' | 'search'>;
+export type Watcher = Pick<Viewer, 'role' | 'canRelease' | 'stages' | 'search'>;
 
 /** Where a viewer gets its stages. A saved page has nothing to act on, and no other viewers. */
 export interface Host {
@@ -104,7 +104,7 @@ export class Viewer {
   }
 
   /** Those of the pipeline that is shown. */
-  private get stages(): readonly Stage[] {
+  get stages(): readonly Stage[] {
     return this.script ? stagesOfRow(this.pipeline, this.row) : this.pipeline.stages;
   }
 
@@ -188,13 +188,28 @@ export class Viewer {
     return stageRows(this.stages, { stage: this.stage, status });
   }
 
+  private withMatches(rows: StageRow[], { matches }: Listing): StageRow[] {
+    const { pipeline, recordList, stages } = this;
+    return rows.map((row, index) =>
+      matches
+        ? {
+            ...row,
+            matches: row.isChosen
+              ? matches
+              : recordList.matchesIn(pipeline.snapshotOf(stages[index] as Stage)),
+          }
+        : row,
+    );
+  }
+
   private build(size: Size, surface: SurfaceState, view: View): Frame {
     const { host } = this;
     const { status, lengths } = this.snapshot();
     const mayControl = this.role === 'control';
     const links = (mayControl && host.sharing?.links) || [];
     const rows = this.rows(status);
-    const stages = rows.length > 1 || status.command ? rows : [];
+    const listing = this.listing();
+    const stages = rows.length > 1 || status.command ? this.withMatches(rows, listing) : [];
     const script = this.script && listOf(this.pipeline, this.script, view, surface.isFinal);
     const diagnosis = recordsAdded(this.pipeline, diagnosisOfRow(this.row, rows));
     const isListed = this.script && !script?.isOpen && (!diagnosis || this.row?.line === null);
@@ -214,11 +229,12 @@ export class Viewer {
         seat,
         stages,
         diagnosis: (isListed && firstDiagnosis(this.pipeline, this.script)) || diagnosis,
+        trace: traceIn(this.pipeline, rows),
         script,
         fieldsSize: fields && fieldsSize(fields),
       },
       {
-        listing: surface.isFinal ? unusualOnly(this.listing()) : this.withAdvice(this.listing(), status),
+        listing: surface.isFinal ? unusualOnly(listing) : this.withAdvice(listing, status),
         lengths,
         fields,
         evenSample: () => this.stage.evenSample(),

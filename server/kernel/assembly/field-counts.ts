@@ -71,6 +71,16 @@ function countNumber(field: usize, value: f64, bits: u32): void {
   store<f64>(bin, count + 1, Bin.Count);
 }
 
+export function countLong(field: usize, value: f64, kind: i32): void {
+  for (let end = 0; end < 2; end++) {
+    const known = load<f64>(field + end * 8, Field.Longs);
+    const above = value - known + f64((kind >> 16) - load<i32>(field + end * 4, Field.LongRests));
+    if (known !== 0 && (end === 0 ? above >= 0 : above <= 0)) continue;
+    store<f64>(field + end * 8, value, Field.Longs);
+    store<i32>(field + end * 4, kind >> 16, Field.LongRests);
+  }
+}
+
 function countFirst(field: usize, type: i32): void {
   if (field === NOWHERE) return;
   let earlier: f64 = 0;
@@ -103,10 +113,11 @@ export function flushValues(): i32 {
       store<f64>(field, records, Field.LastRecord);
       store<f64>(field, present, Field.Present);
       seen += i32(present === records) & i32(field !== NOWHERE);
-      if (kind >= ValueType.Null) store<f64>(field, load<f64>(field, Field.Empty) + 1, Field.Empty);
+      if ((kind & 15) >= ValueType.Null) store<f64>(field, load<f64>(field, Field.Empty) + 1, Field.Empty);
     }
-    if (type === ValueType.Number)
-      inline.always(countNumber(field, load<f64>(pending, 8), load<u32>(pending, 12)));
+    if (type !== ValueType.Number) continue;
+    inline.always(countNumber(field, load<f64>(pending, 8), load<u32>(pending, 12)));
+    if (kind & ValueType.Long) countLong(field, load<f64>(pending, 8), kind);
   }
   constantSeen += seen;
   Counts.pendingEnd = PENDING;

@@ -42,7 +42,7 @@ export function addString(start: usize, end: usize): void {
 export function addNumber(start: usize, end: usize): void {
   if (!Path.isFollowed) return;
   const number = i32(start) >= BUFFER ? readNumber(start, end) : NaN;
-  inline.always(addValue(Path.field, ValueType.Number, number));
+  inline.always(addValue(Path.field, Number.isNaN(number) ? ValueType.Number : Short.type, number));
 }
 
 /** `depth` is that inside the bracket. */

@@ -1,5 +1,5 @@
 // The fields of a line: logfmt pairs, or JSON in its text. Each export returns the record's `News`.
-import { Commas, Field, MAX_KEY, News, ROOT } from '../layout';
+import { Decimal, Field, MAX_KEY, News, ROOT } from '../layout';
 import { addValue, beginValues, Counts, endValues } from './field-counts';
 import { fieldOf } from './field-table';
 import { Path } from './json-fields';
@@ -35,7 +35,7 @@ export function countPairs(start: usize, end: usize, line: f64): i32 {
     if (!isPair) continue;
     const field = fieldOf(ROOT, key, length, link);
     link = field + Field.Follower;
-    const type = typeOfText(closer < end ? value + 1 : value, closer < end ? closer : at, Commas.None);
+    const type = typeOfText(closer < end ? value + 1 : value, closer < end ? closer : at, Decimal.Plain);
     addValue(field, type, Short.value);
   }
   return endValues();

@@ -1,8 +1,11 @@
-// Reads a number from its text. shared/formats/cell-values.ts has the same rules, and a test compares the two.
-import { Commas, MAX_GROUPED, POWERS, SCRATCH } from '../layout';
+// Reads a number from its text. shared/formats/numbers.ts has the same rules, and a test compares the two.
+import { Decimal, MAX_GROUPED, POWERS, SCRATCH, ValueType } from '../layout';
+import { findByte } from './search';
 
 const COMMA = 44;
+const MINUS = 45;
 const POINT = 46;
+const TWO_TO_64: f64 = 1.8446744073709552e19;
 /** 10^22 is the last power of ten that an f64 holds exactly, and 2^53 the last whole number. */
 const MAX_POWER = 22;
 const MAX_EXACT: u64 = 9007199254740992;
@@ -53,7 +56,15 @@ function scaledLong(digits: u64, exponent: i32): f64 {
   return high + low;
 }
 
-/** NaN unless all of the bytes are one number. */
+/** `ValueType.Long` and the difference, for an integer of up to 20 digits. Its lowest 64 bits are enough for that. */
+function longType(first: usize, end: usize, value: f64, isNegative: bool): i32 {
+  let low: u64 = 0;
+  for (let at = first; at < end; at++) low = low * 10 + u64(load<u8>(at) - 48);
+  const rest = i32(low - u64(value - floor(value / TWO_TO_64) * TWO_TO_64));
+  return ValueType.Number | ValueType.Long | ((isNegative ? -rest : rest) << 16);
+}
+
+/** NaN unless all of the bytes are one number. Its `ValueType` is left in `Short.type`. */
 export function readNumber(start: usize, end: usize): f64 {
   const sign = load<u8>(start);
   const first = start + usize(sign === 45 || sign === 43);
@@ -64,6 +75,7 @@ export function readNumber(start: usize, end: usize): f64 {
     if (digits < MAX_DIGITS) digits = digits * 10 + u64(load<u8>(at) - 48);
     else exponent++;
   }
+  const isWhole = at === end;
   const hasPoint = at < end && load<u8>(at) === POINT;
   if (hasPoint) {
     for (at++; at < end && isDigit(load<u8>(at)); at++) {
@@ -89,7 +101,9 @@ export function readNumber(start: usize, end: usize): f64 {
   if (digits > MAX_EXACT || abs(exponent) > MAX_POWER) value = scaledLong(digits, exponent);
   else if (exponent < 0) value /= power(-exponent);
   else if (exponent > 0) value *= power(exponent);
-  return sign === 45 ? -value : value;
+  const isLong = isWhole && digits >= MAX_EXACT && end - first <= 20;
+  Short.type = isLong ? longType(first, end, value, sign === MINUS) : ValueType.Number;
+  return sign === MINUS ? -value : value;
 }
 
 function skipDigits(start: usize, end: usize): usize {
@@ -98,41 +112,55 @@ function skipDigits(start: usize, end: usize): usize {
   return at;
 }
 
+/** The bytes of a mark between thousands, or 0. Besides the mark that is not decimal: an apostrophe, and three spaces. */
+function groupMarkAt(at: usize, other: i32): usize {
+  const byte = i32(load<u8>(at));
+  if (byte === other || byte === 39 || byte === 32 || byte === 0xa0) return 1;
+  return load<u16>(at) === 0xa0c2 ? 2 : (load<u32>(at) & 0xffffff) === 0xaf80e2 ? 3 : 0;
+}
+
 /** Past the digits and their groups of three, as in 1,300,000. */
-function skipGroups(start: usize, end: usize, mark: i32): usize {
+function skipGroups(start: usize, end: usize, other: i32): usize {
   let at = skipDigits(start, end);
   if (at === start || at - start > 3 || load<u8>(start) === 48) return at;
-  while (at < end && load<u8>(at) === mark && skipDigits(at + 1, end) === at + 4) at += 4;
+  for (let mark = groupMarkAt(at, other); mark && at + mark < end; mark = groupMarkAt(at, other)) {
+    if (skipDigits(at + mark, end) !== at + mark + 3) break;
+    at += mark + 3;
+  }
   return at;
 }
 
-/** With the marks before `wholeEnd` left out, and a point for what stands there. */
-function readWithoutGroups(start: usize, wholeEnd: usize, end: usize): f64 {
-  let to = usize(SCRATCH);
-  for (let at = start; at < end; at++) {
+/** Writes it again as a plain number, and reads that. */
+function readWritten(start: usize, stop: usize, isComma: bool): f64 {
+  const lead = load<u8>(start);
+  const isBracketed = lead === 40 && load<u8>(stop - 1) === 41;
+  // U+2212, the typesetter's minus.
+  const isTypeset = (load<u32>(start) & 0xffffff) === 0x9288e2;
+  const first = start + (isTypeset ? 3 : usize(isBracketed || lead === MINUS || lead === 43));
+  const end = stop - usize(isBracketed);
+  store<u8>(SCRATCH, isBracketed || isTypeset || lead === MINUS ? MINUS : 43);
+  const grouped = skipGroups(first, end, isComma ? POINT : COMMA);
+  let to = usize(SCRATCH + 1);
+  for (let at = first; at < end; at++) {
     const byte = load<u8>(at);
-    if (at >= wholeEnd || (byte !== COMMA && byte !== POINT)) store<u8>(to++, at === wholeEnd ? POINT : byte);
+    if (at >= grouped && isComma && byte === POINT) return NaN;
+    if (at >= grouped || isDigit(byte)) store<u8>(to++, isComma && byte === COMMA ? POINT : byte);
   }
   return readNumber(SCRATCH, to);
 }
 
-/** A number that has commas in it, or NaN. */
-export function readWithCommas(start: usize, end: usize, commas: i32): f64 {
-  if (commas === Commas.None || end - start > usize(MAX_GROUPED)) return NaN;
-  const first = start + usize(load<u8>(start) === 45 || load<u8>(start) === 43);
-  const whole = skipDigits(first, end);
-  if (whole === first || (load<u8>(whole) !== COMMA && load<u8>(whole) !== POINT)) return NaN;
-  const grouped = skipGroups(first, end, COMMA);
-  const isDecimal = commas === Commas.Decimal && grouped === whole + 4 && grouped === end;
-  if (grouped > whole && !isDecimal && (grouped === end || load<u8>(grouped) === POINT))
-    return readWithoutGroups(start, grouped, end);
-  const dotted = skipGroups(first, end, POINT);
-  const hasComma = commas !== Commas.Groups && dotted < end && load<u8>(dotted) === COMMA;
-  return hasComma ? readWithoutGroups(start, dotted, end) : NaN;
+/** A cell's number under its column's `Decimal`, or NaN. */
+export function readCell(start: usize, end: usize, decimal: i32): f64 {
+  const isComma = (decimal & Decimal.Comma) === Decimal.Comma;
+  let value = isComma && findByte(start, end, POINT) < end ? NaN : readNumber(start, end);
+  if (!Number.isNaN(value) || decimal === Decimal.Plain || end - start > usize(MAX_GROUPED)) return value;
+  value = readWritten(start, end, isComma);
+  return Number.isNaN(value) && decimal >= Decimal.PointFirst ? readWritten(start, end, !isComma) : value;
 }
 
 export class Short {
   static value: f64 = 0;
+  static type: i32 = 0;
 }
 
 /**

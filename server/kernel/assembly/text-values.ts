@@ -1,11 +1,13 @@
 // CSV and logfmt have only text, so a value's type is what its text reads as.
 import { ValueType } from '../layout';
-import { readNumber, readWithCommas, Short } from './numbers';
+import { readCell, Short } from './numbers';
 import { isSpace } from './walker-state';
 
 export const QUOTE = 34;
 export const BACKSLASH = 92;
 export const SPACE = 32;
+/** The first byte of U+2212. */
+const MINUS_SIGN = 0xe2;
 
 function isBoolean(start: usize, length: usize): bool {
   const letters = load<u32>(start) | 0x20202020;
@@ -21,16 +23,15 @@ export function skipSpace(start: usize, end: usize): usize {
 }
 
 /** A number's value is left in `Short.value`. */
-export function typeOfText(from: usize, to: usize, commas: i32): i32 {
+export function typeOfText(from: usize, to: usize, decimal: i32): i32 {
   const start = skipSpace(from, to);
   let end = to;
   while (end > start && isSpace(load<u8>(end - 1))) end--;
   if (end === start) return ValueType.Empty;
-  // A number ends in a digit, a point or a comma.
-  if (u32(load<u8>(end - 1) - 44) < 14 && load<u8>(start) < 58) {
-    Short.value = readNumber(start, end);
-    if (Number.isNaN(Short.value)) Short.value = readWithCommas(start, end, commas);
-    if (!Number.isNaN(Short.value)) return ValueType.Number;
+  // A number ends in a digit, a point, a comma or a bracket.
+  if (u32(load<u8>(end - 1) - 41) < 17 && (load<u8>(start) < 58 || load<u8>(start) === MINUS_SIGN)) {
+    Short.value = readCell(start, end, decimal);
+    if (!Number.isNaN(Short.value)) return Short.type;
   }
   return isBoolean(start, end - start) ? ValueType.Boolean : ValueType.String;
 }
@@ -40,7 +41,9 @@ export function isSurelyString(start: usize, end: usize): bool {
   const first = load<u8>(start);
   return (
     end > start &&
-    (first > 57 ? (first | 32) !== 116 && (first | 32) !== 102 : first > 32 && load<u8>(end - 1) > 57)
+    (first > 57
+      ? (first | 32) !== 116 && (first | 32) !== 102 && first !== MINUS_SIGN
+      : first > 32 && load<u8>(end - 1) > 57)
   );
 }
 

@@ -1,0 +1,114 @@
+// Where the record that `--trace` follows has got to. It is only called dropped where nothing else can have happened.
+import { wasCutShort } from '../frame/commands.ts';
+import type { StageRow, TraceStep, TraceSummary } from '../frame/frame.ts';
+import type { CommandState, Sample, Status } from '../status.ts';
+import { formatCount, plural } from '../units.ts';
+import { isEmpty, isFilter, stepsOf } from './rule.ts';
+
+/** Commands that put out some of their lines unchanged, and what in their text makes them do anything else. */
+const SELECTORS: [is: RegExp, unless?: RegExp][] = [
+  [
+    /^(?:[ef]?grep|rg)\b/,
+    /\s(?:-[a-zA-Z]*[coqlLr]|--(?:only|count|quiet|silent|files|replace|colou?r=al|json))/,
+  ],
+  [/^(?:head|tail|uniq|sort)\b/, /\s(?:-[a-zA-Z]*[coC]|--(?:bytes|check|output))/],
+  [/^jq (?:-[ce]+ )*'(?:\s*select\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)\s*\|?)+'$/],
+  [/^[gm]?awk (?:-F ?\S+ )?'[^{}']+'$/, /[^=!<>]=[^=]|sub\(|getline|\+\+|--/],
+  [/^sed (?:-[nEr]+ )*['"]?(?:\/[^/]*\/|[\d,$]+)!?[dp]['"]?$/],
+];
+const MOST_COMMAND = 40;
+
+function onlySelects({ text }: CommandState): boolean {
+  const bare = text.replace(/^(?:\w+=\S* )*(?:\S*\/)?/, '');
+  return SELECTORS.some(([is, unless]) => is.test(bare) && !unless?.test(bare));
+}
+
+/** Why its output says nothing of the record, if that is so. */
+export function whyUnsearched({ trace, command, bytes }: Status): string | undefined {
+  if (command && (command.route === 'direct' || (command.redirects && bytes === 0)))
+    return 'it went elsewhere';
+  return trace?.unsearched;
+}
+
+function matchesIn(stage: StageRow | undefined): number {
+  return stage?.status.trace?.matches ?? 0;
+}
+
+export function matchCount(count: number): string {
+  return count === 0 ? 'no match' : `${formatCount(count)} ${count === 1 ? 'match' : 'matches'}`;
+}
+
+function nameOf(stages: StageRow[], index: number): string {
+  const step = stepsOf(stages).find(({ output }) => output === stages[index]);
+  if (!step) return stages[index - 1]?.feeds ?? `what comes before ${stages[index]?.label}`;
+  const text = step.command.text.replace(/\s+/g, ' ');
+  return `${text.length > MOST_COMMAND ? `${text.slice(0, MOST_COMMAND)}…` : text} (command ${step.number})`;
+}
+
+/** What became of it in the command between two stages. `record` is its text in the first. */
+function fateOf(input: Status, stage: StageRow, record: string | null): string {
+  const { command, ended, trace } = stage.status;
+  if (whyUnsearched(stage.status)) return 'whose output could not be searched';
+  if (!ended) return 'which is still running';
+  if (input.consumer && input.consumer.bytes <= (input.trace?.first?.offset ?? 0))
+    return 'which ended before it had read it';
+  if (wasCutShort(stage.status)) return 'which was stopped before its end';
+  const status = command?.exit?.status;
+  if (command && status !== 0 && !(status === 1 && command.errors.length === 0 && onlySelects(command)))
+    return 'which failed';
+  // Without its header a row is searched for as text, which only finds what was spelled so.
+  const wouldBeFound =
+    !trace?.isPartial &&
+    record !== null &&
+    (command?.name === 'jq' || !record.includes('\n')) &&
+    (trace?.asText === undefined || record.includes(trace.asText));
+  if (command && (onlySelects(command) ? wouldBeFound : isFilter(command) && isEmpty(stage)))
+    return 'which dropped it';
+  return isEmpty(stage) ? 'which put out nothing' : 'which may have put it out in another form';
+}
+
+function notSeen(stages: StageRow[]): string {
+  const searched = stages.filter(({ status }) => !whyUnsearched(status));
+  const [first] = searched;
+  if (!first) return 'nothing could be searched';
+  if (searched.some(({ status }) => !status.ended)) return 'not seen yet';
+  const isCut = wasCutShort(first.status) || first.status.ended !== 'eof';
+  const lines = `no match in the ${plural(first.status.lines, 'line')}`;
+  const where = first.status.command ? `out of ${nameOf(stages, stages.indexOf(first))}` : 'that passed';
+  return `not seen: ${lines} ${where}${isCut ? ', which was stopped early' : ''}${searched.length > 1 ? ', or further on' : ''}`;
+}
+
+function sentenceOf(stages: StageRow[], steps: TraceStep[]): Pick<TraceSummary, 'text' | 'isLost'> {
+  const last = stages.findLastIndex((stage) => matchesIn(stage) > 0);
+  const [seen, next] = [stages[last], stages[last + 1]];
+  if (!seen) return { text: notSeen(stages), isLost: false };
+  const most = Math.max(...stages.map(matchesIn));
+  const count = matchesIn(seen);
+  const some = count < most ? `${formatCount(count)} of ${matchCount(most)}` : count > 1 && matchCount(count);
+  const end = stages.length > 1 || seen.status.command ? 'reached the end' : 'passed this tap';
+  if (!next) return { text: `${end}${some ? ` (${some})` : ''}`, isLost: false };
+  const fate = fateOf(seen.status, next, steps[last]?.record ?? null);
+  return {
+    text: `last seen going into ${nameOf(stages, last + 1)}, ${fate}${some ? ` (${some})` : ''}`,
+    isLost: next.status.ended !== null,
+  };
+}
+
+/** `historyOf` gives a stage's records, masked or not, as the reader may see them. Null without `--trace`. */
+export function traceOf(all: StageRow[], historyOf: (id: string) => readonly Sample[]): TraceSummary | null {
+  const stages = all.filter(({ status }) => status.trace);
+  if (stages.length === 0) return null;
+  const steps = stages.map(({ id, label, status }): TraceStep => {
+    const { matches = 0, first, asText } = status.trace ?? {};
+    const record = first && historyOf(id).find(({ offset }) => offset === first.offset);
+    return {
+      label,
+      matches,
+      line: first?.line ?? null,
+      record: record?.text ?? null,
+      asText,
+      unsearched: whyUnsearched(status),
+    };
+  });
+  return { ...sentenceOf(stages, steps), steps };
+}
