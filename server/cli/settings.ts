@@ -69,6 +69,8 @@ export interface Settings {
   web: WebSettings | null;
   /** Whether anything more than the summary is wanted of the stream. */
   isWatched: boolean;
+  /** Whether every stage's records are wanted, and not just those of the one on screen. */
+  samplesAll: boolean;
   /** Whether its last bytes stay at hand. A command may yet fail, and need a diagnosis. */
   keepsBytes: boolean;
 }
@@ -236,6 +238,10 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
     breakOnMalformed: given.has('break-on-malformed'),
     web: webSettings(given),
     isWatched,
+    samplesAll:
+      given.has('report') ||
+      given.has('save') ||
+      (!startsShell && (display !== 'none' || WATCHING.some((name) => name !== 'trace' && given.has(name)))),
     keepsBytes: isWatched || startsShell,
   };
 }

@@ -171,7 +171,7 @@ export class Script extends EventEmitter<{ stage: [LocalStage] }> {
     this.running.delete(run);
     of.running.delete(run);
     this.changes++;
-    this.checks.hasFailed ||= run.examined.some(({ sampler }) => !sampler);
+    this.checks.hasFailed ||= run.examined.some(({ reader }) => reader.hasFailed);
     this.checks.hasMalformed ||= run.examined.some((stage) => stage.status().checks.malformed > 0);
     if (run.isFaulty) of.failures++;
     if (run.isFaulty) of.lastFaulty = run;

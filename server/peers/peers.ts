@@ -49,7 +49,7 @@ export class Peers extends EventEmitter<{ changed: [] }> {
     super();
     const { settings, terminals, pipes } = context;
     this.pipelineMap = new PipelineMap(pipes);
-    hub.home.evidence.stopsEarly = this.pipelineMap.place.stopsEarly;
+    hub.home.learnOf(this.pipelineMap.place);
     this.mesh = new Mesh({
       pid: process.pid,
       startedAt: Date.now(),
@@ -172,8 +172,7 @@ export class Peers extends EventEmitter<{ changed: [] }> {
     const newcomers = ordered.filter((peer) => peer && !this.inView.includes(peer));
     this.inView = ordered.filter((peer) => peer !== undefined);
     if (this.inView.length > 0) this.heartbeat ??= setInterval(() => this.beat(), HEARTBEAT_MILLISECONDS);
-    hub.home.feeds = mesh.self.place.feeds;
-    hub.home.evidence.stopsEarly = mesh.self.place.stopsEarly;
+    hub.home.learnOf(mesh.self.place);
     hub.taps = ordered.flatMap((peer): LiveStage | LiveStage[] =>
       peer ? (this.stages.get(peer) ?? []) : hub.own,
     );

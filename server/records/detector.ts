@@ -13,7 +13,7 @@ export function readingOf({ format, encoding, bom, lineEnd, json, csv, embedded 
 export class Detector {
   dialect: Dialect | null = null;
   private judged = 0;
-  private isFinal = false;
+  isFinal = false;
 
   constructor(
     private readonly head: Buffer,

@@ -1,7 +1,7 @@
 // Trails the writer through the stream, on the main thread. It reads everything while it keeps up, and
 // skips ahead when it does not, so it cannot slow the pipe unless `--check` asks for that.
 
-import type { FormatChoice } from '../../shared/formats/dialect.ts';
+import { canBeMalformed, type FormatChoice, unitSize } from '../../shared/formats/dialect.ts';
 import { clamp } from '../../shared/units.ts';
 import { REACH } from '../kernel/layout.ts';
 import { type Counts, HEAD_SIZE, type StreamWindow } from '../pipe/stream-window.ts';
@@ -9,11 +9,11 @@ import { now } from '../system/clock.ts';
 import { Detector } from './detector.ts';
 import type { KeepOptions } from './keeper.ts';
 import { MAX_SAMPLE } from './sample.ts';
-import { SamplerBudget } from './sampler-budget.ts';
+import { MODES, type Mode, SamplerBudget } from './sampler-budget.ts';
 import { Scan } from './scan.ts';
 
-/** Further behind than this, the records on screen would be stale. */
-const MAX_LAG = 16 * 1048576;
+/** So much of a stream that can be malformed is read as if somebody looked, for its diagnosis. */
+const OPENING = 8 * 1048576;
 /** Further behind than this, a fixed sample rate passes over what it does not keep. */
 const HURRY_LAG = 2 * 1048576;
 /** Room is given back to the pump in such steps, since waking it costs as much as checking a slice. */
@@ -31,6 +31,10 @@ export class Sampler {
   scan: Scan | null = null;
   /** Set while others read behind the writer too, and want the whole window. */
   isSearched = false;
+  /** Whether its records are on a screen, or will be in a report or a page. */
+  isWatched = true;
+  /** How often it has started over, in another dialect. */
+  starts = 0;
   readonly budget = new SamplerBudget();
   private readonly detector: Detector;
   private checksAll = false;
@@ -53,33 +57,35 @@ export class Sampler {
     this.window.retainFrom(this, checksAll ? this.window.written : null);
   }
 
+  /** Once it is, the dialect stays. */
+  get isSettled(): boolean {
+    return this.detector.isFinal;
+  }
+
   /** Catches up for a frame, so that a slow stream's newest record is in it. */
   peek(): void {
-    if (!this.budget.isBehind && this.window.counts().bytes > this.budget.seenBytes) this.work();
+    if (this.mode !== MODES.newestOnly && this.window.counts().bytes > this.budget.seenBytes) this.work();
   }
 
   /** Does one turn of work, and returns how many milliseconds to rest; 0 if there is more to do at once. */
   work(): number {
-    const { budget, window } = this;
-    const counts = window.counts();
-    budget.observe(counts.bytes);
-    const isThorough = this.checksAll || (this.options.sampleRate ?? 1) > 1;
-    budget.isBehind =
-      !isThorough && (budget.isBehind || counts.bytes - (this.scan?.reader.offset ?? 0) > MAX_LAG);
-    const { work, rest } = budget.turn(isThorough, this.scan?.hasGaps ?? false);
-    const deadline = now() + work;
-    const hasCaughtUp = this.advance(counts, false, deadline);
-    window.keepNewestOnly(budget.isBehind && this.peekSize === PEEK_SIZE.least && !this.isSearched);
-    return !hasCaughtUp && (!budget.isBehind || budget.isStill) ? 0 : rest;
+    const counts = this.observe();
+    const { mode } = this;
+    const hasCaughtUp = this.advance(this.scanFor(counts, false), counts, mode, now() + mode.work);
+    this.window.keepNewestOnly(
+      mode === MODES.newestOnly && this.peekSize === PEEK_SIZE.least && !this.isSearched,
+    );
+    return this.budget.restAfter(mode, hasCaughtUp);
   }
 
   /** Reads what is left. Unless `isWhole`, the stream was cut off, and its last record is not at fault for that. */
   finish(isWhole: boolean): void {
-    const counts = this.window.counts();
-    this.budget.observe(counts.bytes);
-    this.advance(counts, true, Number.POSITIVE_INFINITY);
-    const { scan } = this;
+    const counts = this.observe();
+    const scan = this.scanFor(counts, true);
     if (!scan) return;
+    // With a gap behind it, the counts cannot become exact any more.
+    const mode = this.checksAll ? MODES.checkAll : scan.hasGaps ? MODES.newestOnly : this.mode;
+    this.advance(scan, counts, mode === MODES.fixedRate ? MODES.keepUp : mode, Number.POSITIVE_INFINITY);
     for (let tries = 0; tries < 3 && !scan.hasPlace && this.peekSize < PEEK_SIZE.most * 2; tries++)
       this.skipAhead(scan, counts);
     const lastKept = scan.keeper.history.samples.at(-1);
@@ -88,37 +94,49 @@ export class Sampler {
     else scan.finishEarly();
   }
 
+  private get mode(): Mode {
+    const { scan, budget } = this;
+    if (this.checksAll) return MODES.checkAll;
+    if ((this.options.sampleRate ?? 1) > 1) return MODES.fixedRate;
+    const isOpening =
+      !scan || !this.isSettled || (canBeMalformed(scan.dialect) && budget.seenBytes < OPENING);
+    return this.isWatched || isOpening ? budget.mode : MODES.unwatched;
+  }
+
+  private observe(): Counts {
+    const counts = this.window.counts();
+    this.budget.observe(counts.bytes, counts.bytes - (this.scan?.reader.offset ?? 0));
+    return counts;
+  }
+
   /** True once it has caught up. */
-  private advance(counts: Counts, hasEnded: boolean, deadline: number): boolean {
-    const scan = this.scanFor(counts, hasEnded);
+  private advance(scan: Scan | null, counts: Counts, mode: Mode, deadline: number): boolean {
     if (!scan) return true;
     const { reader } = scan;
     scan.keeper.rate.plan(this.recordsIn(counts.bytes - reader.offset, scan, counts), now());
-
     // UTF-16 leaves half a code unit unread until its other half arrives.
-    const upTo = counts.bytes - (scan.dialect.encoding.startsWith('utf-16') ? counts.bytes % 2 : 0);
+    const upTo = counts.bytes - (counts.bytes % unitSize(scan.dialect));
+    // The first megabyte is always checked. Other text has nothing to check, only records to show.
+    const owed = this.isWatched || canBeMalformed(scan.dialect) ? HEAD_SIZE - MAX_SAMPLE / 2 : MAX_SAMPLE;
     while (reader.offset < upTo) {
       const lag = upTo - reader.offset;
-      const isOwed = this.checksAll || reader.offset < HEAD_SIZE - MAX_SAMPLE / 2;
-      const wantsNewestOnly = this.budget.isBehind || (hasEnded && scan.hasGaps);
-      const isStale = lag > (wantsNewestOnly ? this.peekSize : MAX_LAG);
-      const hurries = !isOwed && lag > HURRY_LAG && this.options.sampleRate !== null && !hasEnded;
+      const isStale = reader.offset >= owed && lag > Math.max(mode.mostLag, this.peekSize);
       const limit = reader.offset < HEAD_SIZE ? Math.min(upTo, HEAD_SIZE) : upTo;
-      if (!scan.hasPlace || (isStale && !isOwed) || !scan.step(limit, hurries)) {
-        this.skipAhead(scan, hasEnded ? counts : this.window.counts());
-        if (this.checksAll) this.window.retainFrom(this, counts.bytes);
+      if (!scan.hasPlace || isStale || !scan.step(limit, mode === MODES.fixedRate && lag > HURRY_LAG)) {
+        this.skipAhead(scan, this.window.counts());
+        this.release(counts.bytes, true);
         return true;
       }
-      if (
-        this.checksAll &&
-        (reader.offset >= upTo || Math.abs(reader.offset - this.released) >= RELEASE_SIZE)
-      ) {
-        this.released = reader.offset;
-        this.window.retainFrom(this, reader.offset);
-      }
+      this.release(reader.offset, reader.offset >= upTo);
       if (now() > deadline) return false;
     }
     return true;
+  }
+
+  private release(offset: number, isDue: boolean): void {
+    if (!this.checksAll || !(isDue || Math.abs(offset - this.released) >= RELEASE_SIZE)) return;
+    this.released = offset;
+    this.window.retainFrom(this, offset);
   }
 
   private scanFor(counts: Counts, hasEnded: boolean): Scan | null {
@@ -141,7 +159,7 @@ export class Sampler {
       dialect = { ...dialect, lineEnd: '\n' };
       restarts = true;
     }
-    if (restarts) this.scan = new Scan(dialect, this.window, this.options);
+    if (restarts) [this.scan, this.starts] = [new Scan(dialect, this.window, this.options), this.starts + 1];
     return this.scan;
   }
 

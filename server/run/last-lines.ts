@@ -21,17 +21,17 @@ function findingInWords(finding: Finding, tap: Tap): string {
 }
 
 export function printFindings(stages: LocalStage[]): void {
-  const fed = stages.filter((stage) => stage.sampler?.scan && stage.status().bytes > 0);
+  const fed = stages.filter((stage) => stage.reader.scan && stage.status().bytes > 0);
   const last = fed.at(-1);
-  const dialect = last?.sampler?.scan?.dialect;
-  if (last && dialect && !fed.some(({ sampler }) => sampler?.scan && canBeMalformed(sampler.scan.dialect))) {
+  const dialect = last?.reader.scan?.dialect;
+  if (last && dialect && !fed.some(({ reader: { scan } }) => scan && canBeMalformed(scan.dialect))) {
     const kind = dialect.format === 'binary' ? dialect.why : dialect.format;
     last.tap.messages.printLabelled(`nothing was checked: this is ${kind}, not JSON or CSV`);
   }
   if (stages.every((stage) => stage.status().bytes === 0))
     stages.at(-1)?.tap.messages.printLabelled('nothing was checked: the input is empty');
-  for (const { sampler, tap } of fed) {
-    const scan = sampler?.scan;
+  for (const { reader, tap } of fed) {
+    const { scan } = reader;
     for (const { line, reason } of scan?.warnings?.all.slice(0, FINDINGS_PRINTED) ?? [])
       tap.messages.printLabelled(`warning: line ${formatCount(line)}: ${reason}`);
     if (!scan?.malformed) continue;

@@ -132,7 +132,7 @@ export class Watchers {
     if (!this.context.settings.check) return undefined;
     const { own } = this.hub;
     const { hasFailed, hasMalformed } = this.script?.checks ?? {};
-    if (hasFailed || own.some(({ sampler }) => !sampler)) return 'failed';
+    if (hasFailed || own.some(({ reader }) => reader.hasFailed)) return 'failed';
     return hasMalformed || own.some((stage) => stage.status().checks.malformed > 0) ? 'malformed' : 'ok';
   }
 

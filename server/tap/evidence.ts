@@ -14,8 +14,6 @@ const MOST_PINNED = 100;
 export class Evidence {
   readonly facts: StreamFacts = {};
   postMortem: PostMortem | null = null;
-  /** Something like `head` comes later, so a consumer that goes is no crash. */
-  stopsEarly = false;
   /** Grows whenever the history that it gives starts over. */
   epoch = 0;
   /** By their line. */
@@ -30,18 +28,15 @@ export class Evidence {
   ) {}
 
   /** Takes in the news of the tap's commands and its consumer, before the bytes are gone. */
-  gather(scan: Scan): void {
+  gather(scan: Scan, stopsEarly: boolean): void {
     const { tap, facts } = this;
     const reader = tap.reader?.state();
     const named = reader && namedLineOf(reader);
     if (named)
       this.pin(Math.min(named.line, tap.pipe.window.counts().lines), scan, `${reader.name} names this line`);
     if (tap.consumed && !this.postMortem?.records) {
-      this.postMortem = examineConsumer(tap, scan.dialect, this.stopsEarly, named !== undefined);
+      this.postMortem = examineConsumer(tap, scan.dialect, stopsEarly, named !== undefined);
       if (this.postMortem?.records) this.epoch++;
-    }
-    if (reader?.exit && (!facts.unseen || (tap.end && facts.unseen.noFinalNewline === undefined))) {
-      facts.unseen = unseenBytesIn(tap.pipe.window, scan.dialect);
     }
     if (reader?.mayJoinLines)
       facts.hasContinuedLines = stretchesOf(tap.pipe.window, LF).some(({ bytes }) => bytes.includes('\\\n'));
@@ -50,6 +45,8 @@ export class Evidence {
       reader.errors.length > 0 ||
       reader.rounds !== undefined ||
       tap.after?.pipe.window.read === 0;
+    const isDue = !facts.unseen || (tap.end && facts.unseen.noFinalNewline === undefined);
+    if (isTroubled && reader?.exit && isDue) facts.unseen = unseenBytesIn(tap.pipe.window, scan.dialect);
     if (isTroubled) for (const line of Object.values(facts.unseen ?? {})) this.pin(line, scan);
     if (tap.end && tap.writer?.state().name === 'sort') this.findHeader();
   }

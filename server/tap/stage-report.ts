@@ -38,7 +38,7 @@ export function stageReport(stage: LocalStage, ended: Ending | 'lost' | null): o
   const status = stage.status();
   const { name, consumer: gone, bytes, lines, seconds, lineBytes, dialect, trace } = status;
   const { producer, consumer } = stage.waits();
-  const scan = dialect?.format === 'binary' ? null : stage.sampler?.scan;
+  const scan = dialect?.format === 'binary' ? null : stage.reader.scan;
   const fields = scan && stage.fields();
   return {
     version: REPORT_VERSION,

@@ -152,13 +152,14 @@ export class Hub
       stage.searchFor(
         this.home.id,
         viewers.flatMap((viewer) => (viewer.search && viewer.stages.includes(stage) && viewer.search) || []),
+        viewers.some((viewer) => viewer.stage === stage),
       );
     }
   }
 
   /** No byte has moved for a while. */
   get isIdle(): boolean {
-    return this.locals.every(({ isAsleep }) => isAsleep) && now() - this.last.movedAt > IDLE.after;
+    return this.locals.every(({ reader }) => reader.isAsleep) && now() - this.last.movedAt > IDLE.after;
   }
 
   /** To be called when bytes may have moved in an idle pipeline, which is otherwise looked at once a second. */

@@ -7,6 +7,7 @@ export class StageCache {
   private readonly fields = new Map<Stage, Fields | null>();
 
   snapshotOf(stage: Stage): Snapshot {
+    if (!this.snapshots.has(stage)) stage.catchUp?.();
     const snapshot = this.snapshots.get(stage) ?? stage.snapshot();
     this.snapshots.set(stage, snapshot);
     return snapshot;

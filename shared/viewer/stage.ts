@@ -29,6 +29,8 @@ export interface Stage {
   /** The command that reads its output, if known. */
   readonly feeds: string | null;
   status(): Status;
+  /** Reads the newest records, ahead of a snapshot. */
+  catchUp?(): void;
   snapshot(): Snapshot;
   fields(): Fields | null;
   evenSample(): EvenSample | null;
@@ -39,8 +41,8 @@ export interface LiveStage extends Stage {
   /** A number that grows whenever bytes move. It costs next to nothing. */
   progress(): number;
   command(command: Command): void;
-  /** Searches for these, and for no others that the same tap's viewers had asked for. */
-  searchFor(asker: string, filters: Filter[]): void;
+  /** Searches for these, and for no others that the same tap's viewers had asked for. One that is not shown may save its work. */
+  searchFor(asker: string, filters: Filter[], isShown?: boolean): void;
 }
 
 /** The stages in order. All that look at one moment get the same answers. */

@@ -31,7 +31,7 @@ export interface Sharing {
 }
 
 /** What the host needs to know of a viewer. */
-export type Watcher = Pick<Viewer, 'role' | 'canRelease' | 'stages' | 'search'>;
+export type Watcher = Pick<Viewer, 'role' | 'canRelease' | 'stage' | 'stages' | 'search'>;
 
 /** Where a viewer gets its stages. A saved page has nothing to act on, and no other viewers. */
 export interface Host {
