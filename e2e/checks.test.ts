@@ -173,3 +173,17 @@ test('--encoding and -0 change how records are read, and no byte', async ({ box 
     fields: ['id', 'имя'],
   });
 });
+
+const rowsOf = (row) => Array.from({ length: 30 }, (_, index) => `${row(index)}\n`).join('');
+const READS = rowsOf((n) => `r${n}\t99\tchr1\t${n}\tNM:i:0`);
+const PEAKS = `track name=a\n${rowsOf((n) => `chr1\t${n}\t${n + 9}`)}`;
+
+test.for([
+  ['optional cells', `${READS}r\t99\tchr1\t5\nr\t99\tchr1\t5\tNM:i:0\tXA:Z:a\n`, []],
+  ['a missing cell before optional ones', `${READS}r\t99\t5\tNM:i:0\n`, [31]],
+  ['a second title, and a cut row', `${PEAKS}track name=b\nchr1\n`, [33]],
+  ['a code that is no tag', `${rowsOf((n) => `US,${n},a`)}FR,30,a,b\n`, [31]],
+])('a table with no header and %s', async ([, input, lines], { box }) => {
+  await box.run('pipespy -q --check --report report', { input });
+  expect(gistOf(reportIn(box))).toMatchObject({ format: 'csv', malformedLines: lines });
+});

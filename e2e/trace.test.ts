@@ -31,7 +31,9 @@ test.for([
   ['cat in | jq -r .shop', /jq -r .shop \(command 2\), which may have put it out in another form$/],
   ['cat in | grep -o north', /which may have put it out in another form$/],
   [`cat in | jq -c 'select(.total < 99)'`, /which dropped it$/],
-  [`cat in | jq -r '[.id, .shop] | @csv' | sort`, /reached the end$/],
+  [`cat in | jq -r '[.id, .shop] | @csv' | sort`, /: reached the end \(going by the text 5, /],
+  ['cat in | grep -v :5, | jq -r .shop | cat -n', /grep -v :5, \(command 2\), which dropped it$/],
+  ['cat in | jq -r .shop | sed s/north/5/', /may have reached the end \(52 matches, going by/],
   ['cat in | gzip', /gzip \(command 2\), whose output could not be searched$/],
   ['cat in | gzip | zcat', /reached the end$/],
   [
@@ -68,7 +70,7 @@ test('the last frame and a saved page have the record as each command put it out
   box.write('scale', `#!/bin/sh\nawk -F, 'NR > 1 { printf "%s %g\\n", $1, $2 }'`, 0o755);
   await shell.run(`pipespy --save run.html --trace '.id == 5' --run 'cat in | ./scale' > /dev/null`);
   expect(shell.text).toMatch(
-    /matches.*1 as text.*Trace: reached the end\.\s+1 cat +line 3 +5,1234567\s+2 scale +line 2 +5 1\.23457e\+06/s,
+    /matches.*1 as text.*Trace: reached the end [^.]*\.\s+1 cat +line 3 +5,1234567\s+2 scale +line 2 +5 1\.23457e\+06/s,
   );
   expect(savedRun(box.read('run.html')).stages.map(({ status }) => status.trace.first.line)).toEqual([3, 2]);
 });

@@ -89,6 +89,8 @@ export class ScriptPipeline {
   lastFaulty: ScriptRun | undefined;
   /** The runs in which `--trace` had a match. */
   tracedRuns = 0;
+  /** Those of them whose last command put it out. */
+  passedRuns = 0;
   lastTraced: ScriptRun | undefined;
   /** By a command's index: the breakpoints that a viewer has set or cleared, which later runs get too. */
   breakpoints: FlowCommand[][] = [];

@@ -176,6 +176,7 @@ export class Script extends EventEmitter<{ stage: [LocalStage] }> {
     if (run.isFaulty) of.failures++;
     if (run.isFaulty) of.lastFaulty = run;
     if (run.isTraced) [of.tracedRuns, of.lastTraced] = [of.tracedRuns + 1, run];
+    if (run.examined.at(-1)?.status().trace?.matches) of.passedRuns++;
     // With nothing watching, a healthy run is never asked for.
     if (!run.isFaulty && !this.context.settings.isWatched && !this.context.settings.isSpy) {
       run.drop();

@@ -2,7 +2,7 @@
 
 import { fitsColumns, isComment, splitRow } from '../../shared/formats/csv-cells.ts';
 import type { CsvShape } from '../../shared/formats/dialect.ts';
-import { hasOwnWidth } from '../../shared/formats/row-kinds.ts';
+import { hasOwnWidth, isTitle } from '../../shared/formats/row-kinds.ts';
 import { Verdict } from '../kernel/layout.ts';
 
 /** `row` has one character for each code unit. */
@@ -15,8 +15,10 @@ export function rowVerdict(row: string, verdict: Verdict, csv: CsvShape): Verdic
         fitsColumns(splitRow(row, syntax), csv.columns),
       ));
   if (csv.hasComments && isComment(row, fits)) return Verdict.Blank;
+  // psql counts its rows below them.
+  if (!fits && /^\(\d+ rows?\)$/.test(row)) return Verdict.Blank;
   if (fits || verdict !== Verdict.FieldCount || csv.names) return fits ? Verdict.Good : verdict;
   const { cells } = splitRow(row, csv);
-  if (csv.hasTitles && cells.length === 1) return Verdict.Blank;
-  return hasOwnWidth(cells, csv) ? Verdict.Good : verdict;
+  if (cells.length === 1 && isTitle(row, csv)) return Verdict.Blank;
+  return hasOwnWidth(cells, csv, csv.columns) ? Verdict.Good : verdict;
 }

@@ -51,10 +51,10 @@ export function printTraces(traces: Traced[], { settings, messages, terminals }:
       (settings.startsShell ? new Messages(step.label, terminals.error) : messages).printLabelled(
         `trace: ${stepWords(step)}`,
       );
-    const { runs = 1, tracedRuns = 1, place = '' } = run?.of ?? {};
+    const { runs = 1, tracedRuns = 1, passedRuns = 0, place = '' } = run?.of ?? {};
     const note =
       runs > 1
-        ? `; that was run ${run?.number} of ${runs}, and ${plural(tracedRuns, 'run')} had a match`
+        ? `; that was run ${run?.number} of ${runs}; ${plural(tracedRuns, 'run')} had a match, and in ${passedRuns} it reached the end`
         : '';
     messages.print(`trace: ${place && `${place}: `}${trace.text}${note}`);
   }

@@ -1,27 +1,15 @@
 // Where the record that `--trace` follows has got to. It is only called dropped where nothing else can have happened.
+
+import { hasConstant } from '../filters/constants.ts';
 import { wasCutShort } from '../frame/commands.ts';
 import type { StageRow, TraceStep, TraceSummary } from '../frame/frame.ts';
-import type { CommandState, Sample, Status } from '../status.ts';
+import type { Sample, Status } from '../status.ts';
 import { formatCount, plural } from '../units.ts';
 import { isEmpty, isFilter, stepsOf } from './rule.ts';
+import { onlySelects } from './selectors.ts';
 
-/** Commands that put out some of their lines unchanged, and what in their text makes them do anything else. */
-const SELECTORS: [is: RegExp, unless?: RegExp][] = [
-  [
-    /^(?:[ef]?grep|rg)\b/,
-    /\s(?:-[a-zA-Z]*[coqlLr]|--(?:only|count|quiet|silent|files|replace|colou?r=al|json))/,
-  ],
-  [/^(?:head|tail|uniq|sort)\b/, /\s(?:-[a-zA-Z]*[coC]|--(?:bytes|check|output))/],
-  [/^jq (?:-[ce]+ )*'(?:\s*select\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)\s*\|?)+'$/],
-  [/^[gm]?awk (?:-F ?\S+ )?'[^{}']+'$/, /[^=!<>]=[^=]|sub\(|getline|\+\+|--/],
-  [/^sed (?:-[nEr]+ )*['"]?(?:\/[^/]*\/|[\d,$]+)!?[dp]['"]?$/],
-];
 const MOST_COMMAND = 40;
-
-function onlySelects({ text }: CommandState): boolean {
-  const bare = text.replace(/^(?:\w+=\S* )*(?:\S*\/)?/, '');
-  return SELECTORS.some(([is, unless]) => is.test(bare) && !unless?.test(bare));
-}
+const DROPPED = 'which dropped it';
 
 /** Why its output says nothing of the record, if that is so. */
 export function whyUnsearched({ trace, command, bytes }: Status): string | undefined {
@@ -61,9 +49,8 @@ function fateOf(input: Status, stage: StageRow, record: string | null): string {
     !trace?.isPartial &&
     record !== null &&
     (command?.name === 'jq' || !record.includes('\n')) &&
-    (trace?.asText === undefined || record.includes(trace.asText));
-  if (command && (onlySelects(command) ? wouldBeFound : isFilter(command) && isEmpty(stage)))
-    return 'which dropped it';
+    (trace?.asText === undefined || hasConstant(record, { text: trace.asText, isWhole: true }));
+  if (command && (onlySelects(command) ? wouldBeFound : isFilter(command) && isEmpty(stage))) return DROPPED;
   return isEmpty(stage) ? 'which put out nothing' : 'which may have put it out in another form';
 }
 
@@ -79,19 +66,38 @@ function notSeen(stages: StageRow[]): string {
 }
 
 function sentenceOf(stages: StageRow[], steps: TraceStep[]): Pick<TraceSummary, 'text' | 'isLost'> {
-  const last = stages.findLastIndex((stage) => matchesIn(stage) > 0);
+  const fates = stages.map((stage, index) => {
+    const next = stages[index + 1];
+    return (
+      next &&
+      matchesIn(stage) > 0 &&
+      matchesIn(next) === 0 &&
+      fateOf(stage.status, next, steps[index]?.record ?? null)
+    );
+  });
+  // What was dropped does not come back, so a later match is something else.
+  const last = fates.includes(DROPPED)
+    ? fates.indexOf(DROPPED)
+    : stages.findLastIndex((stage) => matchesIn(stage) > 0);
   const [seen, next] = [stages[last], stages[last + 1]];
   if (!seen) return { text: notSeen(stages), isLost: false };
-  const most = Math.max(...stages.map(matchesIn));
-  const count = matchesIn(seen);
-  const some = count < most ? `${formatCount(count)} of ${matchCount(most)}` : count > 1 && matchCount(count);
+  const [count, earlier] = [matchesIn(seen), stages.slice(0, last).map(matchesIn).filter(Boolean)];
+  const most = Math.max(count, ...earlier);
+  const { asText } = seen.status.trace ?? {};
+  const remarks = [
+    count < most ? `${formatCount(count)} of ${matchCount(most)}` : count > 1 && matchCount(count),
+    asText !== undefined && `going by the text ${asText}, which other records may have too`,
+  ].filter(Boolean);
+  const remark = remarks.length > 0 ? ` (${remarks.join(', ')})` : '';
+  if (next)
+    return {
+      text: `last seen going into ${nameOf(stages, last + 1)}, ${fates[last]}${remark}`,
+      isLost: next.status.ended !== null,
+    };
+  // More matches than went in cannot all be the record.
+  const isDoubtful = asText !== undefined && count > Math.min(...earlier);
   const end = stages.length > 1 || seen.status.command ? 'reached the end' : 'passed this tap';
-  if (!next) return { text: `${end}${some ? ` (${some})` : ''}`, isLost: false };
-  const fate = fateOf(seen.status, next, steps[last]?.record ?? null);
-  return {
-    text: `last seen going into ${nameOf(stages, last + 1)}, ${fate}${some ? ` (${some})` : ''}`,
-    isLost: next.status.ended !== null,
-  };
+  return { text: `${isDoubtful ? 'may have ' : ''}${end}${remark}`, isLost: false };
 }
 
 /** `historyOf` gives a stage's records, masked or not, as the reader may see them. Null without `--trace`. */

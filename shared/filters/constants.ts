@@ -39,7 +39,10 @@ export function namesIn(query: Query): string[] {
 
 export function hasConstant(record: string, { text, isWhole }: Constant): boolean {
   for (let at = record.indexOf(text); at >= 0; at = record.indexOf(text, at + 1)) {
-    const [before, after] = [record.slice(Math.max(0, at - 2), at), record.slice(at + text.length)];
+    const [before, after] = [
+      record.slice(Math.max(0, at - 2), at),
+      record.slice(at + text.length).replace(/^-?\d+\.\d+$/.test(text) ? /^0+/ : '', ''),
+    ];
     const isInWord = /[\p{L}\p{N}]$/u.test(before) || /^[\p{L}\p{N}]/u.test(after);
     const isInNumber = /^-?\d/.test(text) && (/\d\.$/.test(before) || /^\.0*[1-9]/.test(after));
     if (!isWhole || !(isInWord || isInNumber)) return true;

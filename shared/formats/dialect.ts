@@ -49,8 +49,8 @@ export interface CsvShape extends CsvSyntax {
   /** Without a header: the tags that rows of this width start with, and where cells that name themselves may begin. */
   tags?: string[];
   optionalFrom?: number;
-  /** It has no header, and opens with a line that has no delimiter. Such lines are titles, wherever they stand. */
-  hasTitles?: boolean;
+  /** Without a header: the first word of each line at its top that has no delimiter. */
+  titles?: string[];
   /** By column. Those that are undecided have numbers like 1,250, and nothing that says what their mark means. */
   decimals?: Decimal[];
   undecided?: { column: number; mark: string }[];

@@ -2,7 +2,7 @@
 import { commonest } from './cell-kinds.ts';
 import { isComment } from './csv-cells.ts';
 import type { CsvSyntax } from './dialect.ts';
-import { hasOwnWidth, type RowKinds, rowKindsOf } from './row-kinds.ts';
+import { firstWordOf, hasOwnWidth, type RowKinds, rowKindsOf } from './row-kinds.ts';
 import { headerScore } from './table-header.ts';
 import type { Row } from './table-rows.ts';
 
@@ -89,9 +89,21 @@ export function layoutOf(all: Row[], syntax: CsvSyntax, wantsHeader: boolean | n
   const usual = body.filter((row) => row.width === columns).map(({ raw }) => raw);
   // A row that is quoted whole, or cut inside a quote, is no title.
   const hasTitles = columns > 1 && data[0]?.width === 1 && !/^"|^[^"]*"[^"]*$/.test(data[0].text);
-  const kinds = header ? {} : { ...rowKindsOf(usual, columns), ...(hasTitles && { hasTitles }) };
+  const top = data.slice(
+    0,
+    Math.max(
+      0,
+      data.findIndex((row) => row.width > 1),
+    ),
+  );
+  const kinds = header
+    ? {}
+    : {
+        ...rowKindsOf(usual, columns),
+        ...(hasTitles && { titles: top.map(({ text }) => firstWordOf(text)) }),
+      };
   const fitting = body.filter(
-    (row) => row.isWellQuoted && (row.width === columns || hasOwnWidth(row.raw, kinds)),
+    (row) => row.isWellQuoted && (row.width === columns || hasOwnWidth(row.raw, kinds, columns)),
   );
   return {
     syntax,
@@ -100,7 +112,7 @@ export function layoutOf(all: Row[], syntax: CsvSyntax, wantsHeader: boolean | n
     headerScore: found?.score,
     hasComments,
     kinds,
-    firstLine: hasTitles ? data.find((row) => row.width > 1)?.line : rows === all ? undefined : rows[0]?.line,
+    firstLine: hasTitles ? data[top.length]?.line : rows === all ? undefined : rows[0]?.line,
     data,
     body,
     fitting,
