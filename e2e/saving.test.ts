@@ -21,7 +21,7 @@ test('a saved page says where the run began and how it is masked, and the data i
   const { stdout, stderr, run } = await saved(box, '', input);
   expect(stdout).toBe(input);
   expect(stderr.split('\n')).toEqual([
-    'pipespy: saved run.html, with secrets masked',
+    'pipespy: saved run.html, with secrets masked; emails and addresses stay, unless --reveal names what may be seen',
     expect.stringMatching(SUMMARY),
     '',
   ]);

@@ -18,6 +18,8 @@ case "${1-}" in
     need zsh zsh
     need ps procps
     need jq jq
+    need make make
+    need xxd xxd
     need python3 python3
     need openssl openssl
     if [ "$(uname)" = Linux ]; then

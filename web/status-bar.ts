@@ -53,7 +53,7 @@ export class StatusBar {
   showSaved(run: SavedRun): void {
     const masking = {
       none: 'not masked',
-      secrets: 'secrets masked',
+      secrets: 'secrets masked; emails and addresses are not (see --reveal)',
       'all-but-revealed': `masked, but for ${run.revealed.join(', ')}`,
     };
     this.saved = run;

@@ -6,7 +6,7 @@ import { stageRows } from '../../shared/viewer/stage.ts';
 import type { PipelineText } from '../shell-text/script-text.ts';
 import { figuresOf } from '../tap/figures-stage.ts';
 import { LocalStage } from '../tap/local-stage.ts';
-import { commandReports } from '../tap/stage-report.ts';
+import { type CommandReport, commandReports } from '../tap/stage-report.ts';
 import type { PipelineRun } from './pipeline-run.ts';
 import { isSuspect } from './suspicion.ts';
 
@@ -19,7 +19,7 @@ export class ScriptRun {
   /** Null once only its figures are kept. */
   pipeline: PipelineRun | null;
   private locals: LocalStage[] | undefined;
-  private figures: { stages: LiveStage[]; reports: object[] } | undefined;
+  private figures: { stages: LiveStage[]; reports: CommandReport[] } | undefined;
 
   /** `onStage` gets each stage as it is made. */
   constructor(
@@ -40,7 +40,7 @@ export class ScriptRun {
     return this.locals ?? [];
   }
 
-  get reports(): object[] {
+  get reports(): CommandReport[] {
     return this.figures?.reports ?? commandReports(this.examine());
   }
 

@@ -1,5 +1,5 @@
 // The secret columns of a table, be it CSV with a header or a table that detection has not taken for one.
-import { cellValue, isQuoted, splitCells, splitRow } from '../../shared/formats/csv-cells.ts';
+import { cellPlaces, cellValue, splitCells, splitRow } from '../../shared/formats/csv-cells.ts';
 import type { CsvShape, CsvSyntax } from '../../shared/formats/dialect.ts';
 import type { Ranges } from '../../shared/formats/highlight.ts';
 import { levelOf } from '../../shared/formats/levels.ts';
@@ -28,17 +28,12 @@ const FOOTER = /^\s*$|^\(\d+ rows?\)|^\\\.$/;
 const known = new WeakMap<CsvShape, Table | null>();
 
 function syntaxOf(delimiter: string): CsvSyntax {
-  return { delimiter, quotes: delimiter === '|' || delimiter === '│' ? 'none' : 'double', isSpaced: true };
+  return { delimiter, quotes: ',;'.includes(delimiter) ? 'double' : 'none', isSpaced: true };
 }
 
-function tableOf(
-  names: string[],
-  delimiter: string | null,
-  isWholeStream: boolean,
-  starts: number[] = [],
-): Table | null {
+function tableOf(names: string[], delimiter: string | null, isWholeStream: boolean): Table | null {
   const secret = secretColumns(names);
-  return secret.length > 0 ? { names, secret, delimiter, starts, isWholeStream } : null;
+  return secret.length > 0 ? { names, secret, delimiter, starts: [], isWholeStream } : null;
 }
 
 export function csvTable(csv: CsvShape): Table | null {
@@ -52,11 +47,10 @@ export function headedBy(line: string, isEarly: boolean): Table | null {
   const copied = COPY.exec(line)?.[1];
   if (copied) return tableOf(copied.split(', '), '\t', false);
   const delimiter = DELIMITERS.find((one) => line.includes(one));
-  const spaced = [
-    ...line.matchAll(line === line.toUpperCase() && !line.trim().includes('  ') ? /\S+/g : /\S+(?: \S+)*/g),
-  ];
+  const isTight = line === line.toUpperCase() && !line.trim().includes('  ');
+  const spaced = [...line.matchAll(isTight ? /\S+/g : /\S+(?: \S+)*/g)];
   const names = delimiter
-    ? splitRow(line, syntaxOf(delimiter)).cells.map((cell) => cellValue(cell, syntaxOf(delimiter)).trim())
+    ? splitRow(line, syntaxOf(delimiter)).cells.map((cell) => cellValue(cell, syntaxOf(',')).trim())
     : spaced.map(([name]) => name);
   const isProse = delimiter
     ? line.includes(', ') && names.some((name) => name.includes(' '))
@@ -64,23 +58,9 @@ export function headedBy(line: string, isEarly: boolean): Table | null {
   if (isProse || !names.every((name) => NAME.test(name)) || levelOf(names[0] ?? '')) return null;
   if (!delimiter && names.length > MAX_ALIGNED) return null;
   if (!delimiter && names.length === 1 && !isEarly && !/^ \w+ +$/.test(line)) return null;
-  return tableOf(
-    names,
-    delimiter ?? null,
-    isEarly && delimiter !== undefined && !line.includes(` ${delimiter} `),
-    spaced.map(({ index }) => index),
-  );
-}
-
-/** The places of the cells, without their quotes and the spaces around them. */
-export function cellPlaces(cells: string[], syntax: CsvSyntax): Ranges {
-  let next = 0;
-  return cells.map((cell) => {
-    const start = next + cell.length - cell.trimStart().length;
-    const margin = Number(isQuoted(cell, syntax));
-    next += cell.length + 1;
-    return [start + margin, start + cell.trim().length - margin];
-  });
+  const isWholeStream = isEarly && delimiter !== undefined && !line.includes(` ${delimiter} `);
+  const table = tableOf(names, delimiter ?? null, isWholeStream);
+  return table && { ...table, starts: spaced.map(({ index }) => index) };
 }
 
 /** In a row with the wrong count of cells, a secret may be in any cell that it could have slid to. */
@@ -94,10 +74,7 @@ function secretCells(places: Ranges, { names, secret }: Table): Ranges {
 }
 
 function alignedCells(line: string, { secret, starts }: Table): Ranges {
-  const columns = secret.map((column) => [
-    column === 0 ? 0 : (starts[column] ?? 0),
-    starts[column + 1] ?? line.length,
-  ]);
+  const columns = secret.map((column) => [column && starts[column], starts[column + 1] ?? line.length]);
   // With single spaces nothing lines up, and the words are the cells.
   const byPlace = new Set(line.trim().includes('  ') ? [] : secret);
   return [...line.matchAll(/\S+/g)].flatMap(({ 0: word, index }, place): Ranges => {
@@ -112,8 +89,7 @@ export function rowRanges(line: string, table: Table, csv: CsvShape | null): Ran
   if (FOOTER.test(line)) return null;
   if (RULE.test(line)) return [];
   if (table.delimiter === null) return alignedCells(line, table);
-  const syntax =
-    table.delimiter === '\t' ? { ...syntaxOf('\t'), quotes: 'none' as const } : syntaxOf(table.delimiter);
+  const syntax = syntaxOf(table.delimiter);
   const { cells } = splitRow(line, syntax);
   return cells.length > 1 || table.names.length === 1 ? secretCells(cellPlaces(cells, syntax), table) : null;
 }

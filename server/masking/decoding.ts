@@ -8,17 +8,8 @@ const ESCAPES = {
   '"': /\\(?:u([\da-f]{4})|(["'\\/nrt]))|"(")/gi,
   "'": /\\(?:u([\da-f]{4})|(["'\\/nrt]))|'(')/gi,
 };
-const NAMED: Record<string, string> = {
-  quot: '"',
-  apos: "'",
-  amp: '&',
-  lt: '<',
-  gt: '>',
-  n: '\n',
-  r: '\r',
-  t: '\t',
-};
-
+const ENTITIES: Record<string, string> = { quot: '"', apos: "'", amp: '&', lt: '<', gt: '>' };
+const CONTROLS: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
 /** Stands for a space that was encoded, and so ends no value. */
 const ENCODED_SPACE = '\u00a0';
 
@@ -35,28 +26,21 @@ function decode(original: string, code: RegExp, meaning: (match: RegExpExecArray
   let text = '';
   let done = 0;
   const copyUpTo = (end: number): void => {
-    for (let at = done, to = text.length; at < end; at++, to++) {
-      starts[to] = at;
-      ends[to] = at + 1;
-    }
+    for (let at = done, to = text.length; at < end; at++, to++) [starts[to], ends[to]] = [at, at + 1];
     text += original.slice(done, end);
   };
   for (const match of original.matchAll(code)) {
     copyUpTo(match.index);
     done = match.index + match[0].length;
-    starts[text.length] = match.index;
-    ends[text.length] = done;
+    [starts[text.length], ends[text.length]] = [match.index, done];
     text += meaning(match);
   }
   copyUpTo(original.length);
-  return {
-    text,
-    back: (ranges) =>
-      ranges.flatMap(
-        ([start, end]): Ranges =>
-          end > start ? [[starts[start] ?? 0, ends[end - 1] ?? original.length]] : [],
-      ),
-  };
+  const place = ([start, end]: Ranges[number]): Ranges[number] => [
+    starts[start] ?? 0,
+    ends[end - 1] ?? original.length,
+  ];
+  return { text, back: (ranges) => ranges.filter(([start, end]) => end > start).map(place) };
 }
 
 export function withoutColours(text: string): Decoded | null {
@@ -67,13 +51,13 @@ export function withoutColours(text: string): Decoded | null {
 export function unescaped(inside: string, quote: '"' | "'", hasBackslashes: boolean = true): Decoded | null {
   if (!hasBackslashes) return decode(inside, /""/g, () => '"');
   return decode(inside, ESCAPES[quote], ([, code, letter = '', doubled]) =>
-    code ? String.fromCharCode(Number.parseInt(code, 16)) : (doubled ?? NAMED[letter] ?? letter),
+    code ? String.fromCharCode(Number.parseInt(code, 16)) : (doubled ?? CONTROLS[letter] ?? letter),
   );
 }
 
 export function withoutUrlCodes(text: string): Decoded | null {
   return decode(text, URL_OR_HTML, ([, hex, name, number = '']) => {
-    if (name) return NAMED[name.toLowerCase()] ?? '';
+    if (name) return ENTITIES[name.toLowerCase()] ?? '';
     const code = hex ? Number.parseInt(hex, 16) : Number(number.replace(/^x/i, '0x'));
     return code === 32 ? ENCODED_SPACE : String.fromCharCode(code);
   });

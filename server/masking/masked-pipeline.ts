@@ -6,8 +6,7 @@ import type { Pipeline, Snapshot, Stage } from '../../shared/viewer/stage.ts';
 import { StageCache } from '../../shared/viewer/stage-cache.ts';
 import { MaskedStage } from './masked-stage.ts';
 import { Masker, type Rules } from './masker.ts';
-
-export { Reveal } from './reveal.ts';
+import { READS_SECRET } from './shapes.ts';
 
 /** A turn of masking, the rest before the next while there is more to do, and how long that outlasts the guests. */
 const MILLISECONDS = { turn: 10, rest: 20, unasked: 10_000 };
@@ -16,7 +15,7 @@ export class MaskedPipeline implements Pipeline {
   private readonly masked = new WeakMap<Stage, MaskedStage>();
   private readonly cache = new StageCache();
   private readonly masker: Masker;
-  private maskedScript: { original: ScriptState; masked: ScriptState } | undefined;
+  private readonly scripts = new WeakMap<ScriptState, ScriptState>();
   private isFresh = false;
   private isUnasked = (): boolean => true;
   private nextTurn: NodeJS.Timeout | undefined;
@@ -27,7 +26,7 @@ export class MaskedPipeline implements Pipeline {
     readonly rules: Rules,
     private readonly onCaughtUp: () => void,
   ) {
-    this.masker = new Masker(rules, []);
+    this.masker = new Masker(rules);
   }
 
   get stages(): MaskedStage[] {
@@ -41,16 +40,12 @@ export class MaskedPipeline implements Pipeline {
 
   get script(): ScriptState | null {
     const { script } = this.original;
-    if (script && script !== this.maskedScript?.original) {
-      const rows = script.rows.map((row) =>
-        row.line === null ? row : { ...row, text: this.masker.pipeline(row.text) },
-      );
-      this.maskedScript = {
-        original: script,
-        masked: { ...script, name: this.masker.text(script.name), rows },
-      };
-    }
-    return this.maskedScript?.masked ?? null;
+    if (!script || this.scripts.has(script)) return (script && this.scripts.get(script)) ?? null;
+    const rows = script.rows.map((row) =>
+      row.line ? { ...row, text: this.masker.freeText(row.text) } : row,
+    );
+    this.scripts.set(script, { ...script, name: this.masker.text(script.name), rows });
+    return this.script;
   }
 
   /** The original has news. Nothing is masked until a guest asks. */
@@ -76,17 +71,12 @@ export class MaskedPipeline implements Pipeline {
     const pipelines = rows?.map((row) => all.filter(({ id }) => row.stages.includes(id))) ?? [all];
     this.isFresh = true;
     this.cache.clear();
-    return pipelines.every((stages) =>
-      stages.every((stage, index) => {
-        stage.isReady = true;
-        return stage.work(
-          this.original.snapshotOf(stage.original),
-          stages.slice(0, index),
-          index === stages.length - 1,
-          isLate,
-        );
-      }),
-    );
+    return pipelines.every((stages) => {
+      const reader = stages.findLastIndex((stage) => READS_SECRET.test(stage.masker.place.command.text));
+      const work = (stage: MaskedStage, at: number): boolean =>
+        stage.work(this.original.snapshotOf(stage.original), at < reader, isLate, stages[at - 1]);
+      return stages.every(work);
+    });
   }
 
   private goOn(): void {

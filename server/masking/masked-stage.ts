@@ -1,121 +1,93 @@
 // A stage as guests and saved pages get it. Records are masked in order, a few at a time, and not shown before.
 import type { Fields } from '../../shared/formats/fields.ts';
 import type { EvenSample, Sample, Status } from '../../shared/status.ts';
-import type { Snapshot, Stage } from '../../shared/viewer/stage.ts';
-import type { KnownWords } from './known-words.ts';
-import { Masker, type Rules } from './masker.ts';
+import { NO_RECORDS, type Snapshot, type Stage } from '../../shared/viewer/stage.ts';
+import { type FileOpening, openingsFor } from '../records/file-opening.ts';
+import { CommandWords } from './command-words.ts';
+import { KnownWords } from './known-words.ts';
+import { maskedField, maskedStatus } from './masked-status.ts';
+import { Masker, type Place, type Rules } from './masker.ts';
+import { Origins } from './origins.ts';
 import { afterGap, type Context, START } from './secrets.ts';
-
-interface Done {
-  masked: Sample;
-  /** What it leaves to the next record. */
-  context: Context;
-}
 
 export class MaskedStage implements Stage {
   readonly id: string;
-  /** Whether the stages before it have been masked as far as they go. */
-  isReady = false;
   wantsValues = false;
-  private masker: Masker;
-  private basis = '';
+  masker: Masker;
+  private files: FileOpening[] | undefined;
+  private input: { from?: KnownWords; words?: KnownWords } | undefined;
+  private origins: Origins | undefined;
+  private countedEpoch = -1;
+  /** When any of this changes, it starts over. */
+  private basis: unknown[] = [];
   private epoch = 0;
-  private done = new WeakMap<Sample, Done>();
+  private done = new WeakMap<Sample, { masked: Sample; context: Context }>();
   private latest: Snapshot | undefined;
   private even: EvenSample | null = null;
 
   constructor(
     readonly original: Stage,
-    private readonly rules: Rules,
+    rules: Rules,
     private readonly originalFields: () => Fields | null,
   ) {
     this.id = original.id;
-    this.masker = new Masker(rules, []);
-  }
-
-  get words(): KnownWords {
-    return this.masker.words;
+    this.masker = new Masker(rules, { command: new CommandWords(original.status().command?.text ?? '') });
   }
 
   get feeds(): string | null {
-    const { feeds } = this.original;
-    return feeds && this.masker.text(feeds);
+    return this.original.feeds && this.masker.text(this.original.feeds);
   }
 
   /** Masks what there is time for. True once that is everything. */
-  work(snapshot: Snapshot, earlier: MaskedStage[], isLast: boolean, isLate: () => boolean): boolean {
-    const basis = JSON.stringify([
-      snapshot.epoch,
-      isLast,
-      earlier.map(({ id, epoch, words }) => [id, epoch, words.table !== null, words.hasSecretField]),
-    ]);
-    if (basis !== this.basis) {
-      this.masker = new Masker(
-        this.rules,
-        earlier.map(({ words }) => words),
-        isLast,
-      );
-      this.masker.noteCommand(snapshot.status.command?.text ?? '');
-      [this.basis, this.done, this.even] = [basis, new WeakMap(), null];
-      this.epoch++;
-    }
+  work(snapshot: Snapshot, isSecret: boolean, isLate: () => boolean, before?: MaskedStage): boolean {
     const { status, history, tail, waiting } = snapshot;
-    const { dialect } = status;
-    this.masker.noteDialect(dialect);
+    const newest = tail.filter(({ offset }) => offset < (waiting[0]?.offset ?? Number.POSITIVE_INFINITY));
     // A secret in binary data is spread over rows, where nothing could find it.
-    const all =
-      dialect?.format === 'binary'
-        ? []
-        : history.concat(
-            tail.filter(({ offset }) => offset < (waiting[0]?.offset ?? Number.POSITIVE_INFINITY)),
-            waiting,
-          );
+    const all = status.dialect?.format === 'binary' ? [] : history.concat(newest, waiting);
+    const { command, input, origins, isCounted } = this.placeAfter(before, snapshot);
+    if (origins && origins === this.origins && !origins.count(all, isLate)) return false;
+    const basis = [snapshot.epoch, input, input?.table, origins, origins?.version, isSecret];
+    if (basis.some((part, index) => part !== this.basis[index])) {
+      this.masker = new Masker(this.masker.rules, { command, input, origins, isCounted, isSecret });
+      [this.basis, this.done, this.even, this.epoch] = [basis, new WeakMap(), null, this.epoch + 1];
+      if (!origins && !(command.selects && input?.keys.size))
+        this.masker.words.noteHeader(status.dialect?.csv);
+    }
     const masked = this.mask(all, START, status, isLate);
-    const isDone = masked.length === all.length;
+    const [isDone, sent] = [masked.length === all.length, all.length - waiting.length];
+    const records = { history: masked.slice(0, history.length), tail: masked.slice(history.length, sent) };
+    const progress = { epoch: this.epoch, keepsAll: snapshot.keepsAll && isDone, isMasking: !isDone };
     this.latest = {
       ...snapshot,
-      epoch: this.epoch,
-      history: masked.slice(0, history.length),
-      tail: masked.slice(history.length, all.length - waiting.length),
-      waiting: isDone && all.length > 0 ? masked.slice(all.length - waiting.length) : [],
-      keepsAll: snapshot.keepsAll && isDone,
-      isMasking: !isDone,
-      searches: new Map(),
+      ...NO_RECORDS,
+      ...records,
+      ...progress,
+      waiting: isDone ? masked.slice(sent) : [],
     };
     const even = isDone && this.wantsValues ? this.original.evenSample() : null;
     if (!even) return isDone;
     // What the history has shown, such as a header, holds for these records too.
     const context = afterGap(this.done.get(all.at(-1) as Sample)?.context ?? START);
     const samples = this.mask(even.samples, context, status, isLate);
-    if (samples.length === even.samples.length && samples.at(-1) !== this.even?.samples.at(-1))
-      this.even = { ...even, samples };
-    return samples.length === even.samples.length;
+    const isAll = samples.length === even.samples.length;
+    if (isAll && samples.at(-1) !== this.even?.samples.at(-1)) this.even = { ...even, samples };
+    return isAll;
   }
 
   status(): Status {
-    return this.masker.status(this.original.status(), this.isReady);
+    return maskedStatus(this.masker, this.original.status(), this.epoch > 0);
   }
 
   snapshot(): Snapshot {
-    const nothing = {
-      lengths: [],
-      epoch: 0,
-      history: [],
-      tail: [],
-      waiting: [],
-      keepsAll: false,
-      isMasking: true,
-      searches: new Map(),
-    };
     const { latest } = this;
-    return latest
-      ? { ...latest, status: this.masker.status(latest.status, this.isReady) }
-      : { ...nothing, status: this.status() };
+    if (latest) return { ...latest, status: maskedStatus(this.masker, latest.status, true) };
+    return { ...NO_RECORDS, lengths: [], epoch: 0, keepsAll: false, isMasking: true, status: this.status() };
   }
 
   fields(): Fields | null {
-    const fields = this.isReady ? this.originalFields() : null;
-    return fields && this.masker.fields(fields, this.original.status().dialect);
+    const all = this.latest?.isMasking === false ? this.originalFields() : null;
+    const { dialect } = this.original.status();
+    return all && { ...all, fields: all.fields.map((one, at) => maskedField(this.masker, one, at, dialect)) };
   }
 
   evenSample(): EvenSample | null {
@@ -123,24 +95,43 @@ export class MaskedStage implements Stage {
     return this.even;
   }
 
+  /** Lines that were only selected are judged as they were before, unless their secrets needed the lines around them. */
+  private placeAfter(before: MaskedStage | undefined, { status, epoch }: Snapshot): Place {
+    const { command } = this.masker.place;
+    const input = this.inputFrom(before?.masker.words, status);
+    const earlier = command.selects ? before?.masker.place : undefined;
+    const isCounted = earlier?.isCounted || (command.selects && /^\S*uniq -c/.test(command.text));
+    if (earlier?.origins || !input?.hasSecret || (command.selects && !input.needsContext))
+      return { command, input, origins: earlier?.origins, isCounted };
+    if (this.origins?.input !== input || epoch !== this.countedEpoch)
+      [this.origins, this.countedEpoch] = [new Origins(input, command, status.dialect), epoch];
+    return { command, input, origins: this.origins, isCounted };
+  }
+
+  /** What the stage before it has shown, with the files that its command names. */
+  private inputFrom(from: KnownWords | undefined, { command }: Status): KnownWords | undefined {
+    if (this.input && this.input.from === from) return this.input.words;
+    const { namesSecret } = this.masker.place.command;
+    this.files ??= command ? openingsFor(command) : [];
+    const words = from ?? (this.files.length > 0 || namesSecret ? new KnownWords() : undefined);
+    if (words && namesSecret) words.hasSecret = true;
+    for (const file of this.files) words?.learnFile(file);
+    this.input = { from, words };
+    return words;
+  }
+
   /** The first of them, as many as there is time for. */
-  private mask(
-    samples: readonly Sample[],
-    first: Context,
-    { dialect }: Status,
-    isLate: () => boolean,
-  ): Sample[] {
+  private mask(samples: readonly Sample[], first: Context, status: Status, isLate: () => boolean): Sample[] {
     const masked: Sample[] = [];
-    let [context, before]: [Context, Sample | undefined] = [first, undefined];
-    for (const sample of samples) {
-      let done = this.done.get(sample);
-      if (!done && isLate()) break;
-      const follows = sample.follows === (before?.offset ?? -1) || sample.line === (before?.line ?? 0) + 1;
-      done ??= this.masker.sample(sample, follows ? context : afterGap(context), dialect);
+    let context = first;
+    for (const [index, sample] of samples.entries()) {
+      const { offset = -1, line = 0 } = samples[index - 1] ?? {};
+      if (!this.done.has(sample) && isLate()) break;
+      if (sample.follows !== offset && sample.line !== line + 1) context = afterGap(context);
+      const done = this.done.get(sample) ?? this.masker.sample(sample, context, status.dialect);
       this.done.set(sample, done);
       masked.push(done.masked);
       context = done.context;
-      before = sample;
     }
     return masked;
   }

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compilePattern } from '../../shared/filters/pattern.ts';
 import { MaskedStage } from './masked-stage.ts';
+import { maskedField } from './masked-status.ts';
 import { Masker } from './masker.ts';
 import { Reveal } from './reveal.ts';
 import { START } from './secrets.ts';
@@ -17,7 +18,7 @@ const sampleOf = (text, line = 1) => ({
 });
 
 function masked(text, patterns = []) {
-  const { masked } = new Masker({ patterns, reveal: null }, []).sample(sampleOf(text), START, null);
+  const { masked } = new Masker({ patterns, reveal: null }).sample(sampleOf(text), START, null);
   expect(Buffer.from(masked.raw, 'latin1').toString()).toBe(masked.text);
   return masked.text.replaceAll('••••••', '#');
 }
@@ -35,9 +36,8 @@ test('--redact patterns add to the rest, and what a costly one cannot search is 
 
 test("a secret field's numbers and the names under it are hidden", () => {
   const field = (name) => ({ name, path: name.split('.'), range: [1, 2], percentiles: [1, 2, 2] });
-  const { fields } = new Masker(NO_RULES, []).fields(
-    { fields: ['pin_token', 'secrets.abc', 'env.value', 'id'].map(field) },
-    null,
+  const fields = ['pin_token', 'secrets.abc', 'env.value', 'id'].map((name, column) =>
+    maskedField(new Masker(NO_RULES), field(name), column, null),
   );
   const hidden = { range: null, percentiles: null };
   expect(fields).toEqual([
@@ -51,10 +51,10 @@ test("a secret field's numbers and the names under it are hidden", () => {
 test('what there was no time to mask is not shown, and masking goes on from there', () => {
   const history = ['secret:', '  one', '  two', 'next'].map((text, index) => sampleOf(text, index + 1));
   const snapshot = { status: { dialect: null, flow: {} }, history, tail: [], waiting: [], keepsAll: true };
-  const stage = new MaskedStage({ id: 'a' }, NO_RULES, () => null);
+  const stage = new MaskedStage({ id: 'a', status: () => snapshot.status }, NO_RULES, () => null);
   const turn = (records) => {
     let left = records;
-    const isDone = stage.work(snapshot, [], true, () => left-- === 0);
+    const isDone = stage.work(snapshot, false, () => left-- === 0);
     return [isDone, stage.snapshot().keepsAll, ...stage.snapshot().history.map(({ text }) => text)];
   };
   expect(turn(2)).toEqual([false, false, 'secret:', '  ••••••']);
@@ -81,7 +81,7 @@ test('under --reveal, a record keeps the named values and no others, wherever it
   fc.assert(
     fc.property(forms, value, value, fc.nat(), ([dialect, record], one, other, place) => {
       const shown = (text) =>
-        new Masker({ patterns: [], reveal: new Reveal(['level']) }, []).sample(sampleOf(text), START, dialect)
+        new Masker({ patterns: [], reveal: new Reveal(['level']) }).sample(sampleOf(text), START, dialect)
           .masked.text;
       const whole = record(one, other);
       expect(shown(whole)).toContain('info');

@@ -1,20 +1,11 @@
 // Finds the values that have a secret name, in whatever syntax: JSON, YAML, XML, logfmt, a query, a command line.
 // It reads a text once, from left to right, and goes on behind each value that it has hidden.
-import type { Ranges } from '../../shared/formats/highlight.ts';
+import { type Ranges, shifted } from '../../shared/formats/highlight.ts';
 import { closingQuote } from '../../shared/formats/quotes.ts';
 import { unescaped } from './decoding.ts';
 import { HINT, isHeaderName, isValueName, secrecyOf } from './names.ts';
-import {
-  bare,
-  block,
-  brackets,
-  type Extent,
-  matchAt,
-  type Open,
-  resume,
-  type Syntax,
-  until,
-} from './value-ends.ts';
+import type { Extent, Open, Syntax } from './value-ends.ts';
+import { bare, block, brackets, matchAt, resume, until } from './value-ends.ts';
 
 /** What one line leaves to the next. */
 export interface Carry {
@@ -26,12 +17,8 @@ export interface Carry {
 /** Looks into a string that has been decoded. */
 export type Inner = (text: string) => Ranges;
 
-interface Name {
-  text: string;
-  /** With its quotes. */
-  start: number;
-  end: number;
-}
+/** Its place includes its quotes. */
+type Name = { text: string; start: number; end: number };
 
 /** What stands between two brackets, or in one tag. */
 interface Group {
@@ -51,11 +38,20 @@ const OPENING =
   /(?:[a-z]{1,2}|Some\(|\(string\) \(len=\d+\) |string\(\d+\) |!{1,2}\w{1,10} )?("""|'''|\\{1,16}["']|["'`])/y;
 const BLOCK_MARK = /(?:[|>][-+\d]{0,2}|&\w+|!{1,2}\w+ ?\|?)?[ \t\r]*(?: #.*)?(?:\n|$)/y;
 const HEREDOC = /<<[-~]?["']?(\w+)["']?[ \t\r]*(?:\n|$)/y;
-/** What follows `token: ` in an error message, where it is the cause and not the token. */
-const CAUSE =
-  /(?:connection|context|exit|no|not|invalid|unexpected|expired|missing|failed|permission|timeout|timed|unable|cannot|could|error|dial|open) [a-z/]/iy;
+/** Where a secret's name has no secret after it, by an example. A NUL stands before the name. */
+export const NO_VALUE = {
+  "Unexpected token '<'": /[Uu]nexpected \0/,
+  '--- PASS: TestToken PWD=/root': /\0PASS:|\0(?:OLD)?PWD=\//,
+  'passwd: password updated': /\0passwd: [a-z]+ [a-z]/,
+  'POST /oauth/token: 200': /\/\0[\w.-]+:(?!\S)/,
+  'no token: connection refused':
+    /(?<!export|set)(?<=[a-z]) \0[\w.-]+: (?:connection|context|exit|not?|invalid|unexpected|expired|missing|failed|permission|timeout|timed|unable|cannot|could|error|dial|open) [a-z/]/,
+  'secret "web-tls" not found':
+    /\0[Ss]ecrets? \\?"[a-z\d./-]+\\?" (?:not|already|is|was|does|in|deleted|created)\b/,
+};
 const TAG_REST = /(?:\s[^<>]{0,400})?>/y;
 const AFTER_COMMA = /\s{0,80},\s{0,80}(?=b?["'\d])/y;
+const LAST_IN_PAIR = /b?(?:"[^"]{0,4000}"|'[^']{0,4000}'|\d+)\s*[\])]/y;
 const AFTER_SPACE = /(?: (?:is|was|to))?[ \t\u00a0]{1,20}(?=\S)/y;
 const MIXED_WORD = /(?=[^\s\d]{0,80}\d)(?=[^\sa-z]{0,80}[a-z])\w[^\s=:]{5,80}(?![^\s,;])/iy;
 const NAMES_A_PAIR = /(?:name|key|header|field|param|variable|\bk)\\?["']?\s{0,4}(?:=>|[:=>])\s{0,4}$/i;
@@ -64,7 +60,6 @@ const STARTS_LINE = /(?:^|\n)([ \t]*(?:- +)*)(?:[<>*] |export |set )?$/;
 class Reader {
   readonly ranges: Ranges = [];
   open: Open | undefined;
-  expectsValue = false;
   private at = 0;
   private readonly groups: Group[];
   /** The quotes that are known not to be closed any more. */
@@ -87,19 +82,14 @@ class Reader {
       if (token === '"' || token === "'") this.string(match.index, token);
       else if ('[{('.includes(token)) groups.push({ hasSecretName: false });
       else if (']})'.includes(token) && groups.length > 1) groups.pop();
-      else if (
-        ']})'.includes(token) ||
-        token.endsWith(' ') ||
-        (token === '<' && !matchAt(/val|desc|string/iy, text, this.at))
-      )
+      else if (/[\]}) ]$/.test(token) || (token === '<' && !matchAt(/val|desc|string/iy, text, this.at)))
         groups[groups.length - 1] = { hasSecretName: false };
       else this.name({ text: token, start: match.index, end: this.at });
       if (groups.length > MAX_GROUPS) groups.shift();
     }
-    this.expectsValue = this.group.hasSecretName;
   }
 
-  private get group(): Group {
+  get group(): Group {
     return this.groups.at(-1) as Group;
   }
 
@@ -117,12 +107,8 @@ class Reader {
   private string(start: number, quote: '"' | "'"): void {
     const { text, inner } = this;
     // An apostrophe or an inch mark opens nothing, and nor does the quote of a string that was not decoded.
-    if (
-      !inner ||
-      /(?:\w\w|[^\Wbur]|\\)$/.test(text.slice(Math.max(0, start - 2), start)) ||
-      this.unclosed.includes(quote)
-    )
-      return;
+    const opensNothing = /(?:\w\w|[^\Wbur]|\\)$/.test(text.slice(Math.max(0, start - 2), start));
+    if (!inner || opensNothing || this.unclosed.includes(quote)) return;
     // In a table's cell, a backslash is no escape.
     const hasBackslashes = quote === "'" || !matchAt(/[^"\\]{1,400}""/y, text, start + 1);
     const closed = closingQuote(text, start + 1, quote, hasBackslashes);
@@ -137,16 +123,16 @@ class Reader {
     if (/^[^=:"'{]*$/.test(content)) this.name({ text: content, start, end: this.at });
     if (!decoded && !HINT.test(content)) return;
     const found = inner(content);
-    for (const [from, to] of decoded?.back(found) ?? found)
-      this.ranges.push([start + 1 + from, start + 1 + to]);
+    this.take({ ranges: shifted(decoded?.back(found) ?? found, start + 1), end: 0 });
   }
 
   private name(name: Name): void {
     const { group } = this;
     const secrecy = name.text.split(' ', 5).length < 5 ? secrecyOf(name.text) : null;
-    if (secrecy && /unexpected $/i.test(this.before(name))) return;
-    if (secrecy && (this.valueOf(name, secrecy === 'weak') || this.valueBeside(name, secrecy === 'weak')))
-      return;
+    const around = secrecy && `${this.before(name)}\0${this.text.slice(name.start, name.end + BEFORE)}`;
+    if (around && Object.values(NO_VALUE).some((pattern) => pattern.test(around))) return;
+    const isWeak = secrecy === 'weak';
+    if (secrecy && (this.valueOf(name, isWeak) || this.valueBeside(name, isWeak))) return;
     if (secrecy && NAMES_A_PAIR.test(this.before(name))) {
       group.hasSecretName = !group.value || !this.valueOf(group.value, false);
       group.value = undefined;
@@ -161,8 +147,7 @@ class Reader {
   private content(name: Name): void {
     const { text } = this;
     if (matchAt(/>[^<]/y, text, name.end)) this.take({ ...until(text, name.end + 1, '<'), open: undefined });
-    else if (this.before(name).endsWith('form-data; name='))
-      this.take(block(text, name.end, { kind: 'block', indent: 0, isBegun: false, isWeak: false }));
+    else if (this.before(name).endsWith('form-data; name=')) this.take(block(text, name.end, 0, false));
   }
 
   /** A value after a separator, or in a tag. False if the name has none. */
@@ -172,58 +157,34 @@ class Reader {
     const tag = /<([\w.-]+:)?$/.exec(before);
     const rest = tag && matchAt(TAG_REST, text, name.end)?.[0];
     if (rest?.endsWith('/>') || rest?.includes('value=')) this.group.hasSecretName = true;
-    if (rest)
-      return (
-        !rest.endsWith('/>') &&
-        this.element(name, `</${tag?.[1] ?? ''}${name.text}`, name.end + rest.length, before)
-      );
+    const closer = `</${tag?.[1] ?? ''}${name.text}`;
+    if (rest) return !rest.endsWith('/>') && this.element(name, closer, name.end + rest.length, before);
     const [separator, spaceBefore, sign, spaceAfter] = matchAt(SEPARATOR, text, name.end) ?? [];
     if (separator === undefined) return false;
     const from = name.end + separator.length;
-    // A test's verdict, the shell's directory, and a route in a log.
-    const isPath =
-      (/^(?:OLD)?PWD$/.test(name.text) && text[from] === '/') || (sign === ':' && before.endsWith('/'));
-    if (isPath || (name.text === 'PASS' && sign === ':')) return false;
     const lineStart = STARTS_LINE.exec(before);
-    if (!lineStart && separator === ': ' && /[a-z] $/.test(before) && matchAt(CAUSE, text, from))
-      return false;
     const mark = matchAt(BLOCK_MARK, text, from)?.[0];
     if (mark !== undefined && (sign !== '=' || spaceBefore !== '')) {
       const indent = lineStart?.[1]?.length ?? /(?:^|\n)([ \t]*)[^\n]*$/.exec(before)?.[1]?.length ?? 0;
       const next = from + mark.length;
       if (this.groups.length > 1 && next < text.length)
         return this.value(next + (matchAt(/\s*/y, text, next)?.[0].length ?? 0), 'words', isWeak, false);
-      return this.take(block(text, next, { kind: 'block', indent, isBegun: false, isWeak }));
+      return this.take(block(text, next, indent, isWeak));
     }
     const isSpaced = spaceAfter !== '' && (sign !== '=' || spaceBefore !== '');
     if (!isSpaced && spaceAfter !== '' && matchAt(/[\w.-]{1,40}=/y, text, from)) return true;
-    const syntax = this.syntaxOf(name, before, lineStart !== null, isSpaced);
+    const syntax = this.syntaxOf(name, before, isSpaced);
     this.value(from, syntax, isWeak, lineStart !== null && (isSpaced || syntax === 'variable'));
     // In YAML, a plain value may be folded over the lines below.
-    if (
-      lineStart &&
-      sign === ':' &&
-      this.groups.length === 1 &&
-      !this.open &&
-      /^[\r\n]?$/.test(text.charAt(this.at))
-    )
-      this.take(
-        block(text, Math.min(text.length, this.at + 1), {
-          kind: 'block',
-          indent: (lineStart[1]?.length ?? 0) + 1,
-          isBegun: true,
-          isWeak,
-        }),
-      );
+    const mayFold =
+      sign === ':' && this.groups.length === 1 && !this.open && /^[\r\n]?$/.test(text.charAt(this.at));
+    const below = Math.min(text.length, this.at + 1);
+    if (lineStart && mayFold) this.take(block(text, below, (lineStart[1]?.length ?? 0) + 1, isWeak, true));
     return true;
   }
 
-  private syntaxOf(
-    { text: name, end }: Name,
-    before: string,
-    startsLine: boolean,
-    isSpaced: boolean,
-  ): Syntax {
+  private syntaxOf({ text: name, end }: Name, before: string, isSpaced: boolean): Syntax {
+    const startsLine = STARTS_LINE.test(before);
     if (/["']/.test(this.text.charAt(end - 1)) && this.groups.length > 1) return 'word';
     if (isSpaced) return isHeaderName(name) || (startsLine && this.groups.length === 1) ? 'line' : 'words';
     if (/[?&]$/.test(before)) return 'query';
@@ -240,18 +201,11 @@ class Reader {
     const gap = comma || matchAt(AFTER_SPACE, text, name.end)?.[0];
     const from = name.end + (gap?.length ?? 0);
     if (!gap || matchAt(/["']?-/y, text, from) || NAMES_A_PAIR.test(before)) return false;
-    const isPair =
-      /[[(]\s*b?$/.test(before) && matchAt(/b?(?:"[^"]{0,4000}"|'[^']{0,4000}'|\d+)\s*[\])]/y, text, from);
-    const isValue = comma
-      ? isPair ||
-        isHeaderName(name.text) ||
-        (/[[(]\s*b?$/.test(before) && name.text === name.text.toUpperCase())
-      : !isWeak &&
-        !before.endsWith('/') &&
-        (matchAt(OPENING, text, from) ||
-          matchAt(MIXED_WORD, text, from) ||
-          /(?:login \S+|^ENV) $/.test(before) ||
-          name.text === 'requirepass');
+    const isFirst = /[[(]\s*b?$/.test(before);
+    const isPair = isFirst && (matchAt(LAST_IN_PAIR, text, from) || name.text === name.text.toUpperCase());
+    const isPrompted = /(?:login \S+|^ENV) $/.test(before) || name.text === 'requirepass';
+    const isMarked = isPrompted || matchAt(OPENING, text, from) || matchAt(MIXED_WORD, text, from);
+    const isValue = comma ? isPair || isHeaderName(name.text) : !isWeak && !before.endsWith('/') && isMarked;
     return Boolean(isFlag || isValue) && this.value(from, 'word', isWeak, false);
   }
 
@@ -260,11 +214,8 @@ class Reader {
     const extent = until(this.text, from, closer);
     const isHarmless =
       secrecyOf(name.text) === 'weak' && /^\d*$/.test(this.text.slice(...(extent.ranges[0] ?? [])));
-    return this.take({
-      ...extent,
-      ranges: isHarmless ? [] : extent.ranges,
-      open: /^\s*<[\w.:-]*$/.test(before) ? extent.open : undefined,
-    });
+    const open = /^\s*<[\w.:-]*$/.test(before) ? extent.open : undefined;
+    return this.take({ ...extent, ranges: isHarmless ? [] : extent.ranges, open });
   }
 
   /** In a log, a value that is never closed was more likely cut than continued. */
@@ -273,16 +224,12 @@ class Reader {
     const isInBrackets = this.groups.length > 1;
     const heredoc = matchAt(HEREDOC, text, from);
     if (heredoc) return this.take(until(text, from + heredoc[0].length, heredoc[1] ?? ''));
-    const [opening, quote] = matchAt(OPENING, text, from) ?? [];
+    const [opening = '', quote] = matchAt(OPENING, text, from) ?? [];
     if (!quote && !/[[{(]/.test(text.charAt(from)))
       return this.take(bare(text, from, syntax, isInBrackets, isWeak));
-    const extent = quote
-      ? until(text, from + (opening?.length ?? 0), quote)
-      : brackets(text, from, 0, isWeak);
-    this.take({
-      ...extent,
-      open: mayGoOn || (!quote && /[[{(,]$/.test(text.trimEnd())) ? extent.open : undefined,
-    });
+    const extent = quote ? until(text, from + opening.length, quote) : brackets(text, from, 0, isWeak);
+    const isContinued = mayGoOn || (!quote && /[[{(,]$/.test(text.trimEnd()));
+    this.take({ ...extent, open: isContinued ? extent.open : undefined });
     // A diff has the old value and then the new.
     const arrow = quote && matchAt(/ [-=]> (?=")/y, text, extent.end)?.[0];
     if (arrow) return this.take(until(text, extent.end + arrow.length + 1, '"'));
@@ -293,16 +240,12 @@ class Reader {
 }
 
 /** Without `inner`, strings are read as they stand. */
-export function namedValues(
-  text: string,
-  inner: Inner | null,
-  carry: Carry,
-): { ranges: Ranges; carry: Carry } {
+export function namedValues(text: string, inner: Inner | null, carry: Carry): Carry & { ranges: Ranges } {
   if (!carry.open && !carry.expectsValue && !HINT.test(text) && !/\\u|\\"/.test(text))
-    return { ranges: [], carry };
+    return { ranges: [], expectsValue: false };
   const reader = new Reader(text, inner, carry);
   reader.read();
   // A pair goes on over lines only where each has one member.
-  const expectsValue = reader.expectsValue && !/=/.test(text) && text.split(/[,{]/, 3).length < 3;
-  return { ranges: reader.ranges, carry: { open: reader.open, expectsValue } };
+  const expectsValue = reader.group.hasSecretName && !/=/.test(text) && text.split(/[,{]/, 3).length < 3;
+  return { ranges: reader.ranges, open: reader.open, expectsValue };
 }

@@ -5,7 +5,7 @@ export type Secrecy = 'strong' | 'weak' | null;
 
 /** Every secret name has one of these in it, which spares most text a closer look. */
 export const HINT =
-  /pass|pw|secret|token|auth|cred|cookie|key|sess|sid|jwt|otp|cv[cv]|pin|salt|bearer|mnemonic|stringdata/i;
+  /pass|pw|secret|token|auth|cred|cookie|key|sess|sid|jwt|otp|cv[cv]|pin|salt|bearer|mnemonic|stringdata|ssn|social|national|tax|card|iban|nino|aadhaa?r|cpf|bsn|dni|pesel|nummer|nhs/i;
 
 const MAX_NAME = 200;
 const WORD = /[A-Z]+(?![a-z])|[A-Z]?[a-z]+/g;
@@ -15,6 +15,9 @@ const STRONG =
 /** Only as its last word. */
 const LAST =
   /^(?:(?:db|user|admin|root|store|key|require|ssh)?pass|(?:db|user)?pwd?|(?:basic|master)?auth|t?otp|cv[cv]|pin|salt|bearer|sid)$/;
+/** National ids and accounts, by all of a name's words together. */
+const PERSONAL =
+  /(?:ssn|socialsecurity|national(?:id\w*|insurance)|passport|tax(?:payer)?id|creditcard|card(?=n)|iban|nino|aadhaa?r|cpf|bsn|dni|pesel|personnummer|nhs(?=n))(?:number|num|no)?$/;
 const AFTER_AUTH = /^(?:header|code|data|string|info)$/;
 /** A last word that makes it a fact about a secret, or a file of source code. */
 const ABOUT =
@@ -28,7 +31,8 @@ export function secrecyOf(name: string): Secrecy {
   const words = (name.match(WORD) ?? []).map((word) => word.toLowerCase());
   const [last = '', before] = [words.at(-1), words.at(-2)];
   if (words.length > 1 && ABOUT.test(last)) return null;
-  if (name === 'stringData') return 'strong';
+  if (name === 'stringData' || words.some((_, at) => PERSONAL.exec(words.slice(at).join(''))?.index === 0))
+    return 'strong';
   if (last === 'id') return /^(?:session|sess|secret)$/.test(before ?? '') ? 'strong' : null;
   const isKey = words.some(
     (word, index) => /^keys?$/.test(word) && index > 0 && !OPEN_KEY.test(words[index - 1] ?? ''),

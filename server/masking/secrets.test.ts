@@ -1,7 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { hide, merged } from './hiding.ts';
+import { merged } from '../../shared/formats/highlight.ts';
+import { hide } from './hiding.ts';
+import { NO_VALUE } from './named-values.ts';
 import { afterGap, START, secretsIn } from './secrets.ts';
+import { SHAPES } from './shapes.ts';
 
 const table = (names, delimiter = ',') => ({
   format: 'csv',
@@ -14,7 +17,9 @@ function masked(lines, dialect = null) {
   return lines.flatMap((line) => {
     const found = line === null ? { context: afterGap(context) } : secretsIn(line, context, dialect);
     context = found.context;
-    return line === null ? [] : hide(line, merged(found.ranges)).replaceAll('••••••', '#');
+    return line === null
+      ? []
+      : hide(line, merged([...found.ranges, ...found.guessed])).replaceAll('••••••', '#');
   });
 }
 
@@ -242,6 +247,36 @@ INSERT INTO users VALUES
 (3,'c')
 `),
 )('%j', (marked) => expectMasks(marked));
+
+test.for([...Object.keys(SHAPES), ...Object.keys(NO_VALUE)])('the example %s', (marked) =>
+  expectMasks(marked),
+);
+
+test.for(
+  cases(`
++ sqlplus -s report/«4Qwb8Dwk7xTz»@orcl @report.sql
+POST https://chat.example/api/webhooks/1122334455/«1CiAhzCue7pBenQtYh5Xj8TP» 204
+db:5432:shop:app:«xqZKm4bV3Ay7»
+seed «jbswy3dpehpk3pxpq7zt» of «q7Zt0VbN4x/KpW2sLhY9+dRfUj3GmC8aEoT1iXnB6vHy==»
+{"ssn":"«078-05-1120»","passport_no":"«X1234567»","card":«4242424242424242»,"email":"ann@example.org"}
+pay «DE89370400440532013000» with «3782 822463 10005»
+secret "web-tls" not found
+passwd: password updated successfully
+commit 1469842b4307d36cccb487dc989f21016daadbcc of 3f2b8c1e-9d4a-4e7b-8a55-0c6d2f1e7b90 in HttpClient5RetryHandler
+pod/web-7d9f8b6c5d-x2k4q on IPv4Network {"request_id":"1CiAhzCue7pBenQt","orderId":4242424242424242}
+not a card 4242424242424241, nor an account DE89370400440532013001
+`),
+)('by its look: %s', (marked) => expectMasks(marked));
+
+test('nearly every random word of 12 letters and digits is masked', () => {
+  const words = fc.sample(
+    fc.noBias(
+      fc.string({ unit: fc.constantFrom(...KEY_LINE.replace(/\W/g, '')), minLength: 12, maxLength: 12 }),
+    ),
+    1000,
+  );
+  expect(masked(words).filter((shown) => shown !== '#').length).toBeLessThan(30);
+});
 
 test('a column is masked by its name, and so is any cell that it may have slid to', () => {
   expectMasks(

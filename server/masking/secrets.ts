@@ -1,13 +1,13 @@
 // Finds the secrets in a record: it decodes, then follows the structure, and knows what the record before left open.
-import { splitCells } from '../../shared/formats/csv-cells.ts';
+import { cellPlaces, splitCells } from '../../shared/formats/csv-cells.ts';
 import type { CsvShape, Dialect } from '../../shared/formats/dialect.ts';
-import type { Ranges } from '../../shared/formats/highlight.ts';
-import { cellPlaces, csvTable, headedBy, rowRanges, settingRanges, type Table } from './columns.ts';
+import { type Ranges, shifted } from '../../shared/formats/highlight.ts';
+import { csvTable, headedBy, rowRanges, settingRanges, type Table } from './columns.ts';
 import { unescaped, withoutColours, withoutUrlCodes } from './decoding.ts';
-import { type DataIndent, dataRanges } from './kubernetes-secrets.ts';
 import { type Carry, namedValues } from './named-values.ts';
 import { HINT } from './names.ts';
-import { type KeyState, keyRanges, keyStateAfterGap, NO_KEY } from './private-keys.ts';
+import { type KeyBlock, keyRanges } from './private-keys.ts';
+import { followsIdName, randomRanges } from './random-words.ts';
 import { shapeRanges } from './shapes.ts';
 import { NO_SQL, type SqlState, sqlRanges } from './sql.ts';
 
@@ -22,35 +22,23 @@ const NO_BLOCK = /^\s+(?:at |File "|\d+\s)/;
 export interface Context {
   carry: Carry;
   sql: SqlState;
-  key: KeyState;
-  dataIndent: DataIndent;
+  key: KeyBlock;
   table: Table | null;
   /** Records were left out, so an indented line may be under any key. */
   isLost: boolean;
   lines: number;
 }
 
-const NO_CARRY: Carry = { expectsValue: false };
-export const START: Context = {
-  carry: NO_CARRY,
-  sql: NO_SQL,
-  key: NO_KEY,
-  dataIndent: null,
-  table: null,
-  isLost: false,
-  lines: 0,
-};
+export type Found = { ranges: Ranges; guessed: Ranges; context: Context };
 
-export function afterGap(context: Context): Context {
-  const { carry, sql, key } = context;
-  return {
-    ...context,
-    carry: { expectsValue: false, open: carry.open?.kind === 'block' ? carry.open : undefined },
-    sql: { tables: sql.tables, rows: sql.rows && { ...sql.rows, depth: 0 } },
-    key: keyStateAfterGap(key),
-    isLost: true,
-    lines: context.lines + EARLY_LINES,
-  };
+const NO_CARRY: Carry = { expectsValue: false };
+const NOTHING_OPEN = { carry: NO_CARRY, sql: NO_SQL, key: null };
+export const START: Context = { ...NOTHING_OPEN, table: null, isLost: false, lines: 0 };
+
+export function afterGap({ carry: { open }, sql: { tables, rows }, table, lines }: Context): Context {
+  const carry = { expectsValue: false, open: open?.kind === 'block' ? open : undefined };
+  const sql = { tables, rows: rows && { ...rows, depth: 0 } };
+  return { carry, sql, key: null, table, isLost: true, lines: lines + EARLY_LINES };
 }
 
 function inString(depth: number): ((text: string) => Ranges) | null {
@@ -58,54 +46,42 @@ function inString(depth: number): ((text: string) => Ranges) | null {
   return (sent) => {
     const plain = withoutColours(sent);
     const text = plain?.text ?? sent;
-    const ranges = [
-      ...namedValues(text, inString(depth + 1), NO_CARRY).ranges,
-      ...shapeRanges(text),
-      ...dataRanges(text, null).ranges,
-      ...sqlRanges(text, NO_SQL).ranges,
-    ];
+    const named = namedValues(text, inString(depth + 1), NO_CARRY);
+    const ranges = [named.ranges, shapeRanges(text), sqlRanges(text, NO_SQL).ranges].flat();
     return plain?.back(ranges) ?? ranges;
   };
 }
 
 function inUrls(text: string, depth: number = 0): Ranges {
   const decoded = depth < MAX_DEPTH.urls ? withoutUrlCodes(text) : null;
-  return decoded
-    ? decoded.back([...(inString(1)?.(decoded.text) ?? []), ...inUrls(decoded.text, depth + 1)])
-    : [];
+  return decoded?.back([...(inString(1)?.(decoded.text) ?? []), ...inUrls(decoded.text, depth + 1)]) ?? [];
 }
 
 /** For a text that stands alone, such as a name or a cell. */
 export function secretsInText(text: string): Ranges {
-  return [...(inString(0)?.(text) ?? []), ...inUrls(text), ...keyRanges(text, NO_KEY).ranges];
+  return [inString(0)?.(text) ?? [], inUrls(text), keyRanges(text, null).ranges, randomRanges(text)].flat();
 }
 
-/** A value ends with its cell. */
+/** A value ends with its cell, and a column of ids may look random. */
 function inCells(row: string, csv: CsvShape): Ranges {
-  if (!HINT.test(row) && !row.includes('\\u')) return [];
-  return cellPlaces(splitCells(row, csv), csv).flatMap(([start, end]) => {
+  const hasBackslashes = csv.quotes === 'backslash';
+  return cellPlaces(splitCells(row, csv), csv).flatMap(([start, end], column) => {
     const cell = row.slice(start, end);
-    const decoded =
-      cell.includes('""') || csv.quotes === 'backslash'
-        ? unescaped(cell, '"', csv.quotes === 'backslash')
-        : null;
+    const decoded = cell.includes('""') || hasBackslashes ? unescaped(cell, '"', hasBackslashes) : null;
+    const byLook = followsIdName(csv.names?.[column] ?? '') ? [] : randomRanges(cell);
     const found = HINT.test(cell) || cell.includes('\\u') ? secretsInText(decoded?.text ?? cell) : [];
-    return (decoded?.back(found) ?? found).map(([from, to]): Ranges[number] => [start + from, start + to]);
+    return shifted([...byLook, ...(decoded?.back(found) ?? found)], start);
   });
 }
 
-function inTable(
-  line: string,
-  { table, lines }: Context,
-  csv: CsvShape | null,
-): { ranges: Ranges; table: Table | null } {
-  const own = csv?.names ? csvTable(csv) : table;
+function inTable(line: string, { table, lines }: Context, csv: CsvShape | null): [Ranges, Table | null] {
+  const own = (csv?.names && csvTable(csv)) || table;
   const row = own && rowRanges(line, own, csv);
   const headed = csv?.names || row ? null : headedBy(line, lines < EARLY_LINES);
   // The header `password,role` is no setting, but `password | hunter2` is.
   const isHeader = headed?.names.every((name) => /^[\p{L} _]*$/u.test(name)) && !line.includes(' | ');
   const ranges = [...(row ?? []), ...(isHeader ? [] : settingRanges(line, csv))];
-  return { ranges, table: headed || (row || own?.isWholeStream ? own : null) };
+  return [ranges, headed || (row || own?.isWholeStream ? own : null)];
 }
 
 function whileLost(line: string): Ranges | null {
@@ -113,42 +89,23 @@ function whileLost(line: string): Ranges | null {
   return lead === undefined ? null : NO_BLOCK.test(line) ? [] : [[lead.length, line.length]];
 }
 
-/** In no order, and they may overlap. `text` has no colour codes. */
-export function secretsIn(
-  text: string,
-  before: Context,
-  dialect: Dialect | null,
-): { ranges: Ranges; context: Context } {
+/** In no order, and they may overlap. `guessed` are hidden only for want of context. `text` has no colour codes. */
+export function secretsIn(text: string, before: Context, dialect: Dialect | null): Found {
   const { csv = null, json = null } = dialect ?? {};
   // A record of JSON, or a row under a header, is whole in itself.
   const isLine = !json && !csv?.names;
   const key = keyRanges(text, before.key);
-  const named = csv?.names
-    ? { ranges: inCells(text, csv), carry: NO_CARRY }
+  const { ranges: named, ...open } = csv?.names
+    ? { ...NO_CARRY, ranges: inCells(text, csv) }
     : namedValues(text, inString(0), before.carry);
-  const sql = sqlRanges(text, isLine ? before.sql : NO_SQL);
-  const data = dataRanges(text, isLine ? before.dataIndent : null);
-  const { ranges: cells, table } = json ? { ranges: [], table: null } : inTable(text, before, csv);
+  const { ranges: inSql, state: sql } = sqlRanges(text, isLine ? before.sql : NO_SQL);
+  const [cells, table] = json ? [[], null] : inTable(text, before, csv);
   const lost = before.isLost && !json && !csv ? whileLost(text) : null;
+  const isLost = lost !== null || (before.isLost && text.trim() === '');
+  const byLook = [shapeRanges(text), inUrls(text), csv?.names ? [] : randomRanges(text)];
   return {
-    ranges: [
-      key.ranges,
-      named.ranges,
-      sql.ranges,
-      data.ranges,
-      cells,
-      lost ?? [],
-      shapeRanges(text),
-      inUrls(text),
-    ].flat(),
-    context: {
-      carry: isLine ? named.carry : NO_CARRY,
-      sql: sql.state,
-      key: key.state,
-      dataIndent: data.indent,
-      table,
-      isLost: lost !== null || (before.isLost && text.trim() === ''),
-      lines: before.lines + 1,
-    },
+    ranges: [key.ranges, named, inSql, cells, ...byLook].flat(),
+    guessed: lost ?? [],
+    context: { carry: isLine ? open : NO_CARRY, sql, key: key.block, table, isLost, lines: before.lines + 1 },
   };
 }

@@ -1,8 +1,9 @@
 // SQL names its columns in one place, and gives their values in another.
 import type { Ranges } from '../../shared/formats/highlight.ts';
-import { closingQuote } from '../../shared/formats/quotes.ts';
 import { secrecyOf } from './names.ts';
-import { matchAt } from './value-ends.ts';
+import { matchAt, tokensOf } from './value-ends.ts';
+
+type Rows = { secret: number[]; depth: number; column: number };
 
 export interface SqlState {
   /** The secret columns of the tables whose definitions have gone by. */
@@ -10,7 +11,7 @@ export interface SqlState {
   /** A definition that is still going on. */
   definition?: { table: string; text: string };
   /** An INSERT that is still going on. */
-  rows?: { secret: number[]; depth: number; column: number };
+  rows?: Rows;
 }
 
 export const NO_SQL: SqlState = { tables: new Map() };
@@ -24,38 +25,24 @@ const IN_ROWS = /['"(),;]|[^\s'"(),;]+/g;
 const PLACEHOLDER = /^(?:\?|[$:@]\w{1,30}|%s|null|default)$/i;
 
 export function secretColumns(names: string[]): number[] {
-  return names.flatMap((name, column) =>
-    secrecyOf(name.trim()) === 'strong' || /^\W*pass\W*$/i.test(name) ? column : [],
-  );
+  const isSecret = (name: string): boolean =>
+    secrecyOf(name.trim()) === 'strong' || /^\W*pass\W*$/i.test(name);
+  return names.flatMap((name, column) => (isSecret(name) ? column : []));
 }
 
 function definedSecrets(definition: string): number[] {
-  const columns = definition
-    .replace(/^\s*\(/, '')
-    .replace(/\([^()]*\)|'[^']*'/g, '')
-    .split(',');
+  const columns = definition.replace(/^\s*\(|\([^()]*\)|'[^']*'/g, '').split(',');
   return secretColumns(columns.map((column) => column.trim().split(/\s/, 1).join()));
 }
 
 /** Returns where the statement ends. */
-function readRows(
-  text: string,
-  from: number,
-  rows: NonNullable<SqlState['rows']>,
-  ranges: Ranges,
-): number | null {
-  for (let match = matchAt(IN_ROWS, text, from), at = from; match; match = matchAt(IN_ROWS, text, at)) {
-    const [token] = match;
-    const closed = token === "'" || token === '"' ? closingQuote(text, match.index + 1, token) : null;
-    const range: Ranges[number] =
-      closed === null
-        ? [match.index, match.index + token.length]
-        : [match.index + 1, closed < 0 ? text.length : closed];
-    at = range[1] + Number(closed !== null);
+function readRows(text: string, from: number, rows: Rows, ranges: Ranges): number | null {
+  for (const { token, range, isQuoted } of tokensOf(IN_ROWS, text, from)) {
     if (token === '(' && rows.depth++ === 0) rows.column = 0;
     else if (token === ')') rows.depth = Math.max(0, rows.depth - 1);
     else if (token === ',') rows.column += Number(rows.depth === 1);
-    else if (token === ';' || (rows.depth === 0 && !/^values?$/i.test(token))) return match.index;
+    else if (token === ';' || (rows.depth === 0 && !/^values?$/i.test(token)))
+      return range[0] - Number(isQuoted);
     else if (token !== '(' && rows.depth > 0 && rows.secret.includes(rows.column) && !PLACEHOLDER.test(token))
       ranges.push(range);
   }
@@ -82,8 +69,7 @@ export function sqlRanges(text: string, before: SqlState): { ranges: Ranges; sta
       at = end ?? text.length;
     }
     const match = matchAt(STATEMENT, text, at);
-    if (!match)
-      return { ranges, state: definition || rows || tables.size > 0 ? { tables, definition, rows } : NO_SQL };
+    if (!match) return { ranges, state: { tables, definition, rows } };
     at = match.index + match[0].length;
     const table = match[2]?.replace(/[`"[\]]/g, '') ?? '';
     const columns = match[1] ? null : matchAt(COLUMNS, text, at);

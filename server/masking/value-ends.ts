@@ -15,6 +15,8 @@ export interface Extent {
   open?: Open;
 }
 
+type Token = { token: string; range: Ranges[number]; next: number; isQuoted: boolean };
+
 /** What ends a value that has no quotes. */
 export type Syntax = 'query' | 'word' | 'words' | 'semicolons' | 'variable' | 'line';
 
@@ -30,6 +32,18 @@ export function matchAt(pattern: RegExp, text: string, at: number): RegExpExecAr
   return pattern.exec(text);
 }
 
+/** A quote's range is the inside of its string. */
+export function* tokensOf(pattern: RegExp, text: string, from: number): Generator<Token> {
+  for (let match = matchAt(pattern, text, from); match; ) {
+    const { 0: token, index } = match;
+    const isQuoted = token === '"' || token === "'";
+    const closed = isQuoted ? closingQuote(text, index + 1, token) : index + token.length;
+    const end = closed < 0 ? text.length : closed;
+    yield { token, range: [index + Number(isQuoted), end], next: end + Number(isQuoted), isQuoted };
+    match = matchAt(pattern, text, end + Number(isQuoted));
+  }
+}
+
 function isHarmless(value: string, isWeak: boolean): boolean {
   return NO_SECRET.test(value) || (isWeak && NUMBER.test(value));
 }
@@ -40,48 +54,27 @@ export function until(text: string, from: number, closer: string): Extent {
   while (closer.startsWith('\\') && end > from && text[end - 1] === '\\')
     end = text.indexOf(closer, end + closer.length);
   if (end >= 0) return { ranges: [[from, end]], end: end + closer.length };
-  const goesOn = closer !== '\n' || text.endsWith('\\');
-  return {
-    ranges: [[from, text.length]],
-    end: text.length,
-    open: goesOn ? { kind: 'until', closer } : undefined,
-  };
+  const open: Open | undefined =
+    closer !== '\n' || text.endsWith('\\') ? { kind: 'until', closer } : undefined;
+  return { ranges: [[from, text.length]], end: text.length, open };
 }
 
 /** Everything in them, keys too. Under a weak name, counts and their names stay. */
 export function brackets(text: string, from: number, startDepth: number, isWeak: boolean): Extent {
   const ranges: Ranges = [];
   let depth = startDepth;
-  for (
-    let match = matchAt(IN_BRACKETS, text, from), at = from;
-    match;
-    match = matchAt(IN_BRACKETS, text, at)
-  ) {
-    const [token] = match;
-    const closed = token === '"' || token === "'" ? closingQuote(text, match.index + 1, token) : null;
-    const [start, end] =
-      closed === null
-        ? [match.index, match.index + token.length]
-        : [match.index + 1, closed < 0 ? text.length : closed];
-    at = end + Number(closed !== null);
+  for (const { token, range, next, isQuoted } of tokensOf(IN_BRACKETS, text, from)) {
+    const isCountsName = isWeak && text[next] === ':' && /^[a-z_]+$/.test(text.slice(...range));
     if ('[{('.includes(token)) depth++;
     else if (']})'.includes(token)) depth--;
-    else if (
-      !(closed === null && isHarmless(token, isWeak)) &&
-      !(isWeak && text[at] === ':' && /^[a-z_]+$/.test(text.slice(start, end)))
-    )
-      ranges.push([start, end]);
-    if (depth === 0) return { ranges, end: at };
+    else if (!isCountsName && (isQuoted || !isHarmless(token, isWeak))) ranges.push(range);
+    if (depth === 0) return { ranges, end: next };
   }
   return { ranges, end: text.length, open: { kind: 'brackets', depth, isWeak } };
 }
 
 /** The lines from `from` on that are indented under a key. A prompt's answer need not be. */
-export function block(
-  text: string,
-  from: number,
-  { indent, isBegun: wasBegun, isWeak }: Open & { kind: 'block' },
-): Extent {
+export function block(text: string, from: number, indent: number, isWeak: boolean, wasBegun = false): Extent {
   const ranges: Ranges = [];
   let isBegun = wasBegun;
   for (let start = from; start <= text.length; ) {
@@ -101,7 +94,7 @@ export function block(
 }
 
 export function resume(text: string, open: Open): Extent {
-  if (open.kind === 'block') return block(text, 0, open);
+  if (open.kind === 'block') return block(text, 0, open.indent, open.isWeak, open.isBegun);
   if (open.kind === 'brackets') return brackets(text, 0, open.depth, open.isWeak);
   const extent = until(text, 0, open.closer);
   // That quote opens another value, so the first was never closed.
@@ -110,50 +103,35 @@ export function resume(text: string, open: Open): Extent {
 
 function endsBare(text: string, at: number, syntax: Syntax): boolean {
   const character = text.charAt(at);
+  const follows = (pattern: RegExp): boolean => matchAt(pattern, text, at + 1) !== null;
   if (character === '\n' || character === '\r') return true;
   if (syntax === 'line') return false;
   if (character === ' ' || character === '\t')
-    return (
-      syntax === 'word' ||
-      syntax === 'query' ||
-      (syntax !== 'semicolons' && matchAt(NEXT_ASSIGNMENT, text, at + 1) !== null)
-    );
+    return /^(?:word|query)$/.test(syntax) || (syntax !== 'semicolons' && follows(NEXT_ASSIGNMENT));
   if (syntax === 'variable') return false;
   if (syntax === 'query') return '&#"\'<>'.includes(character);
   if (character === ';' && syntax === 'semicolons') return true;
   const isLast = /^[\s,;)\]}]?$/.test(text.charAt(at + 1));
   if (character === '"' || character === "'") return isLast && syntax === 'word';
-  return (
-    '&;,'.includes(character) &&
-    ((isLast && (syntax === 'word' || at + 1 === text.length)) || matchAt(NEXT_NAME, text, at + 1) !== null)
-  );
+  const isEnd = isLast && (syntax === 'word' || at + 1 === text.length);
+  return '&;,'.includes(character) && (isEnd || follows(NEXT_NAME));
 }
 
-/** A bracket that closes one from before the value ends it, if `isInBrackets` says that there is one. */
-export function bare(
-  text: string,
-  from: number,
-  syntax: Syntax,
-  isInBrackets: boolean,
-  isWeak: boolean,
-): Extent {
+/** A bracket that closes one from before the value ends it, if `isInside` says that there is one. */
+export function bare(text: string, from: number, syntax: Syntax, isInside: boolean, isWeak: boolean): Extent {
   let at = from + (matchAt(SCHEME, text, from)?.[0].length ?? 0);
   for (let depth = 0; at < text.length; at++) {
     const character = text.charAt(at);
     if (character > '@' && !'[]{}'.includes(character)) continue;
     if ('[{('.includes(character)) depth++;
-    else if (']})'.includes(character) && --depth < 0 && isInBrackets && !/\w/.test(text.charAt(at + 1)))
-      break;
+    else if (']})'.includes(character) && --depth < 0 && isInside && !/\w/.test(text.charAt(at + 1))) break;
     else if ((depth <= 0 || character === '\n') && endsBare(text, at, syntax)) break;
   }
   const value = text.slice(from, at).trimEnd();
   const [first = ''] = value.split(/,? /, 1);
   if (isHarmless(value, isWeak) || (isWeak && NUMBER.test(first)))
     return { ranges: [], end: from + first.length };
-  const goesOn = at === text.length && /\S\\$/.test(value);
-  return {
-    ranges: [[from, from + value.length]],
-    end: at,
-    open: goesOn ? { kind: 'until', closer: '\n' } : undefined,
-  };
+  const open: Open | undefined =
+    at === text.length && /\S\\$/.test(value) ? { kind: 'until', closer: '\n' } : undefined;
+  return { ranges: [[from, from + value.length]], end: at, open };
 }

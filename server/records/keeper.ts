@@ -14,7 +14,7 @@ export interface KeepOptions {
   sampleRate: number | null;
   /** The taps of a long pipeline each keep this part of what a single one does. */
   memoryShare: number;
-  /** If records are masked, the first few are kept: one may be a header that names a secret column. */
+  /** If records are masked, the first ones are kept. One may be a header that names a secret column. */
   masking?: object | null;
 }
 

@@ -20,7 +20,8 @@ export const MAX_FINDINGS = 100;
 
 /** After a gap in CSV, a row may begin inside a quoted cell. So many good rows show that it did not. */
 const ROWS_TO_TRUST = 2;
-const OPENING_RECORDS = 5;
+/** Masking tells where a command's values come from by the same records in two stages. */
+const OPENING_RECORDS = 40;
 /** This much is always checked. */
 const FIRST_MEGABYTE = 1048576;
 

@@ -89,7 +89,8 @@ export async function tracesOf(
   const runs = script?.pipelines.flatMap(({ lastTraced }) => lastTraced ?? []) ?? [];
   const all: Traced[] = [];
   for (const run of runs.length > 0 || settings.script ? runs : [undefined]) {
-    const shown = await shownCopy(run?.stages ?? taps.map(LocalStage.of), settings, deadline);
+    const stages = run?.stages ?? taps.map(LocalStage.of);
+    const shown = await shownCopy(stages, settings, deadline);
     const trace = traceIn(shown, stageRows(shown.stages));
     if (trace) all.push({ trace, run });
   }

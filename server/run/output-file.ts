@@ -63,15 +63,15 @@ export class OutputFile {
     }
   }
 
-  /** False after an error, which is printed. */
-  async write(make: () => string | Buffer | Promise<string>): Promise<boolean> {
+  /** False after an error, which is printed. A private file can be read by its owner alone. */
+  async write(make: () => string | Buffer | Promise<string>, isPrivate: boolean = false): Promise<boolean> {
     const { draft, target, path } = this;
     try {
       const text = await make();
       if (draft) {
         writeFileSync(bytesOf(draft), text, {
           flag: 'wx',
-          mode: attempt(() => statSync(bytesOf(target)).mode),
+          mode: isPrivate ? 0o600 : attempt(() => statSync(bytesOf(target)).mode),
           flush: true,
         });
         // The pipeline may have made or filled the file since.

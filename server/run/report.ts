@@ -3,7 +3,14 @@ import type { Ending } from '../../shared/status.ts';
 import type { Settings } from '../cli/settings.ts';
 import type { Script } from '../commands/script.ts';
 import type { LocalStage } from '../tap/local-stage.ts';
-import { commandReports, REPORT_VERSION, reportJson, rounded, stageReport } from '../tap/stage-report.ts';
+import {
+  type CommandReport,
+  commandReports,
+  REPORT_VERSION,
+  reportJson,
+  rounded,
+  stageReport,
+} from '../tap/stage-report.ts';
 import type { Tap } from '../tap/tap.ts';
 import type { Diagnosed } from './diagnoses.ts';
 
@@ -13,35 +20,48 @@ function diagnosisReport(diagnosed: Diagnosed | undefined): object | null {
   return { kind, command: command ?? null, line: (!isOfOutput && lines?.[0]) || null, text };
 }
 
-function pipelineReports({ name, pipelines }: Script, diagnoses: Diagnosed[]): object[] {
+async function masked(reports: CommandReport[], { masking }: Settings): Promise<object[]> {
+  const commands = reports.map(({ name, command }) => ({ name, text: command }));
+  const texts = masking && (await (await import('./masking.ts')).maskedCommands(commands, masking));
+  return reports.map(({ name: _, ...report }, index) => ({
+    ...report,
+    command: texts?.[index] ?? report.command,
+  }));
+}
+
+function pipelineReports(
+  { name, pipelines }: Script,
+  diagnoses: Diagnosed[],
+  settings: Settings,
+): Promise<object>[] {
   return pipelines
     .filter(({ runs }) => runs > 0)
-    .map(({ text, runs, failures, described }) => ({
+    .map(async ({ text, runs, failures, described }) => ({
       file: name,
       line: text.line,
       runs,
       failures,
-      commands: described?.reports ?? [],
+      commands: await masked(described?.reports ?? [], settings),
       diagnosis: diagnosisReport(diagnoses.find(({ run }) => run && run === described)),
     }));
 }
 
-export function reportText(
+export async function reportText(
   stages: LocalStage[],
   { final, script, diagnoses }: { final: Tap; script?: Script; diagnoses: Diagnosed[] },
   ended: Ending,
   settings: Settings,
-): string {
+): Promise<string> {
   const { name } = settings;
   const stage = stages.find(({ tap }) => tap === final) as LocalStage;
-  const pipelines = script && pipelineReports(script, diagnoses);
+  const pipelines = script && (await Promise.all(pipelineReports(script, diagnoses, settings)));
   const diagnosis = diagnosisReport(diagnoses[0]);
   // A script's own output passes no tap, so there is no stream to describe.
   const own = settings.script
     ? { version: REPORT_VERSION, name, ended, seconds: rounded(stage.status().seconds), diagnosis }
     : {
         ...stageReport(stage, ended),
-        ...(settings.run !== null && { name, commands: commandReports(stages) }),
+        ...(settings.run !== null && { name, commands: await masked(commandReports(stages), settings) }),
         diagnosis,
       };
   return reportJson({ ...own, pipelines });

@@ -7,7 +7,7 @@ import { OutputFile } from './output-file.ts';
 
 const MASKING = {
   none: 'nothing masked',
-  secrets: 'secrets masked',
+  secrets: 'secrets masked; emails and addresses stay, unless --reveal names what may be seen',
   'all-but-revealed': 'all masked but --reveal',
 };
 
@@ -35,9 +35,9 @@ export class SavedFile {
   async write(interruption: Interruption): Promise<boolean> {
     const { hub, context } = this;
     hub.refresh();
-    this.isWritten = await this.file.write(() =>
-      savedPage(hub, hub.masked, context.settings, () => interruption.signal !== null),
-    );
+    const make = (): Promise<string> =>
+      savedPage(hub, hub.masked, context.settings, () => interruption.signal !== null);
+    this.isWritten = await this.file.write(make, hub.masked === null);
     return this.isWritten;
   }
 

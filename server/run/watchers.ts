@@ -119,7 +119,7 @@ export class Watchers {
     const isReported = !report || (await report.write(make));
     if (!repro || diagnoses.length === 0) return isReported;
     const records = diagnoses.map((await import('./repro.ts')).reproOf).find(Boolean);
-    const isWritten = !records || (await repro.write(() => records.bytes));
+    const isWritten = !records || (await repro.write(() => records.bytes, true));
     const { repro: path } = context.settings;
     if (isWritten)
       this.reproNote = records

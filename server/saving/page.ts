@@ -40,7 +40,7 @@ export async function savedPage(
   const { stages, leftOut } = savedStages(pipeline);
   const keptIn = (source: typeof pipeline): number =>
     source.stages.reduce((sum, stage) => sum + source.snapshotOf(stage).history.length, 0);
-  const shown = (text: string): string => (masked ? new Masker(masked.rules, []).text(text) : text);
+  const shown = (text: string): string => (masked ? new Masker(masked.rules).text(text) : text);
   const run: SavedRun = {
     version: SAVED_VERSION,
     began: {

@@ -1,10 +1,9 @@
 // What stays of a stage whose records have had to make room.
-import type { LiveStage, Snapshot } from '../../shared/viewer/stage.ts';
+import { type LiveStage, NO_RECORDS, type Snapshot } from '../../shared/viewer/stage.ts';
 
 export function figuresOf(stage: LiveStage): LiveStage {
   const { status, lengths } = stage.snapshot();
-  const none = { history: [], tail: [], waiting: [], searches: new Map() };
-  const snapshot: Snapshot = { status, lengths, epoch: 0, keepsAll: status.bytes === 0, ...none };
+  const snapshot: Snapshot = { status, lengths, epoch: 0, keepsAll: status.bytes === 0, ...NO_RECORDS };
   return {
     id: stage.id,
     feeds: null,

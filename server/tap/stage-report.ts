@@ -71,7 +71,10 @@ export function stageReport(stage: LocalStage, ended: Ending | 'lost' | null): o
   };
 }
 
-export function commandReports(stages: LocalStage[]): object[] {
+/** `name` is only there for masking. */
+export type CommandReport = { name: string; command: string } & Record<string, unknown>;
+
+export function commandReports(stages: LocalStage[]): CommandReport[] {
   return stages.flatMap((stage) => {
     const { command, ended } = stage.status();
     if (!command) return [];
@@ -79,6 +82,7 @@ export function commandReports(stages: LocalStage[]): object[] {
     const cpuSeconds = command.cpuSeconds === null ? null : rounded(command.cpuSeconds);
     const peakBytes = command.peakBytes ?? null;
     return {
+      name: command.name,
       command: command.text,
       status,
       signal,

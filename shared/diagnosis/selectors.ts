@@ -6,7 +6,7 @@ const SELECTORS: [is: RegExp, unless?: RegExp][] = [
     /^(?:[ef]?grep|rg)\b/,
     /\s(?:-[a-zA-Z]*[coqlLrnHbT]|--(?:line-n|with-f|byte|only|count|quiet|silent|files|replace|colou?r=al|json))/,
   ],
-  [/^(?:z?cat|tac|tee|shuf)\b/, /\s-[a-zA-Z]*[AbeEntTvo]/],
+  [/^(?:z?cat|tac|tee|shuf|pv|gunzip|gzip|zstd|xz|bzip2)\b/, /\s-[a-zA-Z]*[AbeEntTvo]/],
   [/^(?:head|tail|uniq|sort)\b/, /\s(?:-[a-zA-Z]*[coC]|--(?:bytes|check|output))/],
   [/^jq (?:-[ce]+ )*'(?:\s*select\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)\s*\|?)+'$/],
   [/^[gm]?awk (?:-F ?\S+ )?'[^{}']+'$/, /[^=!<>]=[^=]|sub\(|getline|\+\+|--/],

@@ -80,3 +80,14 @@ export function columnName({ names }: CsvShape, column: number): string {
 export function isComment(line: string, fits: boolean): boolean {
   return /^#([ #]|$)/.test(line) || (!fits && /^#(?!\d|N\/A)/.test(line));
 }
+
+/** The places of the cells, without their quotes and the spaces around them. */
+export function cellPlaces(cells: string[], syntax: CsvSyntax): [start: number, end: number][] {
+  let next = 0;
+  return cells.map((cell) => {
+    const start = next + cell.length - cell.trimStart().length;
+    const margin = Number(isQuoted(cell, syntax));
+    next += cell.length + 1;
+    return [start + margin, start + cell.trim().length - margin];
+  });
+}

@@ -24,6 +24,8 @@ export interface Snapshot {
   searches: Map<string, SearchState>;
 }
 
+export const NO_RECORDS = { history: [], tail: [], waiting: [], searches: new Map() };
+
 export interface Stage {
   readonly id: string;
   /** The command that reads its output, if known. */
