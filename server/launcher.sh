@@ -106,5 +106,4 @@ if [ -n "$pipespy_copy" ] && [ ${#pipespy_copy} -le 800000 ]; then
     NODE_USE_ENV_PROXY NODE_USE_SYSTEM_CA NODE_V8_COVERAGE OPENSSL_CONF UV_THREADPOOL_SIZE UV_USE_IO_URING;
 fi;
 
-# Many taps would grow V8's young generation to 32 MB. Any flag slows Node's start, so only they get this one.
-pipespy_start --max-semi-space-size=1 "$0" "$@";
+pipespy_start "$0" "$@";

@@ -1,4 +1,5 @@
 // `--run` and `--script`: one shell runs the text, and a tap follows each command of its pipelines.
+
 import { openSync } from 'node:fs';
 import { constants } from 'node:os';
 import { hasFailed } from '../../shared/frame/commands.ts';
@@ -13,6 +14,7 @@ import { attempt, causeOf } from '../system/errors.ts';
 import { factsOf } from '../system/process-facts.ts';
 import type { Interruption } from '../system/signals.ts';
 import { release } from '../system/stdio.ts';
+import { keepYoungGenerationSmall } from '../system/v8-flags.ts';
 import type { Job } from '../tap/job.ts';
 import { loadGate } from '../tap/load-gate.ts';
 import { Tap, type TapEnd } from '../tap/tap.ts';
@@ -111,6 +113,8 @@ export class ShellJob implements Job {
     const shell = new ShellProcess(plan, whole, files?.read ?? 0, pipes, context);
     this.shell = shell;
     const signals = new ShellSignals(interruption, shell, () => this.runs, context, pipes.folder);
+
+    keepYoungGenerationSmall();
 
     // What the commands write while they clean up after a signal still has to flow.
     await Promise.race([shell.ended, signals.cleanedUp]);

@@ -10,13 +10,13 @@ test.runIf(process.platform === 'linux')(
     const [read, write] = libc.pipe();
     const original = libc.pipeSize(write);
     const depth = new PipeDepth(libc, write);
-    depth.set(true);
+    depth.set(DEEP);
     expect(libc.pipeSize(write)).toBe(DEEP);
     writeSync(write, Buffer.alloc(2 * original));
-    depth.set(false);
+    depth.set(0);
     expect([libc.pipeSize(write), depth.room]).toEqual([DEEP, -original]);
     readSync(read, Buffer.alloc(2 * original));
-    depth.set(false);
+    depth.set(0);
     expect([libc.pipeSize(write), depth.room]).toEqual([original, Number.POSITIVE_INFINITY]);
   },
 );

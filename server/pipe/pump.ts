@@ -4,6 +4,7 @@ import { POLLOUT } from '../system/abi.ts';
 import { now } from '../system/clock.ts';
 import { causeOf, errorCode } from '../system/errors.ts';
 import { libcFailure, loadLibc, WOULD_BLOCK } from '../system/libc.ts';
+import { optimiseLess } from '../system/v8-flags.ts';
 import { FlowControl } from './flow-control.ts';
 import type { LoadGate } from './gate.ts';
 import { InputReader } from './input-reader.ts';
@@ -11,9 +12,9 @@ import { IoChoice } from './io-choice.ts';
 import { LineCounter } from './line-counter.ts';
 import { type OutputPipe, OutputWriter } from './output-writer.ts';
 import { enterPhase } from './phase.ts';
-import { DEEP } from './pipe-depth.ts';
+import { DEEP, DEPTHS } from './pipe-depth.ts';
 import type { Outcome, Post, PumpPlan, PumpRequest } from './pump-messages.ts';
-import { Phase, Position, type Ring, Total, Word } from './ring.ts';
+import { HEAD_SIZE, Phase, Position, type Ring, Total, Word } from './ring.ts';
 import type { Scheduler, Task, WaitSet } from './scheduler.ts';
 import type { SplicedPipe } from './spliced-pipe.ts';
 import { JUDGED_AFTER, StreamSpeed } from './stream-speed.ts';
@@ -29,6 +30,7 @@ const TEE_FROM = { offset: 131072, length: 16384 };
 const LAST_RECORD_MILLISECONDS = 500;
 
 export class Pump implements Task {
+  readonly times = { movedAt: now(), askedAt: 0 };
   private readonly input: InputReader;
   private readonly output: OutputWriter;
   private readonly flowControl: FlowControl;
@@ -85,13 +87,34 @@ export class Pump implements Task {
 
   step(waiting: WaitSet): boolean {
     const { ring } = this;
+    const [read, written] = [ring.read, ring.written];
     const hasMoved = this.move(waiting);
+    // What has just been read goes out before any pause.
+    if (hasMoved && ring.written === written && ring.read > read && this.scheduler.tasks.has(this))
+      this.move(waiting);
     if (!hasMoved && (this.plan.isWatched || this.plan.endsWithConsumer)) this.watchConsumer(waiting);
+    if (hasMoved)
+      waiting.filled = Math.max(waiting.filled, this.filled(ring.read - read, ring.written - written));
     const progress = ring.read + ring.written;
     if (progress !== this.progress && Atomics.exchange(ring.words, Word.AnnounceMove, 0))
       this.post({ type: 'moved' });
     this.progress = progress;
     return hasMoved;
+  }
+
+  /** A slow stream's bytes are taken at once, and need not end another's pause. Nor does a lone fast stream gain by one. */
+  private filled(read: number, written: number): number {
+    const [from, to] = this.scheduler.tasks.has(this) ? [this.input.pipe, this.output.pipe] : [];
+    if (
+      !this.flowControl.isOpen ||
+      this.io.mayBlock ||
+      read + written === 0 ||
+      (from?.taken && written === read)
+    )
+      return 1;
+    // A file can be read at any speed, so only the output tells.
+    const share = Math.max(from ? read / from.size : 0, written / (to?.depth.size ?? DEEP));
+    return !from && this.ring.buffered === 0 ? 1 : this.speed.isBusy || share >= 0.5 ? share : 0;
   }
 
   private move(waiting: WaitSet): boolean {
@@ -149,7 +172,8 @@ export class Pump implements Task {
   private watchConsumer(waiting: WaitSet): void {
     const { pipe } = this.output;
     if (!pipe || this.isConsumerGone) return;
-    this.isConsumerGone = this.output.isGone();
+    // With bytes to send, the next write tells.
+    this.isConsumerGone = !waiting.descriptors.some(([fd]) => fd === pipe.fd) && this.output.isGone();
     if (!this.isConsumerGone) return void waiting.descriptors.push([pipe.fd, 0]);
     this.post({ type: 'consumer-gone' });
     waiting.atMost(0);
@@ -175,18 +199,21 @@ export class Pump implements Task {
     const { ring, speed, io } = this;
     if (io.libc === undefined) this.loadLibcIfLong(waiting);
     speed.judge();
+    if (ring.written > HEAD_SIZE) optimiseLess();
     io.mayBlock = speed.isFast && this.scheduler.tasks.size === 1;
     // A stream that stalls has to be judged again, though nothing moves.
-    if (speed.isFast || (ring.words[Word.Phase] === Phase.OnConsumer && !speed.hasSlowConsumer))
+    if (speed.isBusy || (ring.words[Word.Phase] === Phase.OnConsumer && !speed.hasSlowConsumer))
       waiting.atMost(JUDGED_AFTER.milliseconds);
     const wantsShortLap =
       ring.get(Word.NewestOnly) === 1 && !speed.hasSlowConsumer && this.flowControl.isOpen;
     if (!this.input.isBusy && !this.output.isBusy && (!wantsShortLap || ring.buffered === 0))
       ring.setLap(wantsShortLap);
-    const isDeep = speed.isFast && this.plan.rateLimit === null && !this.plan.isLockstep;
-    this.output.pipe?.depth.set(isDeep);
-    // With a small `-b`, a deep input would let the producer run far past it.
-    this.input.pipe?.setDeep(isDeep && ring.handle.readAhead >= DEEP);
+    // With a small `-b`, deep pipes would let the producer run far past it.
+    const mayReadFar = ring.handle.readAhead >= DEEP;
+    const wanted = speed.isFast ? DEEP : speed.isBusy && mayReadFar ? DEPTHS.busy : 0;
+    const depth = this.plan.rateLimit === null && !this.plan.isLockstep ? wanted : 0;
+    this.output.pipe?.depth.set(depth);
+    this.input.pipe?.setDepth(mayReadFar ? depth : 0);
   }
 
   /** With an empty buffer. */

@@ -9,6 +9,13 @@ const SLICE = { milliseconds: 10, steps: 1000 };
 /** A shorter wait is not worth a trip through the pool. */
 export const SHORT_WAIT_MILLISECONDS = 2;
 
+/**
+ * Most programs write 4 KB at a time, and a turn for each piece would cost more than they do. So between turns a busy
+ * stream's pipes are left to fill or drain by this share, for at most so long.
+ */
+const GATHER = { share: 0.4, leastMilliseconds: 0.1, mostMilliseconds: 5 };
+const IDLE_MILLISECONDS = { after: 50, every: 10 };
+
 /** What the pumps that could not move are waiting for. */
 export class WaitSet {
   readonly descriptors: Wait[] = [];
@@ -16,12 +23,17 @@ export class WaitSet {
   /** Set if something will come through the event loop, which a `poll` on this thread would delay. */
   needsLoop = false;
 
+  /** The largest share of a pipe that a pump has moved in this turn. 1 where a pause would be noticed. */
+  filled = 0;
+
   atMost(milliseconds: number): void {
     this.milliseconds = Math.min(this.milliseconds, milliseconds);
   }
 }
 
 export interface Task {
+  /** The scheduler's own notes. */
+  readonly times: { movedAt: number; askedAt: number };
   /** Does what can be done without waiting. If that is nothing, it returns false and says what it waits for. */
   step(waiting: WaitSet): boolean;
 }
@@ -32,6 +44,7 @@ export class Scheduler {
   urgent: number | undefined;
   private timer: NodeJS.Timeout | undefined;
   private isDue = false;
+  private turnedAt = 0;
   /** The descriptors of the `poll` that is under way in the pool, as text. */
   private polled: string | null = null;
   /** A byte in this pipe ends that `poll`. */
@@ -54,9 +67,10 @@ export class Scheduler {
     const deadline = now() + SLICE.milliseconds;
     for (let steps = 0; steps < SLICE.steps && now() < deadline; steps++) {
       const waiting = new WaitSet();
-      let hasMoved = false;
-      for (const task of this.tasks) if (task.step(waiting)) hasMoved = true;
-      if (hasMoved) continue;
+      if (this.turn(waiting)) {
+        if (this.gather(waiting)) break;
+        continue;
+      }
       if (!this.waitBriefly(waiting)) {
         this.sleep(waiting);
         return;
@@ -64,6 +78,37 @@ export class Scheduler {
       if (this.urgent !== undefined && loadedLibc()?.wasFirstReady) break;
     }
     this.wake();
+  }
+
+  /** While some pumps are busy, an idle one is only asked now and then. False once none of them can move. */
+  private turn(waiting: WaitSet): boolean {
+    const time = now();
+    const resting: Task[] = [];
+    let hasMoved = false;
+    for (const task of this.tasks) {
+      const { movedAt = 0, askedAt = 0 } = task.times;
+      if (time - movedAt > IDLE_MILLISECONDS.after && time - askedAt < IDLE_MILLISECONDS.every)
+        resting.push(task);
+      else hasMoved = this.ask(task, waiting, time) || hasMoved;
+    }
+    return hasMoved || resting.filter((task) => this.ask(task, waiting, time)).length > 0;
+  }
+
+  private ask(task: Task, waiting: WaitSet, time: number): boolean {
+    const hasMoved = task.step(waiting);
+    task.times.askedAt = time;
+    if (hasMoved) task.times.movedAt = time;
+    return hasMoved;
+  }
+
+  /** True if the event loop has something urgent. */
+  private gather({ filled, milliseconds }: WaitSet): boolean {
+    const time = now();
+    const wanted = ((time - this.turnedAt) * GATHER.share) / filled;
+    const pause = Math.min(wanted, GATHER.mostMilliseconds, milliseconds);
+    this.turnedAt = time;
+    if (filled === 0 || filled >= 1 || pause < GATHER.leastMilliseconds) return false;
+    return loadedLibc()?.pause(pause, this.urgent) === false;
   }
 
   private waitBriefly({ descriptors, milliseconds, needsLoop }: WaitSet): boolean {

@@ -46,8 +46,12 @@ export class SplicedPipe {
     return length;
   }
 
-  setDeep(isDeep: boolean): void {
-    for (const depth of this.depths) depth.set(isDeep);
+  get size(): number {
+    return this.depths[0]?.size ?? 0;
+  }
+
+  setDepth(wanted: number): void {
+    for (const depth of this.depths) depth.set(wanted);
   }
 
   close(): void {

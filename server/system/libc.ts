@@ -44,6 +44,7 @@ const PROTOTYPES = {
   tcsetattr: 'int tcsetattr(int, int, void *)',
   tee: 'intptr_t tee(int, int, size_t, unsigned int)',
   unlockpt: 'int unlockpt(int)',
+  usleep: 'int usleep(unsigned int)',
   write: 'intptr_t write(int, void *, size_t)',
 };
 
@@ -51,7 +52,9 @@ const WORDS_IN_LONG = process.arch === 'arm' ? 1 : 2;
 
 /** An array of `struct pollfd`, on a little-endian processor. */
 function pollfdsOf(waits: Wait[]): Int32Array {
-  return Int32Array.from(waits.flat());
+  const pollfds = new Int32Array(2 * waits.length);
+  for (const [index, wait] of waits.entries()) pollfds.set(wait, 2 * index);
+  return pollfds;
 }
 
 function selectArguments(fd: number, direction: Direction): unknown[] {
@@ -171,6 +174,13 @@ export class Libc {
     const timeval = new Int32Array(4);
     timeval[WORDS_IN_LONG] = milliseconds * 1000;
     return this.call('select')(...selectArguments(fd, direction), timeval) > 0;
+  }
+
+  /** Sleeps for a part of a millisecond too. False if `urgent` became readable first. */
+  pause(milliseconds: number, urgent: number | undefined): boolean {
+    return urgent === undefined
+      ? this.call('usleep')(Math.round(milliseconds * 1000)) === 0
+      : !this.select(urgent, 'read', milliseconds);
   }
 
   /** Resolves to false on a failure. */

@@ -22,6 +22,8 @@ export interface Downstream {
   stopsEarly: boolean;
 }
 
+const BUSY_BYTES_PER_SECOND = 4e6;
+
 const stages = new WeakMap<Tap, LocalStage>();
 
 export class LocalStage
@@ -86,6 +88,10 @@ export class LocalStage
 
   get isHeld(): boolean {
     return this.hold.isHeld;
+  }
+
+  get isBusy(): boolean {
+    return !this.tap.end && (this.rates.history().at(-1) ?? 0) > BUSY_BYTES_PER_SECOND;
   }
 
   learnOf(downstream: Downstream): void {

@@ -21,6 +21,9 @@ const STILL_MILLISECONDS = 480;
 /** After this long the rates and shares have settled too, and only the clock is left. */
 const IDLE = { after: 3000, milliseconds: 1000 };
 
+/** Our commands share the processors with the view, and nobody can read a fast stream's records anyway. */
+const BUSY_MILLISECONDS = 250;
+
 /** `detached` is a viewer with control leaving by its key. */
 export class Hub
   extends EventEmitter<{ refresh: []; detached: []; warning: [string] }>
@@ -178,7 +181,8 @@ export class Hub
     const progress = `${this.stages.map((stage) => stage.progress())} ${this.watching} ${this.source?.changes}`;
     const time = now();
     if (progress !== this.last.progress) this.last = { ...this.last, progress, movedAt: time };
-    this.tickAfter(this.isIdle ? IDLE.milliseconds : 0);
+    const isBusy = this.settings.startsShell && this.locals.some((stage) => stage.isBusy);
+    this.tickAfter(this.isIdle ? IDLE.milliseconds : isBusy ? BUSY_MILLISECONDS : 0);
     if (time - this.last.movedAt > STILL_MILLISECONDS && time - this.last.refreshedAt < STILL_MILLISECONDS)
       return;
     this.last.refreshedAt = time;

@@ -1,6 +1,6 @@
 // The Fastify application: the page, which holds no data, and the routes that need a token.
+
 import type { Server } from 'node:http';
-import { setFlagsFromString } from 'node:v8';
 import fastifyStatic from '@fastify/static';
 import fastifyWebsocket from '@fastify/websocket';
 import Fastify, { type FastifyReply, type FastifyRequest, type FastifyServerOptions } from 'fastify';
@@ -8,6 +8,7 @@ import type { WebSocket } from 'ws';
 import { type Access, LIMITS, PROTOCOL, type Role } from '../../shared/protocol.ts';
 import type { WebSettings } from '../cli/settings.ts';
 import { assetPath } from '../system/assets.ts';
+import { collectSooner } from '../system/v8-flags.ts';
 import { isKnownHost, isOwnOrigin } from './addresses.ts';
 import type { Certificate } from './listener.ts';
 import type { Tokens } from './tokens.ts';
@@ -15,7 +16,6 @@ import type { Tokens } from './tokens.ts';
 export { SocketViewer } from './socket-viewer.ts';
 
 const REQUEST_MILLISECONDS = 10_000;
-const HEAP_GROWTH_PERCENT = 30;
 /** A page takes work to make and megabytes to send, so each role gets one at a time, and guests then wait. */
 const DOWNLOAD_REST_MILLISECONDS = { control: 0, guest: 2000 };
 
@@ -152,8 +152,7 @@ export async function createApp(door: Door): Promise<Server> {
     },
   );
   await app.ready();
-  // Frames and masked copies soon become garbage, and V8 would let the heap grow fourfold before collecting it.
-  setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT}`);
+  collectSooner();
   // Node only starts to enforce its request time-outs on this event.
   app.server.emit('listening');
   return app.server;

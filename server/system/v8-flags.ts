@@ -1,0 +1,28 @@
+// V8's defaults suit a server that runs for days on many cores. A flag on Node's command line would slow its start.
+
+/** The optimiser's threshold has another name from V8 12 on. */
+const LATER_OPTIMISER = process.versions.v8.startsWith('11.')
+  ? '--interrupt-budget=3000000'
+  : '--invocation-count-for-turbofan=50000';
+
+const isSet = new Set<string>();
+
+function setFlag(flag: string): void {
+  if (!isSet.has(flag)) process.getBuiltinModule('node:v8').setFlagsFromString(flag);
+  isSet.add(flag);
+}
+
+/** Optimising the code that runs a thousand times a second costs more than running it. Only hot loops are worth it. */
+export function optimiseLess(): void {
+  setFlag(LATER_OPTIMISER);
+}
+
+/** Many taps would grow the young generation to 32 MB. */
+export function keepYoungGenerationSmall(): void {
+  setFlag('--semi-space-growth-factor=1');
+}
+
+/** Frames and masked copies soon become garbage, and V8 would let the heap grow fourfold before collecting it. */
+export function collectSooner(): void {
+  setFlag('--heap-growing-percent=30');
+}
