@@ -1,5 +1,5 @@
 import { defineConfig } from '@playwright/test';
-import { LAUNCH_OPTIONS } from './e2e/support/chromium.js';
+import { LAUNCH_OPTIONS } from './e2e/support/chromium.ts';
 
 export default defineConfig({
   testDir: 'e2e/browser',

@@ -3,8 +3,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { SAMPLES, SUMMARY, until } from './support/program.js';
-import { watch } from './support/socket.js';
+import { SAMPLES, SUMMARY, until } from './support/program.ts';
+import { watch } from './support/socket.ts';
 
 const EXPECTED = JSON.parse(readFileSync(join(SAMPLES, 'expected.json'), 'utf8'));
 const reportIn = (box) => JSON.parse(box.read('report'));

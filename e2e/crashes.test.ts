@@ -2,10 +2,10 @@
 import fc from 'fast-check';
 import { describe, expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { hashOf, SUMMARY, until } from './support/program.js';
-import { watch } from './support/socket.js';
-import { EVENTS, IMPORTERS, ORDERS, payments } from './support/streams.js';
-import { Shell } from './support/terminal.js';
+import { hashOf, SUMMARY, until } from './support/program.ts';
+import { watch } from './support/socket.ts';
+import { EVENTS, IMPORTERS, ORDERS, payments } from './support/streams.ts';
+import { Shell } from './support/terminal.ts';
 
 const PAYMENTS = payments(200_000, 137_421);
 /** Takes exactly so many bytes, and exits. */

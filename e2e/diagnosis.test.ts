@@ -1,10 +1,10 @@
 // The diagnosis in a log and a report, and `--repro`. The rules have their own tests in shared/diagnosis.
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { until } from './support/program.js';
-import { watch } from './support/socket.js';
-import { payments } from './support/streams.js';
-import { Shell } from './support/terminal.js';
+import { until } from './support/program.ts';
+import { watch } from './support/socket.ts';
+import { payments } from './support/streams.ts';
+import { Shell } from './support/terminal.ts';
 
 const saidIn = (stderr) => stderr.split('\n').filter((line) => /^pipespy: (diagnosis|record): /.test(line));
 const LOAD = `perl -ne 'die "no amount\\n" if /null|,\\r?$/'`;

@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { describe, expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { NO_LIBC, ROOT, SUMMARY, until, WITHOUT_LIBC } from './support/program.js';
+import { NO_LIBC, ROOT, SUMMARY, until, WITHOUT_LIBC } from './support/program.ts';
 
 const quoted = (text) => `'${text.replaceAll("'", `'\\''`)}'`;
 const ENVIRONMENT = 'env -0 | sort -z';

@@ -2,8 +2,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { describe, expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { hashOf, NO_LIBC, preload, SUMMARY, until, WITHOUT_LIBC } from './support/program.js';
-import { watch } from './support/socket.js';
+import { hashOf, NO_LIBC, preload, SUMMARY, until, WITHOUT_LIBC } from './support/program.ts';
+import { watch } from './support/socket.ts';
 
 const errorsIn = (stderr) =>
   stderr

@@ -2,9 +2,9 @@
 
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { SAMPLES } from './support/program.js';
-import { watch } from './support/socket.js';
-import { payments, SERVICE_LOG } from './support/streams.js';
+import { SAMPLES } from './support/program.ts';
+import { watch } from './support/socket.ts';
+import { payments, SERVICE_LOG } from './support/streams.ts';
 
 test('under --check the report has every type with its first line, and the numbers', async ({ box }) => {
   box.write('in', payments(400_000, 337_421));

@@ -2,7 +2,7 @@
 import { gzipSync } from 'node:zlib';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { Shell } from './support/terminal.js';
+import { Shell } from './support/terminal.ts';
 
 async function check(box, input, flags = '') {
   const { stderr, status } = await box.run(`pipespy -q --check --report report ${flags} > /dev/null`, {

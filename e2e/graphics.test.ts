@@ -4,8 +4,8 @@ import { PNG } from 'pngjs';
 import { decode } from 'sixel';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { until } from './support/program.js';
-import { Shell } from './support/terminal.js';
+import { until } from './support/program.ts';
+import { Shell } from './support/terminal.ts';
 
 const CELL = '\x1b[6;20;10t';
 const [THROUGHPUT_WIDTH, LENGTHS_WIDTH] = [360, 240];

@@ -2,9 +2,9 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { hashOf, until } from './support/program.js';
-import { watch } from './support/socket.js';
-import { EVENTS, ORDERS } from './support/streams.js';
+import { hashOf, until } from './support/program.ts';
+import { watch } from './support/socket.ts';
+import { EVENTS, ORDERS } from './support/streams.ts';
 
 async function open(box, script, input) {
   const job = box.start(script);

@@ -1,10 +1,10 @@
 // Looking at records, in a terminal.
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { until } from './support/program.js';
-import { watch } from './support/socket.js';
-import { EVENTS, ORDERS, SERVICE_LOG } from './support/streams.js';
-import { KEYS } from './support/terminal.js';
+import { until } from './support/program.ts';
+import { watch } from './support/socket.ts';
+import { EVENTS, ORDERS, SERVICE_LOG } from './support/streams.ts';
+import { KEYS } from './support/terminal.ts';
 
 async function showing(box, shell, input) {
   box.write('in', input);

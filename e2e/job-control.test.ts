@@ -1,8 +1,8 @@
 import { statSync } from 'node:fs';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { SUMMARY, until } from './support/program.js';
-import { KEYS } from './support/terminal.js';
+import { SUMMARY, until } from './support/program.ts';
+import { KEYS } from './support/terminal.ts';
 
 test.for([
   ['Ctrl-C', '', KEYS.interrupt, 130],

@@ -1,9 +1,9 @@
 // A real terminal: kitty under Xvfb, driven through its remote control.
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { SUMMARY, until } from './support/program.js';
-import { EVENTS } from './support/streams.js';
-import { openDisplay } from './support/xvfb.js';
+import { SUMMARY, until } from './support/program.ts';
+import { EVENTS } from './support/streams.ts';
+import { openDisplay } from './support/xvfb.ts';
 
 /** Only the histogram's image has this colour. */
 const BAR_EDGE = Buffer.from([172, 122, 228, 255]);

@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { savedRun } from './support/program.js';
+import { savedRun } from './support/program.ts';
 
 const ROWS = 60_000;
 /** No other value has a Z or a q. `Zq` is `qZ` backwards, `5a71` in hex, and `WnF` in base64 before a letter. */

@@ -1,8 +1,8 @@
 // Sharing the terminal with the other stages of a pipeline.
 import { describe, expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { SUMMARY, until } from './support/program.js';
-import { openFeed, Shell } from './support/terminal.js';
+import { SUMMARY, until } from './support/program.ts';
+import { openFeed, Shell } from './support/terminal.ts';
 
 const LINES = Array.from({ length: 200 }, (_, index) => `line ${index}`);
 const foreign = (lines) => lines.filter((line) => /^line \d+$/.test(line));

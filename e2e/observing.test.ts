@@ -2,9 +2,9 @@
 import { createServer } from 'node:net';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { savedRun, until } from './support/program.js';
-import { watch } from './support/socket.js';
-import { Shell } from './support/terminal.js';
+import { savedRun, until } from './support/program.ts';
+import { watch } from './support/socket.ts';
+import { Shell } from './support/terminal.ts';
 
 async function silentServer(box, ...address) {
   const server = createServer((socket) => socket.on('error', () => {}));

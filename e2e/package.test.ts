@@ -4,10 +4,10 @@ import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import { OPTIONS } from '../server/cli/options.ts';
 import { test } from './support/fixtures.ts';
-import { hashOf, ROOT, SUMMARY, until } from './support/program.js';
-import { openRegistry } from './support/registry.js';
-import { watch } from './support/socket.js';
-import { Shell } from './support/terminal.js';
+import { hashOf, ROOT, SUMMARY, until } from './support/program.ts';
+import { openRegistry } from './support/registry.ts';
+import { watch } from './support/socket.ts';
+import { Shell } from './support/terminal.ts';
 
 test('a release installs with no script and no warning, loads libc, and serves its page', async ({ box }) => {
   // A copy with an empty set-up script, since that would rebuild dist/ under the other tests.

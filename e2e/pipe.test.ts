@@ -2,8 +2,8 @@
 import { randomBytes } from 'node:crypto';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { hashOf, SUMMARY, until } from './support/program.js';
-import { watch } from './support/socket.js';
+import { hashOf, SUMMARY, until } from './support/program.ts';
+import { watch } from './support/socket.ts';
 
 const STREAMS = {
   nothing: ['', 0],

@@ -1,8 +1,8 @@
 // Prompts that come while the view has the keyboard.
 import { describe, expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { until } from './support/program.js';
-import { KEYS, openFeed } from './support/terminal.js';
+import { until } from './support/program.ts';
+import { KEYS, openFeed } from './support/terminal.ts';
 
 const RUN = "pipespy --run 'seq 3 | cat; ./ask' > out";
 const PIPED = "pipespy --run 'cat feed | ./ask' > out";

@@ -1,9 +1,9 @@
 // Queries, and how much of a stream a search covers.
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { until } from './support/program.js';
-import { watch } from './support/socket.js';
-import { ORDERS, payments, SERVICE_LOG } from './support/streams.js';
+import { until } from './support/program.ts';
+import { watch } from './support/socket.ts';
+import { ORDERS, payments, SERVICE_LOG } from './support/streams.ts';
 
 const LONG = payments(600_000, 50_000);
 

@@ -1,8 +1,8 @@
 // The keys that frames, reports and saved pages have been released with. More may come, and none may go.
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { keyPaths, outputsOf, RUNS } from './support/key-paths.js';
-import { watch } from './support/socket.js';
+import { keyPaths, outputsOf, RUNS } from './support/key-paths.ts';
+import { watch } from './support/socket.ts';
 
 /** What builds of d53e529 and 00b4638 put out: by output, by the runs that have them, and by parent. */
 const RELEASED = {

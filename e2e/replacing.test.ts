@@ -2,7 +2,7 @@
 import { lstatSync, readdirSync } from 'node:fs';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { savedRun, until } from './support/program.js';
+import { savedRun, until } from './support/program.ts';
 
 const NOUNS = { '--save': 'page', '--report': 'report' };
 const OPTIONS = Object.keys(NOUNS);

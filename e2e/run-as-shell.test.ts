@@ -3,9 +3,9 @@ import { once } from 'node:events';
 import fc from 'fast-check';
 import { describe, expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { hashOf, NO_LIBC, until, WITHOUT_LIBC } from './support/program.js';
-import { EVENTS } from './support/streams.js';
-import { KEYS } from './support/terminal.js';
+import { hashOf, NO_LIBC, until, WITHOUT_LIBC } from './support/program.ts';
+import { EVENTS } from './support/streams.ts';
+import { KEYS } from './support/terminal.ts';
 
 const BOTH = [
   ['with', {}],

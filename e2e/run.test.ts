@@ -1,10 +1,10 @@
 // `--run`: its lines, report, signals and views. run-as-shell.test.ts compares it with bash.
 import { describe, expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { SUMMARY, until, WITHOUT_LIBC } from './support/program.js';
-import { watch } from './support/socket.js';
-import { EVENTS } from './support/streams.js';
-import { KEYS, Shell } from './support/terminal.js';
+import { SUMMARY, until, WITHOUT_LIBC } from './support/program.ts';
+import { watch } from './support/socket.ts';
+import { EVENTS } from './support/streams.ts';
+import { KEYS, Shell } from './support/terminal.ts';
 
 const run = (box, text, flags = '', { env, ...options } = {}) =>
   box.run(`pipespy ${flags} --run "$TEXT"`, { ...options, env: { ...env, TEXT: text } });

@@ -3,9 +3,9 @@ import { readdirSync, statSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { SUMMARY, savedRun, until } from './support/program.js';
-import { watch } from './support/socket.js';
-import { IMPORTERS, payments } from './support/streams.js';
+import { SUMMARY, savedRun, until } from './support/program.ts';
+import { watch } from './support/socket.ts';
+import { IMPORTERS, payments } from './support/streams.ts';
 
 const textsOf = ({ records }) => records.map(([, , , text]) => text);
 

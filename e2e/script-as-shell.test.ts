@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { until, WITHOUT_LIBC } from './support/program.js';
+import { until, WITHOUT_LIBC } from './support/program.ts';
 
 const SHELLS = ['bash', 'dash'];
 

@@ -1,9 +1,9 @@
 // `--script`: its diagnosis, its report and its views. script-as-shell.test.ts compares it with the shells.
 import { describe, expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { savedRun, until } from './support/program.js';
-import { watch } from './support/socket.js';
-import { KEYS, Shell } from './support/terminal.js';
+import { savedRun, until } from './support/program.ts';
+import { watch } from './support/socket.ts';
+import { KEYS, Shell } from './support/terminal.ts';
 
 const ROUNDS = `#!/bin/sh
 for round in 1 2 3 4 5 6 7 8 9 10 11 12; do

@@ -2,8 +2,8 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { until } from './support/program.js';
-import { Shell } from './support/terminal.js';
+import { until } from './support/program.ts';
+import { Shell } from './support/terminal.ts';
 
 const TAP = fc.constantFrom('tap', 'tap', 'tap -q', 'tap --plain', 'tap --web --linger 0');
 

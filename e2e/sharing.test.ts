@@ -1,8 +1,8 @@
 // Guests, and the limits that every viewer is held to.
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { until } from './support/program.js';
-import { upgradeStatus, watch } from './support/socket.js';
+import { until } from './support/program.ts';
+import { upgradeStatus, watch } from './support/socket.ts';
 
 const SHARE = 'pipespy --share --host 127.0.0.1';
 const SECRETS = '{"user":"ann","password":"hunter2","token":8675309,"card":"4111-1111"}\n';

@@ -1,7 +1,7 @@
 // What the hooks observe of the faults that exit with 0.
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { savedRun } from './support/program.js';
+import { savedRun } from './support/program.ts';
 
 const SET_UP = `seq 3 > f; seq 3 > g; printf '#!/bin/sh\\ncat > /dev/null; exit 3\\n' > upload; chmod +x upload`;
 

@@ -1,7 +1,7 @@
 // Signals that were ignored when pipespy started.
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { SUMMARY, signalIfAlive, until } from './support/program.js';
+import { SUMMARY, signalIfAlive, until } from './support/program.ts';
 
 test.for(
   ['HUP', 'INT', 'QUIT', 'TERM', 'USR1', 'USR2', 'ALRM', 'TSTP', 'TTOU'].flatMap((signal) => [

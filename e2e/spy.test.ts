@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { until } from './support/program.js';
-import { KEYS, Shell } from './support/terminal.js';
+import { until } from './support/program.ts';
+import { KEYS, Shell } from './support/terminal.ts';
 
 const SHELLS = {
   bash: { words: ['bash', '--norc', '--noprofile', '-i'], env: { HISTTIMEFORMAT: '%F ' } },

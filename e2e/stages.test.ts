@@ -2,9 +2,9 @@
 import { readdirSync, statSync } from 'node:fs';
 import { describe, expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { until } from './support/program.js';
-import { watch } from './support/socket.js';
-import { KEYS, openFeed, Shell } from './support/terminal.js';
+import { until } from './support/program.ts';
+import { watch } from './support/socket.ts';
+import { KEYS, openFeed, Shell } from './support/terminal.ts';
 
 const THREE = 'pipespy -N raw | grep --line-buffered 1 | pipespy | grep --line-buffered 2 | pipespy -N kept';
 const NUMBERS = Array.from({ length: 100 }, (_, index) => `${index + 1}\n`).join('');

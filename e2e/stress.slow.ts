@@ -5,9 +5,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { hashOf, ROOT, WITHOUT_LIBC } from './support/program.js';
-import { EVENTS, LOG, ORDERS } from './support/streams.js';
-import { KEYS, Shell } from './support/terminal.js';
+import { hashOf, ROOT, WITHOUT_LIBC } from './support/program.ts';
+import { EVENTS, LOG, ORDERS } from './support/streams.ts';
+import { KEYS, Shell } from './support/terminal.ts';
 
 const HOUR = 3_600_000;
 const UNEVEN = `perl ${ROOT}/e2e/support/uneven.pl`;

@@ -1,8 +1,8 @@
 // The views, under a real shell on a pty.
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { NO_LIBC, preload, SUMMARY, until, WITHOUT_LIBC } from './support/program.js';
-import { Shell } from './support/terminal.js';
+import { NO_LIBC, preload, SUMMARY, until, WITHOUT_LIBC } from './support/program.ts';
+import { Shell } from './support/terminal.ts';
 
 const numbered = (from, to) =>
   Array.from({ length: to - from + 1 }, (_, index) => `${from + index}\n`).join('');

@@ -1,7 +1,7 @@
 // A second terminal, which wraps and keeps its scrollback in other ways than xterm.js.
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { SUMMARY, until } from './support/program.js';
+import { SUMMARY, until } from './support/program.ts';
 
 test.runIf(process.platform === 'linux')(
   'in tmux, every line reaches the scrollback and no stale panel does',

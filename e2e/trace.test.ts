@@ -1,7 +1,7 @@
 // `--trace`, in a log, a report, a script and on a screen.
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { savedRun } from './support/program.js';
+import { savedRun } from './support/program.ts';
 
 const order = (id) =>
   `{"id":${id},"shop":"${id % 7 === 6 ? 'test' : 'north'}","total":${id === 5 ? 1234567 : 10},"password":"hunter${id}x"}\n`;

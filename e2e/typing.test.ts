@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { until } from './support/program.js';
+import { until } from './support/program.ts';
 
 test.for([
   ['a command', 'make test\r'],

@@ -2,8 +2,8 @@
 import { request } from 'node:http';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { SUMMARY } from './support/program.js';
-import { upgradeStatus, watch } from './support/socket.js';
+import { SUMMARY } from './support/program.ts';
+import { upgradeStatus, watch } from './support/socket.ts';
 
 function fetchRaw(address, options = {}) {
   return new Promise((resolve, reject) => {

@@ -1,9 +1,9 @@
 // A real sixel terminal: xterm under Xvfb.
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
-import { until } from './support/program.js';
-import { EVENTS } from './support/streams.js';
-import { openDisplay } from './support/xvfb.js';
+import { until } from './support/program.ts';
+import { EVENTS } from './support/streams.ts';
+import { openDisplay } from './support/xvfb.ts';
 
 /** The throughput curve's colour. Sixel keeps a colour only to a hundredth. */
 const CURVE = [42, 178, 208];

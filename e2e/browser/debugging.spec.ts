@@ -1,6 +1,6 @@
 import { expect } from '@playwright/test';
-import { preload, preloadIntoRun, until } from '../support/program.js';
-import { EVENTS, payments, SERVICE_LOG } from '../support/streams.js';
+import { preload, preloadIntoRun, until } from '../support/program.ts';
+import { EVENTS, payments, SERVICE_LOG } from '../support/streams.ts';
 import { linesOf, pointOf, screenOf, test } from './fixtures.ts';
 
 const env = preload('fixed-clock.cjs');

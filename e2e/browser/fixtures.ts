@@ -1,5 +1,5 @@
 import { expect, test as plain } from '@playwright/test';
-import { Sandbox } from '../support/program.js';
+import { Sandbox } from '../support/program.ts';
 
 export const test = plain.extend({
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern

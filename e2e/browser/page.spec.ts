@@ -1,7 +1,7 @@
 import { expect } from '@playwright/test';
-import { preload, SUMMARY, until } from '../support/program.js';
-import { EVENTS, LOG, ORDERS } from '../support/streams.js';
-import { Shell } from '../support/terminal.js';
+import { preload, SUMMARY, until } from '../support/program.ts';
+import { EVENTS, LOG, ORDERS } from '../support/streams.ts';
+import { Shell } from '../support/terminal.ts';
 import { linesOf, screenOf, test } from './fixtures.ts';
 
 const FIXED_CLOCK = preload('fixed-clock.cjs');

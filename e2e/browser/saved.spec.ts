@@ -1,8 +1,8 @@
 // A saved page, opened from its file.
 import { pathToFileURL } from 'node:url';
 import { expect } from '@playwright/test';
-import { preloadIntoRun } from '../support/program.js';
-import { payments, SERVICE_LOG } from '../support/streams.js';
+import { preloadIntoRun } from '../support/program.ts';
+import { payments, SERVICE_LOG } from '../support/streams.ts';
 import { screenOf, test } from './fixtures.ts';
 
 /** Returns what the page has asked for besides itself, and its errors. */

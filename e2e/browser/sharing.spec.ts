@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { expect } from '@playwright/test';
-import { preload } from '../support/program.js';
-import { watch } from '../support/socket.js';
-import { EVENTS } from '../support/streams.js';
+import { preload } from '../support/program.ts';
+import { watch } from '../support/socket.ts';
+import { EVENTS } from '../support/streams.ts';
 import { linesOf, pointOf, screenOf, test } from './fixtures.ts';
 
 const SHARE = '--share --host 127.0.0.1';

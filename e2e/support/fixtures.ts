@@ -1,8 +1,8 @@
 import { test as plain } from 'vitest';
-import { Sandbox } from './program.js';
-import { openFeed, Shell } from './terminal.js';
+import { Sandbox } from './program.ts';
+import { type Feed, openFeed, Shell } from './terminal.ts';
 
-export const test = plain.extend({
+export const test = plain.extend<{ box: Sandbox; shell: Shell; feed: Feed }>({
   box: async ({ task: _ }, use) => {
     const box = new Sandbox();
     await use(box);

@@ -3,7 +3,7 @@ import { delimiter, join } from 'node:path';
 
 const candidates = [
   ...['chromium', 'google-chrome'].flatMap((name) =>
-    process.env.PATH.split(delimiter).map((folder) => join(folder, name)),
+    (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name)),
   ),
   '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome',
 ];

@@ -1,25 +1,36 @@
 // Memory, idle time, many viewers and latency. It reads /proc, so it needs Linux.
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { chromium } from '@playwright/test';
+import { chromium, type Page } from '@playwright/test';
 import xterm from '@xterm/headless';
-import { LAUNCH_OPTIONS } from '../../e2e/support/chromium.js';
-import { until } from '../../e2e/support/program.js';
-import { connect, watch } from '../../e2e/support/socket.js';
-import { INPUTS } from './inputs.js';
-import { box, quantile, report, startOnTerminal } from './timing.js';
+import type WebSocket from 'ws';
+import { LAUNCH_OPTIONS } from '../../e2e/support/chromium.ts';
+import { type Job, present, until } from '../../e2e/support/program.ts';
+import { connect, watch } from '../../e2e/support/socket.ts';
+import { INPUTS } from './inputs.ts';
+import { box, quantile, report, startOnTerminal } from './timing.ts';
+
+declare global {
+  interface Window {
+    /** By the time at which a record was sent, how long it took to show. */
+    delays: Map<number, number>;
+  }
+}
 
 const PIPESPY = '{ echo $BASHPID > pid; exec pipespy "$@"; }';
-const tapped = (producer, flags) => `set -- ${flags}; ${producer} | ${PIPESPY} | cat > /dev/null`;
+const tapped = (producer: string, flags: string) =>
+  `set -- ${flags}; ${producer} | ${PIPESPY} | cat > /dev/null`;
 const endless = () => `while cat "${INPUTS.json()}"; do :; done`;
-const proc = (name) => readFileSync(`/proc/${box.read('pid').trim()}/${name}`, 'utf8');
-const stop = (job) => process.kill(Number(box.read('pid'))) && job.done;
+const proc = (name: string) => readFileSync(`/proc/${box.read('pid').trim()}/${name}`, 'utf8');
+const stop = (job: { done: Promise<unknown> }) => process.kill(Number(box.read('pid'))) && job.done;
+const figure = (name: string, text: string) =>
+  Number(present(new RegExp(`${name}:\\s*(\\d+)`).exec(text), name)[1]);
 
 export async function memory() {
   for (const [flags, most] of [
     ['-q', 75],
     ['--web --linger 0', 170],
-  ]) {
+  ] as const) {
     for (const [size, producer] of [
       ['100 MB', `cat "${INPUTS.smallJson()}"`],
       ['10 GB', `cat${` "${INPUTS.json()}"`.repeat(10)}`],
@@ -60,7 +71,7 @@ export async function idle() {
 }
 
 /** A viewer that does no more than the protocol asks, so that the time measured is the server's. */
-function lightViewer(link, index) {
+function lightViewer(link: string, index: number): WebSocket {
   const socket = connect(link).on('error', () => {});
   socket.on('open', () => {
     socket.send(
@@ -71,26 +82,32 @@ function lightViewer(link, index) {
   return socket.on('message', () => socket.send('{"type":"drawn"}'));
 }
 
+interface Spell {
+  bytes: number;
+  megabytes: number;
+}
+
 export async function crowd() {
   const job = box.start(tapped(endless(), '--share --host 127.0.0.1'));
   await watch(await job.link());
   const link = await job.link('share');
-  const measure = async () => {
+  const measure = async (): Promise<Spell> => {
     await sleep(1500);
     // Every byte is read once, though `tee` passes it on without a write.
-    const written = () => Number(/rchar: (\d+)/.exec(proc('io'))[1]);
+    const written = () => figure('rchar', proc('io'));
     const before = written();
     await sleep(4000);
-    return { bytes: written() - before, megabytes: Number(/VmRSS:\s*(\d+)/.exec(proc('status'))[1]) / 1024 };
+    return { bytes: written() - before, megabytes: figure('VmRSS', proc('status')) / 1024 };
   };
-  const [alone, crowded] = [[], []];
+  const alone: Spell[] = [];
+  const crowded: Spell[] = [];
   for (let round = 0; round < 5; round++) {
     alone.push(await measure());
     const sockets = Array.from({ length: 50 }, (_, index) => lightViewer(link, index));
     crowded.push(await measure());
     for (const socket of sockets) socket.terminate();
   }
-  const speed = (runs) => quantile(runs.map(({ bytes }) => bytes));
+  const speed = (runs: Spell[]) => quantile(runs.map(({ bytes }) => bytes));
   report(
     '50 guests in 5 window sizes, 10 of them stalled: speed lost',
     (1 - speed(crowded) / speed(alone)) * 100,
@@ -99,7 +116,7 @@ export async function crowd() {
   );
   report(
     'the same: memory added',
-    Math.max(...crowded.map(({ megabytes }) => megabytes)) - alone[0].megabytes,
+    Math.max(...crowded.map(({ megabytes }) => megabytes)) - present(alone[0], 'a spell alone').megabytes,
     ' MB',
     { most: 50 },
   );
@@ -111,15 +128,16 @@ export async function keys() {
   const job = startOnTerminal(tapped(endless(), '-f'));
   // Only changed cells are sent, so a word can be on the screen without ever having come in one piece.
   const screen = new xterm.Terminal({ cols: 120, rows: 40, allowProposedApi: true });
-  const footer = () => screen.buffer.active.getLine(screen.buffer.active.baseY + 39).translateToString();
+  const footer = () =>
+    screen.buffer.active.getLine(screen.buffer.active.baseY + 39)?.translateToString() ?? '';
   job.terminal.onData((data) => screen.write(data, () => onData()));
   await until(() => job.screen.includes('detach'));
-  const delays = [];
+  const delays: number[] = [];
   for (let count = 0; count < 100; count++) {
     await sleep(137);
     const started = performance.now();
     job.terminal.write(count % 2 ? '\x7f' : '/');
-    await new Promise((resolve) => {
+    await new Promise<void>((resolve) => {
       onData = () => footer().includes(count % 2 ? 'detach' : 'expression') && resolve();
     });
     delays.push(performance.now() - started);
@@ -130,7 +148,7 @@ export async function keys() {
   await stop(job);
 }
 
-async function withPage(script, use) {
+async function withPage(script: string, use: (page: Page, job: Job) => Promise<void>): Promise<void> {
   const job = box.start(script);
   const browser = await chromium.launch(LAUNCH_OPTIONS);
   const page = await browser.newPage();
@@ -146,8 +164,10 @@ export function latency() {
     await page.evaluate(() => {
       window.delays = new Map();
       new MutationObserver(() => {
-        for (const [, sent] of document.body.textContent.matchAll(/sent=(\d{13})/g))
+        for (const [, digits] of document.body.textContent.matchAll(/sent=(\d{13})/g)) {
+          const sent = Number(digits);
           if (!window.delays.has(sent)) window.delays.set(sent, Date.now() - sent);
+        }
       }).observe(document.body, { subtree: true, childList: true });
     });
     for (let count = 0; count < 50; count++) {
@@ -167,21 +187,19 @@ export function latency() {
 export function tab() {
   return withPage(tapped('yes', '--web -f'), async (page) => {
     const devtools = await page.context().newCDPSession(page);
-    const browser = await page.context().browser().newBrowserCDPSession();
+    const browser = await present(page.context().browser(), 'the browser').newBrowserCDPSession();
     for (const [minute, wait] of [
       [1, 1],
       [5, 4],
       [10, 5],
-    ]) {
+    ] as const) {
       await sleep(wait * 60_000);
       await devtools.send('HeapProfiler.collectGarbage');
       const renderers = (await browser.send('SystemInfo.getProcessInfo')).processInfo.filter(
         ({ type }) => type === 'renderer',
       );
       const resident = Math.max(
-        ...renderers.map(({ id }) =>
-          Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${id}/status`, 'utf8'))[1]),
-        ),
+        ...renderers.map(({ id }) => figure('VmRSS', readFileSync(`/proc/${id}/status`, 'utf8'))),
       );
       report(
         `a fullscreen tab after ${minute} min of \`yes\`: heap`,

@@ -1,13 +1,23 @@
 // Wall time against other tools.
-import { watch } from '../../e2e/support/socket.js';
-import { INPUTS } from './inputs.js';
-import { box, ROUNDS, race, raceThrough, report, startOnTerminal, versus } from './timing.js';
+import { watch } from '../../e2e/support/socket.ts';
+import { INPUTS } from './inputs.ts';
+import {
+  box,
+  type Outcome,
+  ROUNDS,
+  race,
+  raceThrough,
+  report,
+  type Stage,
+  startOnTerminal,
+  versus,
+} from './timing.ts';
 
 const PV = 'pv -f -l 2> /dev/null';
 
 /** A view or a breakpoint that has failed lets the data flow on, and would look fast. */
-async function onTerminal(script) {
-  let warning;
+async function onTerminal(script: string): Promise<Outcome> {
+  let warning: string | undefined;
   const outcome = await startOnTerminal(script, ({ screen }) => {
     warning ??= /pipespy: [a-z].*/.exec(screen)?.[0];
   }).done;
@@ -16,11 +26,12 @@ async function onTerminal(script) {
 }
 
 /** With the terminal view up, and a socket viewer that joins as soon as there is a link. */
-async function watched(script) {
-  let viewer;
+async function watched(script: string): Promise<Outcome> {
+  let viewer: Promise<unknown> | undefined;
   const { done } = startOnTerminal(script, ({ screen }) => {
     const link = viewer ? null : /pipespy: web (\S+)\r/.exec(screen)?.[1];
-    if (link) viewer = watch(link).then(async (opened) => (await opened.closed) && opened.frame.status.ended);
+    if (link)
+      viewer = watch(link).then(async (opened) => (await opened.closed) && opened.frame?.status.ended);
   });
   const outcome = await done;
   if ((await viewer) !== 'eof') throw new Error('the viewer did not see the end');
@@ -31,7 +42,7 @@ export async function pipe() {
   for (const [title, file] of [
     ['1 GB of JSON lines', INPUTS.json()],
     ['`seq 100000000`', INPUTS.seq()],
-  ]) {
+  ] as const) {
     const times = await raceThrough(file, { cat: 'cat', 'pv -l': PV, ours: 'pipespy -q' });
     versus(`\`-q\`, ${title}`, times, 'ours', 'cat', { most: 0.95 });
     versus('the same', times, 'ours', 'pv -l');
@@ -46,7 +57,7 @@ export async function files() {
   });
   versus('`-q`, a FILE as input', read, 'ours', 'pv -l', { most: 1 });
 
-  const write = (command) => async () => {
+  const write = (command: string) => async () => {
     await box.run('rm -f out');
     const started = performance.now();
     return {
@@ -81,17 +92,21 @@ export async function views() {
 }
 
 export async function pixels() {
-  const drawn = (graphics) => [`pipespy -f --no-keys --graphics ${graphics}`, onTerminal];
+  const drawn = (graphics: string): Stage => [`pipespy -f --no-keys --graphics ${graphics}`, onTerminal];
   const times = await raceThrough(INPUTS.json(), {
     '--graphics off': drawn('off'),
     kitty: drawn('kitty'),
     sixel: drawn('sixel'),
   });
-  for (const protocol of ['kitty', 'sixel']) versus(`${protocol} charts`, times, protocol, '--graphics off');
+  for (const protocol of ['kitty', 'sixel'] as const)
+    versus(`${protocol} charts`, times, protocol, '--graphics off');
 }
 
 export async function taps() {
-  const three = (command) => [['a', 'b', 'c'].map((name) => `${command} -N ${name}`).join(' | '), onTerminal];
+  const three = (command: string): Stage => [
+    ['a', 'b', 'c'].map((name) => `${command} -N ${name}`).join(' | '),
+    onTerminal,
+  ];
   const times = await raceThrough(INPUTS.json(), { 'pv -l -c': three('pv -l -c'), ours: three('pipespy') });
   versus('three taps with the view up', times, 'ours', 'pv -l -c', { most: 1.1 });
 }
@@ -114,7 +129,7 @@ export async function checks() {
   for (const [title, file, rival, least] of [
     ['JSON lines', INPUTS.checkedJson(), 'jq empty', 8],
     ['CSV', INPUTS.csv(), 'mlr --icsv --ojson count', 6],
-  ]) {
+  ] as const) {
     const times = await race(
       { ours: `cat "${file}" | pipespy -q --check | cat > /dev/null`, rival: `cat "${file}" | ${rival}` },
       3,
@@ -176,7 +191,8 @@ export async function pipelines() {
 }
 
 export async function scripts() {
-  const loop = (rounds) => `i=0; while [ $i -lt ${rounds} ]; do x=$(echo $i | cut -c1); i=$((i + 1)); done`;
+  const loop = (rounds: number) =>
+    `i=0; while [ $i -lt ${rounds} ]; do x=$(echo $i | cut -c1); i=$((i + 1)); done`;
   box.write('tiny.sh', loop(2000));
   const times = await race({ bash: 'bash tiny.sh', ours: 'pipespy --script bash tiny.sh' }, 1);
   versus('a script of 2,000 tiny pipelines', times, 'ours', 'bash', { most: 2 });
@@ -193,6 +209,6 @@ export async function scripts() {
     },
     4 * ROUNDS,
   );
-  for (const shell of ['sh', 'bash'])
+  for (const shell of ['sh', 'bash'] as const)
     versus(`a recipe with no pipeline, under ${shell}`, recipes, shell, 'pipespy -q', { most: 1 });
 }

@@ -1,17 +1,18 @@
 // `npm run bench [SUITE...]` prints the table of docs/performance.md. `tab` takes ten minutes, and runs only by name.
-import * as load from './load.js';
-import * as speed from './speed.js';
-import { box } from './timing.js';
+import * as load from './load.ts';
+import * as speed from './speed.ts';
+import { box } from './timing.ts';
 
-const SUITES = { ...speed, ...load };
+const SUITES: Record<string, () => Promise<void>> = { ...speed, ...load };
 const names =
   process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES).filter((name) => name !== 'tab');
 
 try {
   console.log('| measure | result | target |\n| --- | --- | --- |');
   for (const name of names) {
-    if (!SUITES[name]) throw new Error(`no suite ${name}; there are ${Object.keys(SUITES).join(', ')}`);
-    await SUITES[name]();
+    const suite = SUITES[name];
+    if (!suite) throw new Error(`no suite ${name}; there are ${Object.keys(SUITES).join(', ')}`);
+    await suite();
   }
 } finally {
   await box.close();

@@ -2,7 +2,7 @@
 const CITIES = ['Lisbon', 'Zürich', 'São Paulo', 'Nairobi', 'Oslo'];
 const ACTIONS = ['view', 'search', 'click', 'checkout'];
 
-function lines(count, lineOf) {
+function lines(count: number, lineOf: (id: number) => string): string {
   return Array.from({ length: count }, (_, index) => `${lineOf(index + 1)}\n`).join('');
 }
 
@@ -33,7 +33,7 @@ export const LOG = lines(200, (id) => {
 });
 
 /** Payments, of which the one on line `nullAt` has no amount. */
-export function payments(count, nullAt) {
+export function payments(count: number, nullAt?: number): string {
   return lines(count, (id) =>
     JSON.stringify({ id, user: `user${id % 97}`, amount: id === nullAt ? null : (id * 37) % 9000 }),
   );

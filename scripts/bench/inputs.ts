@@ -2,12 +2,12 @@
 import { execSync } from 'node:child_process';
 import { closeSync, existsSync, mkdirSync, openSync, renameSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT } from '../../e2e/support/program.js';
+import { ROOT } from '../../e2e/support/program.ts';
 
 const FOLDER = join(ROOT, 'build/bench');
 const ACTIONS = ['view', 'click', 'purchase', 'login'];
 
-function event(id) {
+function event(id: number) {
   const user = { id: (id * 7) % 9973, name: `user${id % 997}` };
   return {
     id,
@@ -19,12 +19,12 @@ function event(id) {
   };
 }
 
-function row(id) {
+function row(id: number): string {
   const { ts, user, action, status, ms } = event(id);
   return [id, ts, id % 10 ? user.name : `"${user.name}, jr"`, action, status, ms].join();
 }
 
-function made(name, make) {
+function made(name: string, make: (path: string) => void): string {
   const path = join(FOLDER, name);
   if (existsSync(path)) return path;
   mkdirSync(FOLDER, { recursive: true });
@@ -33,7 +33,7 @@ function made(name, make) {
   return path;
 }
 
-function lines(name, size, lineOf, header = '') {
+function lines(name: string, size: number, lineOf: (id: number) => string, header = ''): string {
   return made(name, (path) => {
     const fd = openSync(path, 'w');
     for (let id = 0, written = writeSync(fd, header); written < size; ) {
@@ -43,7 +43,7 @@ function lines(name, size, lineOf, header = '') {
   });
 }
 
-const json = (id) => JSON.stringify(event(id));
+const json = (id: number) => JSON.stringify(event(id));
 
 export const INPUTS = {
   json: () => lines('1g.jsonl', 2 ** 30, json),
