@@ -8,7 +8,8 @@ import { LAUNCH_OPTIONS } from '../../e2e/support/chromium.ts';
 import { type Job, present, until } from '../../e2e/support/program.ts';
 import { connect, watch } from '../../e2e/support/socket.ts';
 import { INPUTS } from './inputs.ts';
-import { box, quantile, report, startOnTerminal } from './timing.ts';
+import { report } from './table.ts';
+import { box, quantile, startOnTerminal } from './timing.ts';
 
 declare global {
   interface Window {

@@ -1,14 +1,16 @@
 // `npm run bench [SUITE...]` prints the table of docs/performance.md. `tab` takes ten minutes, and runs only by name.
 import * as load from './load.ts';
 import * as speed from './speed.ts';
+import { printHead } from './table.ts';
 import { box } from './timing.ts';
+import { watching } from './watching.ts';
 
-const SUITES: Record<string, () => Promise<void>> = { ...speed, ...load };
+const SUITES: Record<string, () => Promise<void>> = { ...speed, watching, ...load };
 const names =
   process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES).filter((name) => name !== 'tab');
 
 try {
-  console.log('| measure | result | target |\n| --- | --- | --- |');
+  printHead();
   for (const name of names) {
     const suite = SUITES[name];
     if (!suite) throw new Error(`no suite ${name}; there are ${Object.keys(SUITES).join(', ')}`);

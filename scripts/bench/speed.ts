@@ -1,29 +1,20 @@
-// Wall time against other tools.
+// Wall time and CPU time against other tools.
 import { watch } from '../../e2e/support/socket.ts';
 import { INPUTS } from './inputs.ts';
+import { report, versus } from './table.ts';
 import {
   box,
+  type Contestant,
   type Outcome,
+  onTerminal,
   ROUNDS,
   race,
   raceThrough,
-  report,
-  type Stage,
   startOnTerminal,
-  versus,
+  timeOnce,
 } from './timing.ts';
 
 const PV = 'pv -f -l 2> /dev/null';
-
-/** A view or a breakpoint that has failed lets the data flow on, and would look fast. */
-async function onTerminal(script: string): Promise<Outcome> {
-  let warning: string | undefined;
-  const outcome = await startOnTerminal(script, ({ screen }) => {
-    warning ??= /pipespy: [a-z].*/.exec(screen)?.[0];
-  }).done;
-  if (warning) throw new Error(warning);
-  return outcome;
-}
 
 /** With the terminal view up, and a socket viewer that joins as soon as there is a link. */
 async function watched(script: string): Promise<Outcome> {
@@ -57,14 +48,12 @@ export async function files() {
   });
   versus('`-q`, a FILE as input', read, 'ours', 'pv -l', { most: 1 });
 
-  const write = (command: string) => async () => {
+  const intoNewFile = async (script: string) => {
     await box.run('rm -f out');
     const started = performance.now();
-    return {
-      ...(await box.run(`cat ${file} | ${command} > out`)),
-      milliseconds: performance.now() - started,
-    };
+    return { ...(await box.run(script)), milliseconds: performance.now() - started };
   };
+  const write = (command: string): Contestant => [`cat ${file} | ${command} > out`, intoNewFile];
   // Taking turns, either rival can get all the pages that a virtual machine is slow to give, round after round.
   const written = { ...(await race({ 'pv -l': write(PV) })), ...(await race({ ours: write('pipespy -q') })) };
   versus('`-q`, a file as output', written, 'ours', 'pv -l', { most: 1 });
@@ -92,7 +81,7 @@ export async function views() {
 }
 
 export async function pixels() {
-  const drawn = (graphics: string): Stage => [`pipespy -f --no-keys --graphics ${graphics}`, onTerminal];
+  const drawn = (graphics: string): Contestant => [`pipespy -f --no-keys --graphics ${graphics}`, onTerminal];
   const times = await raceThrough(INPUTS.json(), {
     '--graphics off': drawn('off'),
     kitty: drawn('kitty'),
@@ -103,7 +92,7 @@ export async function pixels() {
 }
 
 export async function taps() {
-  const three = (command: string): Stage => [
+  const three = (command: string): Contestant => [
     ['a', 'b', 'c'].map((name) => `${command} -N ${name}`).join(' | '),
     onTerminal,
   ];
@@ -112,17 +101,27 @@ export async function taps() {
 }
 
 export async function start() {
-  const link = async () => {
+  // Only the wall time stops at the link. The CPU time is that of the whole run.
+  const untilLink = async (script: string) => {
     const started = performance.now();
-    const job = box.start('exec pipespy --web --linger 0');
+    const job = box.start(script);
     await new Promise((resolve) => job.child.stderr.once('data', resolve));
     const milliseconds = performance.now() - started;
     job.end();
     return { ...(await job.done), milliseconds };
   };
-  const times = await race({ 'node -e 0': 'node -e 0', line: 'echo x | pipespy', link }, ROUNDS * 4);
+  const times = await race(
+    { 'node -e 0': 'node -e 0', line: 'echo x | pipespy', link: ['pipespy --web --linger 0', untilLink] },
+    ROUNDS * 7,
+  );
   versus('a one-line input', times, 'line', 'node -e 0', { most: 1.4 });
   versus('the link printed by `--web`', times, 'link', 'node -e 0', { most: 5 });
+}
+
+/** A rival that takes many times as long runs only once: its noise matters little, and its rounds take minutes. */
+async function outrun(measure: string, ours: Contestant, rival: string, script: string, least: number) {
+  const times = { ...(await race({ ours }, 3)), [rival]: await timeOnce(rival, script) };
+  versus<string>(measure, times, 'ours', rival, { least });
 }
 
 export async function checks() {
@@ -130,34 +129,15 @@ export async function checks() {
     ['JSON lines', INPUTS.checkedJson(), 'jq empty', 8],
     ['CSV', INPUTS.csv(), 'mlr --icsv --ojson count', 6],
   ] as const) {
-    const times = await race(
-      { ours: `cat "${file}" | pipespy -q --check | cat > /dev/null`, rival: `cat "${file}" | ${rival}` },
-      3,
-    );
-    report(
-      `\`--check\`, 500 MB of ${title}: ${Math.round(times.ours)} ms, against ${Math.round(times.rival)} ms for \`${rival}\``,
-      times.rival / times.ours,
-      'x as fast',
-      { least },
-    );
+    const ours = `cat "${file}" | pipespy -q --check | cat > /dev/null`;
+    await outrun(`\`--check\`, 500 MB of ${title}`, ours, rival, `cat "${file}" | ${rival}`, least);
   }
 }
 
 export async function queries() {
   const [file, query] = [INPUTS.checkedJson(), '.status >= 500 and .action == "view"'];
-  const times = await race(
-    {
-      ours: () => onTerminal(`cat "${file}" | pipespy --break-if '${query}' | cat > /dev/null`),
-      rival: `cat "${file}" | jq 'select(${query})'`,
-    },
-    3,
-  );
-  report(
-    `\`--break-if\` that never matches: ${Math.round(times.ours)} ms, against ${Math.round(times.rival)} ms for \`jq\``,
-    times.rival / times.ours,
-    'x as fast',
-    { least: 5 },
-  );
+  const ours: Contestant = [`cat "${file}" | pipespy --break-if '${query}' | cat > /dev/null`, onTerminal];
+  await outrun('`--break-if` that never matches', ours, 'jq', `cat "${file}" | jq 'select(${query})'`, 5);
 }
 
 export async function limit() {
@@ -185,9 +165,9 @@ export async function pipelines() {
   const records = 300_000;
   const { ours } = await race(
     { ours: `head -n ${records} "${file}" | pipespy -q --lockstep | cat > /dev/null` },
-    5,
+    3,
   );
-  report('`--lockstep` into `cat`', records / ours, 'k records a second', { least: 40 });
+  report('`--lockstep` into `cat`', records / ours.wall, 'k records a second', { least: 40 }, ours);
 }
 
 export async function scripts() {
@@ -207,7 +187,7 @@ export async function scripts() {
       bash: 'pipespy --script bash -c true',
       'pipespy -q': 'pipespy -q /dev/null',
     },
-    4 * ROUNDS,
+    ROUNDS * 7,
   );
   for (const shell of ['sh', 'bash'] as const)
     versus(`a recipe with no pipeline, under ${shell}`, recipes, shell, 'pipespy -q', { most: 1 });

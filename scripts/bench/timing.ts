@@ -1,4 +1,5 @@
-// Runs commands against each other, and prints each figure beside its target.
+// Runs commands against each other, and measures their wall time and CPU time.
+import { rmSync } from 'node:fs';
 import pty, { type IPty } from '@lydell/node-pty';
 import { present, Sandbox } from '../../e2e/support/program.ts';
 
@@ -9,9 +10,16 @@ export interface Outcome {
 }
 
 export type Runner = (script: string) => Promise<Outcome>;
-export type Stage = string | [command: string, run: Runner];
-type Contestant = string | (() => Promise<Outcome>);
-type Limit = { most: number } | { least: number };
+export type Contestant = string | [script: string, run: Runner];
+
+/** In milliseconds. */
+export interface Cost {
+  wall: number;
+  /** User and system time of the whole process tree. */
+  cpu: number;
+  /** User time of the command marked with `singledOut`, or 0 if there is none. */
+  ownUser: number;
+}
 
 interface TerminalJob {
   terminal: IPty;
@@ -20,24 +28,13 @@ interface TerminalJob {
 }
 
 export const box = new Sandbox();
-export const ROUNDS = Number(process.env.ROUNDS ?? 9);
+export const ROUNDS = Number(process.env.ROUNDS ?? 5);
 
 export function quantile(values: number[], share = 0.5): number {
   return present(
     values.toSorted((one, other) => one - other)[Math.floor((values.length - 1) * share)],
     'a value',
   );
-}
-
-function targetOf(value: number, unit: string, limit: Limit): string {
-  const [bound, isMet] =
-    'most' in limit ? [`≤ ${limit.most}`, value <= limit.most] : [`≥ ${limit.least}`, value >= limit.least];
-  return `${bound}${unit}${isMet ? '' : ', MISSED'}`;
-}
-
-export function report(measure: string, value: number, unit: string, limit?: Limit): void {
-  const target = limit && targetOf(value, unit, limit);
-  console.log(`| ${measure} | ${Number(value.toPrecision(3))}${unit} | ${target ?? ''} |`);
 }
 
 /** Starts a script on a pty that reads everything and draws nothing. */
@@ -62,59 +59,93 @@ export function startOnTerminal(script: string, onData: (job: TerminalJob) => vo
   return job;
 }
 
-/** A contestant is a script, or a function that runs one. They take turns, so that drift hits all alike. */
-export async function race<Name extends string>(
+/** A view or a breakpoint that has failed lets the data flow on, and would look fast. */
+export async function onTerminal(script: string): Promise<Outcome> {
+  let warning: string | undefined;
+  const outcome = await startOnTerminal(script, ({ screen }) => {
+    warning ??= /pipespy: [a-z].*/.exec(screen)?.[0];
+  }).done;
+  if (warning) throw new Error(warning);
+  return outcome;
+}
+
+/** Bash's `times` counts every process that was waited for, to the millisecond, where /proc has only ticks. */
+function metered(script: string, file: string): string {
+  return `trap 'times > ${file}' EXIT; ${script}`;
+}
+
+/** Marks the one command of a pipeline whose user time is wanted by itself. */
+export function singledOut(command: string): string {
+  return `(${metered(command, 'own-times')})`;
+}
+
+/** Removes the file, so that no run is given the figures of the one before. */
+function takeTimes(file: string): { user: number; system: number } | null {
+  const [shellUser, shellSystem, user, system] = Array.from(
+    box.read(file).matchAll(/(\d+)m([\d.]+)s/g),
+    ([, minutes, seconds]) => (Number(minutes) * 60 + Number(seconds)) * 1000,
+  );
+  rmSync(box.path(file), { force: true });
+  if (shellUser === undefined || shellSystem === undefined || user === undefined || system === undefined)
+    return null;
+  return { user: shellUser + user, system: shellSystem + system };
+}
+
+function partsOf(contestant: Contestant): [script: string, run: Runner] {
+  return typeof contestant === 'string' ? [contestant, (script) => box.run(script)] : contestant;
+}
+
+export async function timeOnce(name: string, contestant: Contestant): Promise<Cost> {
+  const [script, run] = partsOf(contestant);
+  const started = performance.now();
+  const { status, milliseconds } = await run(metered(script, 'times'));
+  const wall = milliseconds ?? performance.now() - started;
+  if (status !== 0) throw new Error(`${name} ended with status ${status}`);
+  const { user, system } = present(takeTimes('times'), `the CPU time of ${name}`);
+  return { wall, cpu: user + system, ownUser: takeTimes('own-times')?.user ?? 0 };
+}
+
+/** Gives medians. The contestants take turns, so that drift hits all alike. */
+export async function takeTurns<Name extends string>(
   contestants: Record<Name, Contestant>,
   rounds = ROUNDS,
-): Promise<Record<Name, number>> {
+): Promise<Record<Name, Cost>> {
   const entries = Object.entries<Contestant>(contestants).map(([name, contestant]) => ({
     name,
     contestant,
-    times: [] as number[],
+    costs: [] as Cost[],
   }));
-  for (let round = 0; round <= rounds; round++) {
-    for (const { name, contestant, times } of entries) {
-      const started = performance.now();
-      const { status, milliseconds }: Outcome = await (typeof contestant === 'string'
-        ? box.run(contestant)
-        : contestant());
-      if (status !== 0) throw new Error(`${name} ended with status ${status}`);
-      if (round > 0) times.push(milliseconds ?? performance.now() - started);
-    }
+  for (let round = 0; round < rounds; round++) {
+    for (const { name, contestant, costs } of entries) costs.push(await timeOnce(name, contestant));
   }
-  return Object.fromEntries(entries.map(({ name, times }) => [name, quantile(times)])) as Record<
-    Name,
-    number
-  >;
+  const medians = entries.map(({ name, costs }): [string, Cost] => {
+    const median = (kind: keyof Cost) => quantile(costs.map((cost) => cost[kind]));
+    return [name, { wall: median('wall'), cpu: median('cpu'), ownUser: median('ownUser') }];
+  });
+  return Object.fromEntries(medians) as Record<Name, Cost>;
 }
 
-/** Races `cat FILE | X | cat >/dev/null`, after comparing each X's output with the file. */
+/** Takes turns after a round to warm up. */
+export async function race<Name extends string>(
+  contestants: Record<Name, Contestant>,
+  rounds?: number,
+): Promise<Record<Name, Cost>> {
+  await takeTurns(contestants, 1);
+  return takeTurns(contestants, rounds);
+}
+
+/** Races `cat FILE | X | cat >/dev/null`. The warm-up compares each X's output with the file. */
 export async function raceThrough<Name extends string>(
   file: string,
-  stages: Record<Name, Stage>,
+  stages: Record<Name, Contestant>,
   rounds?: number,
-): Promise<Record<Name, number>> {
+): Promise<Record<Name, Cost>> {
   const contestants = {} as Record<Name, Contestant>;
-  for (const [name, stage] of Object.entries(stages) as [Name, Stage][]) {
-    const [command, start] = typeof stage === 'string' ? [stage, (script: string) => box.run(script)] : stage;
-    const through = (consumer: string) => start(`set -o pipefail; cat "${file}" | ${command} | ${consumer}`);
-    if ((await through(`cmp - "${file}"`)).status !== 0) throw new Error(`${name} changed the data`);
-    contestants[name] = () => through('cat > /dev/null');
+  for (const [name, stage] of Object.entries(stages) as [Name, Contestant][]) {
+    const [command, run] = partsOf(stage);
+    const through = (consumer: string) => `set -o pipefail; cat "${file}" | ${command} | ${consumer}`;
+    if ((await run(through(`cmp - "${file}"`))).status !== 0) throw new Error(`${name} changed the data`);
+    contestants[name] = [through('cat > /dev/null'), run];
   }
-  return race(contestants, rounds);
-}
-
-export function versus<Name extends string>(
-  measure: string,
-  times: Record<Name, number>,
-  name: NoInfer<Name>,
-  rival: NoInfer<Name>,
-  limit?: Limit,
-): void {
-  report(
-    `${measure}: ${Math.round(times[name])} ms, against ${Math.round(times[rival])} ms for \`${rival}\``,
-    times[name] / times[rival],
-    'x',
-    limit,
-  );
+  return takeTurns(contestants, rounds);
 }
