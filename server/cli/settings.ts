@@ -71,6 +71,8 @@ export interface Settings {
   isWatched: boolean;
   /** Whether every stage's records are wanted, and not just those of the one on screen. */
   samplesAll: boolean;
+  /** Whether a view, a page or a report may ask for the fields. */
+  showsFields: boolean;
   /** Whether its last bytes stay at hand. A command may yet fail, and need a diagnosis. */
   keepsBytes: boolean;
 }
@@ -84,14 +86,11 @@ const EXCLUSIVE: OptionName[][] = [
   ['redact', 'no-redact'],
   ['reveal', 'no-redact'],
 ];
+const SHOWING: OptionName[] = ['web', 'share', 'group', 'report', 'save'];
 const WATCHING: OptionName[] = [
-  'web',
-  'share',
-  'group',
+  ...SHOWING,
   'check',
-  'report',
   'repro',
-  'save',
   'hold',
   'break',
   'break-if',
@@ -242,6 +241,7 @@ export function resolveSettings(args: Arguments, isTerminal: boolean): Settings 
       given.has('report') ||
       given.has('save') ||
       (!startsShell && (display !== 'none' || WATCHING.some((name) => name !== 'trace' && given.has(name)))),
+    showsFields: display !== 'none' || SHOWING.some((name) => given.has(name)),
     keepsBytes: isWatched || startsShell,
   };
 }

@@ -165,6 +165,8 @@ export enum Counting {
   Embedded,
   /** JSON's values are tested for a query, and not counted. */
   Pretest,
+  /** JSON's keys are only followed, since a key that is expected is read faster. */
+  Keys,
 }
 
 export enum Framing {

@@ -30,6 +30,11 @@ const DECIMALS = {
   'comma-first': Decimal.CommaFirst,
 };
 
+export function followKeys(walker: Walker | undefined): void {
+  walker?.prepareFields(0);
+  walker?.countWhileWalking(Counting.Keys);
+}
+
 export class FieldCounter {
   isSampled = false;
   /** The walker's copy of such text has lost its keys, so each record is decoded for a kernel of its own. */

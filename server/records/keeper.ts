@@ -16,6 +16,7 @@ export interface KeepOptions {
   memoryShare: number;
   /** If records are masked, the first ones are kept. One may be a header that names a secret column. */
   masking?: object | null;
+  showsFields?: boolean;
 }
 
 export type MakeSample = (span: RecordSpan, keptAs: KeptAs, follows: number | null) => Sample;

@@ -6,7 +6,7 @@ import { guessEncoding } from '../../shared/formats/encoding.ts';
 import type { KeptAs, Place, Sample } from '../../shared/status.ts';
 import { MAX_SPANS, News, Verdict } from '../kernel/layout.ts';
 import { EvenSampler } from './even-sample.ts';
-import { FieldCounter } from './field-counter.ts';
+import { FieldCounter, followKeys } from './field-counter.ts';
 import { HexRowReader, type Reader } from './hex-row-reader.ts';
 import { Keeper, type KeepOptions } from './keeper.ts';
 import { RecordReader } from './record-reader.ts';
@@ -37,7 +37,7 @@ export class Scan {
   readonly findings: Finding[] = [];
   /** Null for binary data. */
   readonly warnings: Warnings | null;
-  /** Null for a format that has none. */
+  /** Null for a format that has none, and where nothing could show them. */
   readonly fields: FieldCounter | null;
   readonly even: EvenSampler;
   readonly reader: Reader;
@@ -67,8 +67,9 @@ export class Scan {
     this.reader = this.recordReader ?? new HexRowReader(source);
     this.warnings = this.recordReader && new Warnings(this.recordReader);
     this.keeper = new Keeper(options, (span, keptAs, follows) => this.sample(span, keptAs, follows));
-    this.fields =
-      this.recordReader && formatHasFields(dialect) ? new FieldCounter(dialect, this.recordReader) : null;
+    const countsFields = formatHasFields(dialect) && options.showsFields !== false;
+    this.fields = this.recordReader && countsFields ? new FieldCounter(dialect, this.recordReader) : null;
+    if (dialect.json && !countsFields) followKeys(this.recordReader?.walker);
     this.alwaysKept = options.masking ? OPENING_RECORDS : 1;
     this.even = new EvenSampler(options.memoryShare);
     this.checkedBytes = dialect.bom;

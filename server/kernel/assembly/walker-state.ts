@@ -1,6 +1,8 @@
 // What every framing shares: the place in the stream, the open record and the table of finished ones.
+
 import { Counting, News, REACH, SPAN_FIELDS, SPANS, Verdict } from '../layout';
 import { endValues } from './field-counts';
+import { Table } from './field-table';
 import { pretest } from './pretest';
 
 export class Walk {
@@ -70,6 +72,7 @@ export function addSpan(start: i64, end: i64, line: i64, verdict: i32, news: i32
 export function endRecord(end: i64): void {
   let news = News.None;
   if (Walk.counting === Counting.Json && Walk.verdict === Verdict.Good) news = endValues();
+  if (Walk.counting === Counting.Keys && Walk.verdict === Verdict.Good) Table.keptEnd = Table.end;
   if (Walk.counting === Counting.Pretest && Walk.verdict === Verdict.Good)
     news = end - Walk.start > REACH ? News.MayMatch : pretest(Walk.origin, addressOf(end));
   inline.always(addSpan(Walk.start, end, Walk.startLine, Walk.verdict, news));

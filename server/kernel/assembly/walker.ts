@@ -34,7 +34,7 @@ export function prepareFields(columns: i32): void {
 
 export function countWhileWalking(counting: i32): void {
   Walk.counting = counting;
-  Path.isFollowed = counting === Counting.Json || counting === Counting.Pretest;
+  Path.isFollowed = counting === Counting.Json || counting >= Counting.Pretest;
 }
 
 export function childOf(parent: usize, key: usize, length: i32): usize {
