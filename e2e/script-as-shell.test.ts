@@ -69,7 +69,8 @@ const FILTERS = [
     '{ cat | tac; }',
     'while read -r line; do echo "<$line>"; done',
     '{ while read line || [ -n "$line" ]; do echo "$? $line"; done; }',
-    'sed -n "" - "$1" >"$1"',
+    // Under set -C, two with a plain > would race to create the file.
+    'sed -n "" - "$1" >|"$1"',
     'if true; then cat; fi',
   ],
   ['{ cat; echo "$LINENO"; }', 'mapfile -t lines'],
@@ -176,6 +177,7 @@ const CASES = [
     'for n in 1; do echo a | break; done',
     "alias both='echo a; echo b'\nboth | tr a-z A-Z",
     'ulimit -n 8; echo a | cat',
+    'echo a > f; set -C; sed -n p f > f | cat',
     "f() { echo a | cat; }; eval 'f 2>&-'",
   ],
   [
