@@ -1,6 +1,7 @@
 // What a user installs.
 
 import { readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { expect } from 'vitest';
 import { OPTIONS } from '../server/cli/options.ts';
 import { test } from './support/fixtures.ts';
@@ -43,6 +44,15 @@ test('a release installs with no script and no warning, loads libc, and serves i
   expect(await (await fetch(await job.link())).text()).toContain('<title>pipespy</title>');
   await job.says(SUMMARY);
   expect(job.stderr).not.toContain('are off');
+
+  // What the formula does, with an unfit node first on the PATH.
+  const [, file, from, to] = /inreplace libexec\/"(.*?)", "(.*?)", "(.*)"/.exec(box.read('pipespy.rb'));
+  const own = to.replace('#{Formula["node"].opt_bin}', dirname(process.execPath));
+  const brewed = await box.run(
+    `sed -i.old 's|${from}|${own}|' prefix/${file} && mkdir unfit && ln -s /usr/bin/false unfit/node
+     PATH=~/unfit:$PATH prefix/bin/pipespy -q --run 'command -v node | cat'`,
+  );
+  expect(brewed).toMatchObject({ status: 0, stdout: `${box.path('unfit/node')}\n` });
 
   const { stderr, stdout } = await box.run(
     'rm -r prefix/lib/node_modules/pipespy/node_modules; seq 500000 | prefix/bin/pipespy | tail -1',

@@ -51,6 +51,8 @@ writeFileSync(
     # The tarball is built already, and has no sources to build from.
     system "npm", "pkg", "delete", "scripts"
     system "npm", "install", *std_npm_args
+    # Another node may come first on the PATH, and the commands that pipespy runs must keep that PATH.
+    inreplace libexec/"lib/node_modules/pipespy/dist/pipespy.cjs", "exec node ", "exec #{Formula["node"].opt_bin}/node "
     bin.install_symlink libexec/"bin/pipespy"
     man1.install_symlink libexec/"lib/node_modules/pipespy/dist/pipespy.1"
     generate_completions_from_executable(bin/"pipespy", "--completions")
