@@ -43,8 +43,11 @@ function listenToKeys({ terminal }: Screen, send: (inputs: Input[]) => void): vo
   document.addEventListener('paste', refusePaste, { capture: true });
   // Outside macOS, a browser keeps Ctrl-W for closing the tab. It then asks first.
   window.addEventListener('beforeunload', (event) => isPrompting(terminal) && event.preventDefault());
-  // A click on the margin or the status bar must not take the keys away.
-  document.addEventListener('click', () => terminal.focus());
+  // A click on the margin or the status bar must not take the keys away. In a document it may be selecting.
+  document.addEventListener(
+    'click',
+    ({ target }) => (target as Element).closest('article') ?? terminal.focus(),
+  );
   terminal.focus();
 }
 
@@ -64,9 +67,11 @@ function listenToPointer(screen: Screen, element: HTMLElement, send: (inputs: In
     // xterm.js would turn it into arrow keys. With Ctrl it is the browser's zoom.
     event.stopPropagation();
     const unit = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : screen.cellSize.height;
-    if (!event.ctrlKey) scroll(event.clientX, event.clientY, event.deltaY * unit);
+    if (event.ctrlKey) return;
+    event.preventDefault();
+    scroll(event.clientX, event.clientY, event.deltaY * unit);
   };
-  element.addEventListener('wheel', onWheel, { capture: true, passive: true });
+  element.addEventListener('wheel', onWheel, { capture: true, passive: false });
 
   element.addEventListener('pointerdown', ({ button, clientX, clientY }) => {
     press =

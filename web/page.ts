@@ -3,7 +3,7 @@ import type { Size } from '../shared/cells/layout.ts';
 import type { Frame } from '../shared/frame/frame.ts';
 import type { Input } from '../shared/frame/view.ts';
 import { isCopyKey } from '../shared/input/keys.ts';
-import { keyOf } from '../shared/input/pointer.ts';
+import { keyOf, recordAt } from '../shared/input/pointer.ts';
 import { listenToInputs, offerKeyboard } from './inputs.ts';
 import { Screen } from './screen.ts';
 import { StatusBar } from './status-bar.ts';
@@ -40,6 +40,8 @@ export class Page {
     listenToInputs(screen, element, (given) => {
       const inputs = given.map((input) => this.resolved(input));
       if (inputs.length > 0) terminal.clearSelection();
+      // A saved page has its document above the screen.
+      if (given.some(({ type }) => type === 'key')) element.scrollIntoView({ block: 'nearest' });
       for (const input of inputs) this.actAtOnce(input);
       source.onInputs(inputs);
     });
@@ -78,10 +80,12 @@ export class Page {
     this.copied = null;
   }
 
-  /** A click on a hint is sent as its key: by the time it arrives, another hint may be in that place. */
+  /** A click is sent with what it was on: by the time it arrives, another hint or record may be in that place. */
   private resolved(input: Input): Input {
-    const key = this.drawn ? keyOf(input, this.drawn) : undefined;
-    return key === undefined ? input : { type: 'key', key };
+    const { drawn } = this;
+    if (!drawn || input.type !== 'click') return input;
+    const key = keyOf(input, drawn);
+    return key === undefined ? { ...input, record: recordAt(input, drawn) } : { type: 'key', key };
   }
 
   /** Safari only lets a page copy, or bring up a phone's keyboard, during the user's gesture. */
@@ -118,7 +122,7 @@ export class Page {
   private async draw(): Promise<void> {
     const { frame, screen } = this;
     if (!frame || screen.terminal.hasSelection() || this.isPressed) return;
-    this.statusBar.showStatus(frame.status);
+    this.statusBar.showFrame(frame);
     offerKeyboard(screen, frame.view.prompt !== null);
     await screen.show(frame);
     this.drawn = frame;

@@ -1,13 +1,16 @@
 // What the page says around the screen: the connection, the tab's title, and a summary for screen readers.
+import { recordWords, sentencesOf } from '../shared/diagnosis/diagnose.ts';
 import { canBeMalformed, formatLabel } from '../shared/formats/dialect.ts';
+import { type Diagnosis, type Frame, isWrong } from '../shared/frame/frame.ts';
 import { stateOf } from '../shared/panes/title.ts';
 import type { Status } from '../shared/status.ts';
 import { formatBytes, formatCount, formatShare, plural } from '../shared/units.ts';
-import type { SavedRun } from '../shared/viewer/saved-run.ts';
+import { maskingWords, type SavedRun } from '../shared/viewer/saved-run.ts';
 import type { ConnectionState } from './connection.ts';
 
 /** A screen reader hears the figures this often, and a change of state at once. */
 const SUMMARY_MILLISECONDS = 15_000;
+const SPOKEN_CHARACTERS = 300;
 
 function element(id: string): HTMLElement {
   return document.getElementById(id) as HTMLElement;
@@ -28,14 +31,26 @@ function summaryOf(status: Status): string {
   return `${parts.filter(Boolean).join('. ')}.`;
 }
 
+function spokenDiagnosis(diagnosis: Diagnosis): string {
+  const [record] = diagnosis.records ?? [];
+  return [
+    sentencesOf(diagnosis),
+    record && recordWords(record).join('').slice(0, SPOKEN_CHARACTERS),
+    record?.note,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
+
 function originOf({ began: { time, host, directory }, leftOut }: SavedRun): string {
-  const missing = leftOut > 0 ? ` · ${plural(leftOut, 'kept record')} left out` : '';
+  const missing = leftOut > 0 ? ` · ${plural(leftOut, 'more record')} did not fit in this file` : '';
   return `began ${time.replace('T', ' ').slice(0, 19)} UTC on ${host} in ${directory}${missing}`;
 }
 
 export class StatusBar {
   private connection: ConnectionState | null = null;
   private status: Status | null = null;
+  private failure: Diagnosis | null = null;
   private remark = '';
   private saved: SavedRun | null = null;
   private spoken = { gist: '', at: 0 };
@@ -51,23 +66,26 @@ export class StatusBar {
   }
 
   showSaved(run: SavedRun): void {
-    const masking = {
-      none: 'not masked',
-      secrets: 'secrets masked; emails and addresses are not (see --reveal)',
-      'all-but-revealed': `masked, but for ${run.revealed.join(', ')}`,
-    };
     this.saved = run;
-    setText(element('role'), masking[run.masking]);
+    setText(element('role'), maskingWords(run));
     this.update();
   }
 
-  showStatus(status: Status): void {
-    this.status = status;
+  showFrame({ status, diagnosis }: Frame): void {
+    const failure = isWrong(diagnosis) ? diagnosis : null;
+    [this.status, this.failure] = [status, failure];
     this.update();
-    const gist = [status.ended, status.flow.held, status.checks.malformed > 0, status.bytes > 0].join();
+    const gist = [
+      status.ended,
+      status.flow.held,
+      status.checks.malformed > 0,
+      status.bytes > 0,
+      failure?.kind,
+      failure?.command,
+    ].join();
     if (gist === this.spoken.gist && performance.now() - this.spoken.at < SUMMARY_MILLISECONDS) return;
     this.spoken = { gist, at: performance.now() };
-    setText(element('summary'), summaryOf(status));
+    setText(element('summary'), failure ? spokenDiagnosis(failure) : summaryOf(status));
   }
 
   showRemark(remark: string): void {
@@ -90,9 +108,10 @@ export class StatusBar {
           : '';
     setText(element('remark'), this.remark || (saved ? originOf(saved) : reason));
     const rate = status?.flow.held ? 'HELD' : `${formatBytes(status?.byteRate ?? 0)}/s`;
-    const title = [status?.name, status && !saved && rate, state !== 'live' && state, 'pipespy']
+    const title = [this.failure?.title ?? status?.name, status && rate, state !== 'live' && state, 'pipespy']
       .filter(Boolean)
       .join(' · ');
-    if (document.title !== title) document.title = title;
+    // A saved page has its title in it.
+    if (!saved && connection && document.title !== title) document.title = title;
   }
 }

@@ -21,7 +21,7 @@ async function open(page, path) {
   return trouble;
 }
 
-test('a failed run has its diagnosis, errors, stages, filters and fields', async ({ box, page }) => {
+async function saveFailedRun(box) {
   box.write('payments.jsonl', payments(400, 391));
   box.write(
     'import',
@@ -32,24 +32,50 @@ test('a failed run has its diagnosis, errors, stages, filters and fields', async
   await box.run(
     "pipespy --save run.html --run 'cat payments.jsonl | grep -v user5 | ./import --token abc | sort'",
   );
+}
+
+test('a failed run has its diagnosis, errors, stages, filters and fields', async ({ box, page }) => {
+  await saveFailedRun(box);
   const trouble = await open(page, box.path('run.html'));
   await expect(screenOf(page)).toContainText(
-    /--token ••••••.*exit 1.*TypeError.*import \(command 3\) failed.*amount is null/,
+    /import \(command 3\) failed.*amount is null.*✗ 3.*--token ••••••.*exit 1.*TypeError/,
   );
   await expect(page.locator('footer')).toContainText(
     /saved\s*began \d{4}-.* UTC on .* in .*spy-.*secrets masked/s,
   );
-  await expect(page).toHaveScreenshot('saved.png', { mask: [page.locator('#remark')], maskColor: '#11151c' });
+  await expect(page).toHaveScreenshot('saved.png', {
+    fullPage: true,
+    mask: [page.locator('#remark'), page.getByText(/^Began /)],
+    maskColor: '#11151c',
+  });
   await page.keyboard.press('Enter');
   await expect(screenOf(page)).toContainText(/line 347.*"amount": null/);
   await page.keyboard.press('Escape');
   await page.keyboard.type('[/.user | test("5$")\n');
-  await expect(screenOf(page)).toContainText(/▸ cat.*41 matches/);
+  await expect(screenOf(page)).toContainText(/▸ 1 cat.*41 matches/);
   await page.keyboard.press('Escape');
   await page.keyboard.press('Tab');
   await page.keyboard.press('Enter');
   await expect(screenOf(page)).toContainText(/p50.*null +1.*first at line 391.*0 to 1000/);
   expect(trouble).toEqual([]);
+});
+
+test.describe('on a phone with scripts off', () => {
+  test.use({ javaScriptEnabled: false, viewport: { width: 360, height: 640 } });
+
+  test('it is a document that names the failure', async ({ box, page }) => {
+    await saveFailedRun(box);
+    await page.goto(pathToFileURL(box.path('run.html')).href);
+    await expect(page).toHaveTitle('import failed · pipespy');
+    await expect(page.getByRole('heading', { level: 1 })).toHaveText('import failed');
+    await expect(page.getByRole('article')).toContainText(
+      /import \(command 3\) failed with exit 1.*line 347: \{"id":391,.*"amount":null\}.*TypeError: amount is not a number/s,
+    );
+    await expect(page.getByRole('row').filter({ hasText: '✗' })).toHaveText(
+      /3 \.\/import --token ••••••.*exit 1/,
+    );
+    expect((await page.getByRole('table').boundingBox()).width).toBeLessThan(360);
+  });
 });
 
 test('data stays text', async ({ box, page }) => {
@@ -58,13 +84,13 @@ test('data stays text', async ({ box, page }) => {
   await box.run("pipespy --save run.html -N '</title><b>'", { input });
   const trouble = await open(page, box.path('run.html'));
   await expect(screenOf(page)).toContainText(/<\/script><script>document.*<!--<script>.*<img src.*\$&/);
-  await expect(page).toHaveTitle('</title><b> · saved · pipespy');
+  await expect(page).toHaveTitle('</title><b>: done · pipespy');
   expect(trouble).toEqual([]);
 });
 
 test('the live page downloads the run as its viewer may see it', async ({ box, page, spy }) => {
   await spy('--share --host 127.0.0.1', {
-    input: `${SERVICE_LOG}{"level":50,"msg":"bad login","password":"hunter2"}\n`,
+    input: `${SERVICE_LOG}{"level":50,"time":1772368150000,"msg":"bad login","password":"hunter2"}\n`,
     link: 'share',
   });
   await expect(screenOf(page)).toContainText('bad login');

@@ -22,7 +22,8 @@ interface FileKind {
 const PAGE: FileKind = {
   noun: 'page',
   names: /\.html$/i,
-  recognizes: (start) => start.startsWith('<!doctype html>') && start.includes('<title>pipespy</title>'),
+  recognizes: (start) =>
+    start.startsWith('<!doctype html>') && /<title>([^<]* · )?pipespy<\/title>/.test(start),
 };
 
 const REPORT: FileKind = {

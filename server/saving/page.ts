@@ -1,14 +1,16 @@
 // A run as one HTML page: the page that the build has made, with the run's data in it.
+
 import { readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { timeLimit } from '../../shared/clock.ts';
-import { SAVED_VERSION, type SavedRun } from '../../shared/viewer/saved-run.ts';
+import { maskingWords, SAVED_VERSION, type SavedRun } from '../../shared/viewer/saved-run.ts';
 import type { Settings } from '../cli/settings.ts';
 import type { MaskedPipeline } from '../masking/masked-pipeline.ts';
 import { Masker } from '../masking/masker.ts';
 import { assetPath } from '../system/assets.ts';
 import { attempt } from '../system/errors.ts';
 import type { Hub } from '../viewers/hub.ts';
+import { documentOf } from './document.ts';
 import { asPageText, savedStages } from './saved-stages.ts';
 
 const DATA_PLACE = '<script type="application/json" id="run">';
@@ -55,7 +57,13 @@ export async function savedPage(
     stages,
     script: pipeline.script,
   };
-  const page = readFileSync(assetPath('saved.html'), 'utf8');
-  const place = page.indexOf(DATA_PLACE) + DATA_PLACE.length;
-  return page.slice(0, place) + asPageText(run) + page.slice(place);
+  const { title, article } = documentOf(
+    pipeline,
+    `Began ${run.began.time.replace('T', ' ').slice(0, 19)} UTC; ${maskingWords(run)}.`,
+  );
+  // From the last place to the first, so that none is looked for in the run's own text.
+  return readFileSync(assetPath('saved.html'), 'utf8')
+    .replace(DATA_PLACE, () => DATA_PLACE + asPageText(run))
+    .replace('<article hidden>', () => `<article>${article}`)
+    .replace('<title>pipespy', () => `<title>${title}`);
 }

@@ -3,8 +3,8 @@ import type { Sample } from '../../shared/status.ts';
 import { type SavedRecord, type SavedStage, savedRecord } from '../../shared/viewer/saved-run.ts';
 import type { Pipeline, Stage } from '../../shared/viewer/stage.ts';
 
-/** For the stages together. With the page's code and font, a file is under 5 MB. */
-const MAX_BYTES = 3_000_000;
+/** For the stages together. With the page's code, font and document, a file is under 5 MB. */
+const MAX_BYTES = 2_800_000;
 /** Of a stage's room, the sample for the fields' values gets at most this. */
 const EVEN_SHARE = 0.3;
 

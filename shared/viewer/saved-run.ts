@@ -122,3 +122,8 @@ export function stageOf({
     evenSample: () => even,
   };
 }
+
+export function maskingWords({ masking, revealed }: Pick<SavedRun, 'masking' | 'revealed'>): string {
+  if (masking === 'all-but-revealed') return `masked, but for ${revealed.join(', ')}`;
+  return masking === 'none' ? 'not masked' : 'secrets masked; emails and addresses are not (see --reveal)';
+}

@@ -1,0 +1,185 @@
+// The part of a saved page that is plain HTML: it can be searched, read aloud, and read with scripts off.
+import { recordWords, sentencesOf, unusualNote } from '../../shared/diagnosis/diagnose.ts';
+import { matchCount } from '../../shared/diagnosis/trace.ts';
+import { outcomeOf } from '../../shared/frame/commands.ts';
+import {
+  culpritOf,
+  type Diagnosis,
+  isBinary,
+  isWrong,
+  type StageRow,
+  type TraceSummary,
+} from '../../shared/frame/frame.ts';
+import { firstView } from '../../shared/frame/view.ts';
+import { stateOf } from '../../shared/panes/title.ts';
+import type { Sample, ScriptRow } from '../../shared/status.ts';
+import { formatBytes, formatCount, plural } from '../../shared/units.ts';
+import { diagnosisOfRow, isFaulty, isTraced } from '../../shared/viewer/script-list.ts';
+import { listOf, recordsAdded, stagesOfRow } from '../../shared/viewer/script-view.ts';
+import { type Pipeline, stageRows, traceIn } from '../../shared/viewer/stage.ts';
+
+/** These keep it under 400 KB. The view below it has the rest. */
+const MOST = { pipelines: 5, records: 10, errors: 10, characters: 1000, bytes: 400_000 };
+
+type Cell = [text: string, kind?: string];
+
+function escaped(text: string): string {
+  const cut = text.length > MOST.characters ? `${text.slice(0, MOST.characters)}…` : text;
+  return cut
+    .replace(/[&<>"]/g, (mark) => `&#${mark.charCodeAt(0)};`)
+    .replace(/[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu, '\ufffd');
+}
+
+function tag(name: string, text: string, kind?: string): string {
+  return `<${name}${kind ? ` class="${kind}"` : ''}>${escaped(text)}</${name}>`;
+}
+
+function table(header: Cell[], rows: { cells: Cell[]; hasFailed: boolean }[]): string {
+  const line = (name: string, cells: Cell[]): string => cells.map((cell) => tag(name, ...cell)).join('');
+  const body = rows.map(
+    ({ cells, hasFailed }) => `<tr${hasFailed ? ' class="failed"' : ''}>${line('td', cells)}</tr>`,
+  );
+  return `<table><thead><tr>${line('th', header)}</tr></thead><tbody>${body.join('\n')}</tbody></table>`;
+}
+
+function record(line: number, text: string | null, note: string | null | undefined): string {
+  const [place, words] = recordWords({ line, text });
+  return `<pre>${tag('small', place)}${escaped(words)}${note ? ` ${tag('small', `(${note})`)}` : ''}</pre>`;
+}
+
+function stageTable(stages: StageRow[], culprit: StageRow | undefined): string {
+  const rows = stages.map((stage) => {
+    const { status, label } = stage;
+    const { command } = status;
+    const name = command ? `${label.split(' ', 1)} ${command.text}` : (status.name ?? 'pipespy');
+    const amount = isBinary(status) ? formatBytes(status.bytes) : formatCount(status.lines);
+    const state = command ? outcomeOf(command) : (stateOf(status)[0]?.[0] ?? '');
+    const cells: Cell[] = [
+      [name],
+      [command?.route === 'direct' ? '' : amount, 'count'],
+      [stage === culprit ? `✗ ${state}` : state, 'state'],
+    ];
+    return { cells, hasFailed: stage === culprit };
+  });
+  return table(
+    [[stages.some(({ status }) => status.command) ? 'command' : 'tap'], ['lines out', 'count'], ['state']],
+    rows,
+  );
+}
+
+function errorsOf({ label, status }: StageRow): string[] {
+  const errors = status.command?.errors.slice(-MOST.errors) ?? [];
+  return errors.length > 0
+    ? [tag('h2', `Errors of ${label}`), ...errors.map((line) => tag('pre', line))]
+    : [];
+}
+
+function markedIn(label: string, history: readonly Sample[], shown: number[]): string[] {
+  const marked = history.filter(({ fault, unusual, line }) => (fault || unusual) && !shown.includes(line));
+  const records = marked
+    .slice(0, MOST.records)
+    .map(({ line, text, fault, unusual }) =>
+      record(line, text, fault?.reason ?? (unusual && unusualNote(unusual))),
+    );
+  const rest =
+    marked.length > records.length
+      ? [tag('p', `The view has ${plural(marked.length - records.length, 'more record')}.`)]
+      : [];
+  return marked.length > 0 ? [tag('h2', `Marked records${label}`), ...records, ...rest] : [];
+}
+
+function traceOf({ text, steps }: TraceSummary): string[] {
+  const lines = steps.map(({ label, matches, line, record: first, unsearched }) =>
+    line === null
+      ? tag('pre', `${label}: ${unsearched ? 'not searched' : 'no match'}`)
+      : record(line, first, `${label}: ${matchCount(matches)}`),
+  );
+  return [tag('h2', `Trace: ${text}`), ...lines];
+}
+
+function pipelinePart(
+  pipeline: Pipeline,
+  row: ScriptRow | undefined,
+): { failure: Diagnosis | null; html: string[] } {
+  const own = row ? stagesOfRow(pipeline, row) : pipeline.stages;
+  const stages = stageRows(own);
+  const diagnosis = recordsAdded(pipeline, diagnosisOfRow(row, stages));
+  const failure = isWrong(diagnosis) ? diagnosis : null;
+  const trace = traceIn(pipeline, stages);
+  const marked = own.flatMap((stage, index) =>
+    markedIn(
+      own.length > 1 ? ` in the output of ${stages[index]?.label}` : '',
+      pipeline.snapshotOf(stage).history,
+      (stage.id === failure?.stage && failure.lines) || [],
+    ),
+  );
+  const html = [
+    ...(failure ? [tag('p', sentencesOf({ ...failure, next: undefined }))] : []),
+    ...(failure?.records ?? []).map(({ line, text, note }) => record(line, text, note)),
+    ...(failure?.next ? [tag('p', failure.next)] : []),
+    stageTable(stages, culpritOf({ diagnosis, stages })),
+    ...stages.flatMap(errorsOf),
+    ...(trace ? traceOf(trace) : []),
+    ...marked,
+  ];
+  return { failure, html };
+}
+
+function listTable(pipeline: Pipeline): string[] {
+  const { script } = pipeline;
+  const view = firstView({ layout: 'compact', filter: '', columns: [] });
+  const rows = (script ? listOf(pipeline, script, view, true).rows : []).map(
+    ({ line, text, runs, state, tone }) => ({
+      cells: [
+        [String(line ?? ''), 'count'],
+        [text],
+        [formatCount(runs), 'count'],
+        [state, 'state'],
+      ] satisfies Cell[],
+      hasFailed: tone === 'alarm',
+    }),
+  );
+  return rows.length > 0
+    ? [table([['line', 'count'], ['pipeline'], ['runs', 'count'], ['state']], rows)]
+    : [];
+}
+
+/** `origin` says when and where it ran, and how it is masked. */
+export function documentOf(pipeline: Pipeline, origin: string): { title: string; article: string } {
+  const { script, stages } = pipeline;
+  const rows = script?.rows.filter(
+    (row) => isFaulty(row) || isTraced(row) || script.isLone || row.line === null,
+  );
+  const parts = (rows?.slice(0, MOST.pipelines) ?? [undefined]).map((row) => ({
+    row,
+    ...pipelinePart(pipeline, row),
+  }));
+  const { failure, row } = parts.find((part) => part.failure) ?? {};
+  const last = (script ? stages[0] : stages.at(-1))?.status();
+  const place = script
+    ? `${script.name}${row?.line ? `:${row.line}` : ''}: `
+    : last?.name && !last.command
+      ? `${last.name}: `
+      : '';
+  const hasFailedQuietly =
+    script && last?.command && last.command.exit?.status !== 0 && outcomeOf(last.command);
+  const title =
+    place +
+    (failure
+      ? (failure.title ?? failure.text)
+      : hasFailedQuietly || (last && stateOf(last)[0]?.[0]) || 'done');
+  const all = [
+    tag('h1', title, failure || hasFailedQuietly ? 'failed' : undefined),
+    ...parts.flatMap(({ html }) => html),
+    ...listTable(pipeline),
+  ];
+  let room = MOST.bytes;
+  const fitting = all.filter((html) => {
+    room -= Buffer.byteLength(html);
+    return room > 0;
+  });
+  return {
+    title: escaped(`${title} · pipespy`),
+    article: [...fitting, `<p>${tag('small', origin)}</p>`].join('\n'),
+  };
+}
