@@ -19,7 +19,7 @@ describe.runIf(process.platform === 'linux')('after a crash', () => {
       box.write('import', importer);
       const shell = await Shell.open(box, { cols: 120, rows: 40 });
       expect(await shell.run('set -o pipefail; pipespy in | eval "exec $(cat import)"')).not.toBe(0);
-      const record = / 137421 !\{"id":137421,.*null\} +amount is null, 1 of the last [\d,]+\npipespy: /;
+      const record = /\n +line 137,421: \{"id":137421,.*null\} +amount is null, 1 of the last [\d,]+\n/;
       expect(shell.text).toMatch(
         /had read through line 13[\d,]+\. Just before that, one record is unusual\.\n +line 137,421: .*\n --lockstep/,
       );
@@ -28,9 +28,7 @@ describe.runIf(process.platform === 'linux')('after a crash', () => {
       // jq names the line itself.
       const evidence = name === 'jq' ? ', at line 137,421 of its input' : '\\. It had read through line';
       expect(shell.text).toMatch(new RegExp(`${name} \\(command 2\\) failed with exit \\d${evidence}`));
-      expect(shell.text).toMatch(
-        name === 'jq' ? / 137421 !\{"id":137421,.*null\} +jq names this line\n/ : record,
-      );
+      expect(shell.text).toMatch(name === 'jq' ? /\n +line 137,421: \{"id":137421,.*null\}/ : record);
     },
   );
 
@@ -84,7 +82,7 @@ describe.runIf(process.platform === 'linux')('after a crash', () => {
     box.write('in', PAYMENTS.slice(0, 1000));
     const shell = await Shell.open(box, { cols: 120, rows: 40 });
     await shell.run(`pipespy --run 'cat in | { wc -l; false; }'`);
-    expect(shell.text).toMatch(/ \d+ ✗\{"id":.* never closed\npipespy: /);
+    expect(shell.text).toMatch(/\n +line \d+: \{"id":.* never closed\n/);
     await shell.run(`clear; pipespy --run 'false | cat'`);
     expect(shell.text).not.toMatch(/^ +1 *$/m);
   });

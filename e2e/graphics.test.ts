@@ -43,6 +43,9 @@ function bars({ width, height, data }, count) {
   });
 }
 
+/** A short run has no throughput chart once it has ended. */
+const STILL_OPEN = '{ seq 3; sleep 600; } | pipespy -f > out';
+
 function answerWith(shell, answer) {
   shell.xterm.parser.registerCsiHandler({ final: 'c' }, () => {
     shell.type(answer.endsWith('c') ? answer : `${answer}\x1b[?62c`);
@@ -60,8 +63,6 @@ test.for(Object.entries(TERMINALS))(
     await shell.enter('pipespy -f < feed > out');
     feed.write(`${'a\n'.repeat(10)}${'ccc\n'.repeat(5)}`);
     await until(() => newest(THROUGHPUT_WIDTH) && newest(LENGTHS_WIDTH));
-    feed.end();
-    await shell.shows('q quit');
     // A frame's images follow its text, so they have all arrived once the next frame shows.
     shell.type('k');
     await shell.shows('G follow');
@@ -78,13 +79,15 @@ test.for(Object.entries(TERMINALS))(
     expect(images(shell.received)).toEqual([]);
     if (name === 'kitty') expect(shell.received.match(/a=d/g)).toHaveLength(2);
     shell.type('\r');
-    await until(() => images(shell.received).length === 2);
+    await until(() => newest(THROUGHPUT_WIDTH) && newest(LENGTHS_WIDTH));
 
     shell.resize(100, 24);
     await until(() => newest(THROUGHPUT_WIDTH + 100));
-    await shell.shows('q quit');
+    await shell.shows('q detach');
     shell.received = '';
     shell.type('q');
+    await until(() => !shell.isFullscreen);
+    feed.end();
     await shell.prompt();
     if (name === 'kitty') expect(shell.received).toMatch(/a=d.*a=d.*\x1b\[J/s);
     expect([shell.state, shell.lines[shell.xterm.buffer.active.cursorY]]).toEqual([before, '[0]$']);
@@ -107,7 +110,7 @@ test.for([
 
 test('an answer that comes after the time-out still brings the images', async ({ shell }) => {
   shell.xterm.parser.registerCsiHandler({ final: 'c' }, () => true);
-  await shell.enter('seq 3 | pipespy -f > out');
+  await shell.enter(STILL_OPEN);
   await until(() => shell.received.includes('\x1b[c'));
   await sleep(1500);
   const { answer, images } = TERMINALS.sixel;
@@ -134,12 +137,12 @@ test.for([
 test('a terminal that only tells its largest image gets sixel, in strips that fit', async ({ box }) => {
   const shell = await Shell.open(box);
   answerWith(shell, '\x1b[?2;0;800;480S\x1b[?63;4c');
-  await shell.enter('seq 3 | pipespy -f > out');
+  await shell.enter(STILL_OPEN);
   const widths = () => TERMINALS.sixel.images(shell.received).map(({ width }) => width);
   expect(await until(() => widths()[0])).toBe(THROUGHPUT_WIDTH);
   const narrow = await Shell.open(box);
   answerWith(narrow, `${CELL}\x1b[?2;0;205;480S\x1b[?63;4c`);
-  await narrow.enter('seq 3 | pipespy -f > out');
+  await narrow.enter(STILL_OPEN);
   const strips = await until(() => {
     const images = TERMINALS.sixel.images(narrow.received);
     return images.length >= 2 && images;

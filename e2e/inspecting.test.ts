@@ -59,7 +59,7 @@ test('the wheel scrolls the pane under it, and a click selects a record or a hin
   shell.click('{"id":395');
   await until(() => shell.find('395  {').cell.isInverse());
   shell.click('? help');
-  await shell.shows('follow the newest again');
+  await shell.shows('the first; the newest');
   shell.type('?f');
   await until(() => !shell.isFullscreen);
   expect(shell.xterm.modes.mouseTrackingMode).toBe('none');

@@ -109,7 +109,11 @@ test('wrong usage is one line and status 2, before any input is read', async ({ 
   expect(stderr).toMatch(/^pipespy: --buffer needs [^\n]*\n$/);
 });
 
-test('help opens with examples', async ({ box }) => {
-  expect((await box.run('pipespy -h')).stdout).toMatch(/^Examples:\n {2}cat events/);
+test('help opens with examples, and -h fits one screen', async ({ box }) => {
+  expect((await box.run('pipespy --help')).stdout).toMatch(/^Examples:\n.*\n {2}cat events/);
+  const short = (await box.run('pipespy -h')).stdout.split('\n');
+  expect(short.slice(0, 2)).toEqual(['Watch a pipe', '    cat events.jsonl | pipespy | jq .']);
+  expect(short.length).toBeLessThan(24);
+  expect(short.filter((line) => line.length > 80)).toEqual([]);
   expect((await box.run('pipespy -V')).stdout).toMatch(/^pipespy \d+\.\d+\.\d+\n$/);
 });

@@ -194,7 +194,7 @@ describe('on a terminal', () => {
     [
       'the first failure',
       `seq 999999 | perl -pe '$SIG{PIPE} = sub { exit 9 }' | sh -c 'read x; echo oh no >&2; exit 7' | { cat; exit 3; }`,
-      /✗ exit 9.*✗ exit 7\n +oh no.*✗ exit 3\n sh \(command 3\) failed with exit 7\./s,
+      /input of 3 sh.*\n sh \(command 3\) failed with exit 7\..*\n {3}2 perl.*exit 9: nobody reads\n ✗ 3 sh.*exit 7\n +oh no\n {3}4 .*exit 3\n/s,
     ],
     ['a search that found nothing', 'seq 9 | grep x | sort', /grep \(command 2\) matched none of 9 lines\./],
     ['no output', 'seq 9 | sed -n 10p | sort', /sed \(command 2\) took 9 lines and put out nothing\./],

@@ -160,7 +160,7 @@ describe('on a terminal', () => {
     );
     await shell.shows('enter open');
     shell.type('\r');
-    await shell.shows(/job\.sh:3 .*\n(.*\n)+ ▸ cat feed .*\n(.*\n)+ +1 +first/);
+    await shell.shows(/job\.sh:3 .*\n(.*\n)+ ▸ 1 cat feed .*\n(.*\n)+ +1 +first/);
     shell.type(KEYS.escape);
     await shell.shows('enter open');
     feed.end();

@@ -55,7 +55,7 @@ describe.concurrent.for(['bash', 'zsh'])('%s', (name) => {
     await shell.run('fc -ln -2 > out');
     expect(readFileSync(box.path('out'), 'utf8')).toMatch(/last\n\s*w=.* \| tr a-z A-Z\n/);
     shell.type(`sleep 100 | cat${BINDING}`);
-    await shell.shows(/sleep 100 .*\n +cat /);
+    await shell.shows(/sleep 100 .*\n +2 cat /);
     await until(() => shell.pids(/^sleep/).length > 0);
     shell.type(KEYS.suspend);
     await shell.shows(/Stopped|suspended/);

@@ -21,7 +21,7 @@ test('three taps have one view, one last frame, and their summaries in order', a
   const before = shell.state;
   await shell.enter(`cat feed | ${THREE} > out`);
   feed.write(NUMBERS);
-  await shell.shows(/▸ raw +text +100 +292B.*\n +#2 +text +20 +20% +60B +21%.*\n +kept +text +2 +10%/);
+  await shell.shows(/▸ raw +text +100 +292B.*\n +#2 +text +20 +20% +60B .*\n +kept +text +2 +10%/);
   await shell.shows('] stage');
   shell.type('[');
   await shell.shows(/▸ kept.* 1 {2}12\n +2 {2}21/s);

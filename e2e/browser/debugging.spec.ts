@@ -88,7 +88,10 @@ for (const [name, flags, height] of [
     await page.setViewportSize({ width: 1000, height });
     preloadIntoRun(box, 'fixed-clock.cjs');
     await spy(`${flags} --run 'cat payments.jsonl | grep -v user5 | ./import | sort'`);
-    await expect(screenOf(page)).toContainText(/exit 1.*ok.*one record is unusual.*line 347.*q quit/);
+    await expect(screenOf(page)).toContainText(/one record is unusual.*line 347.*exit 1.*ok.*q quit/);
+    await expect(page.locator('#summary')).toHaveText(
+      /^import \(command 3\) failed with exit 1\..*line 347: /,
+    );
     await expect(page).toHaveScreenshot(`${name}.png`);
   });
 }

@@ -16,7 +16,7 @@ export const test = plain.extend({
       const job = box.start(`exec pipespy --web ${flags}`, env);
       if (input !== undefined) job.end(input);
       await page.goto(await job.link(link));
-      await expect(screenOf(page)).toContainText('B/s');
+      await expect(screenOf(page)).toContainText(/B\/s|failed/);
       return job;
     });
     expect(errors).toEqual([]);

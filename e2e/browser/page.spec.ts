@@ -1,8 +1,9 @@
 import { expect } from '@playwright/test';
 import { preload, SUMMARY, until } from '../support/program.ts';
+import { watch } from '../support/socket.ts';
 import { EVENTS, LOG, ORDERS } from '../support/streams.ts';
 import { Shell } from '../support/terminal.ts';
-import { linesOf, screenOf, test } from './fixtures.ts';
+import { linesOf, pointOf, screenOf, test } from './fixtures.ts';
 
 const FIXED_CLOCK = preload('fixed-clock.cjs');
 
@@ -123,4 +124,19 @@ test('c copies during the key press, without waiting for the socket', async ({ p
     return text;
   });
   expect(copied).toBe('second');
+});
+
+test('a click on a moving stream selects the record that was under the pointer', async ({ page, spy }) => {
+  const job = await spy();
+  job.write('before\npick me\nafter\n');
+  await expect(screenOf(page)).toContainText('after');
+  await page.mouse.move(...(await pointOf(page, 'pick me')));
+  await page.mouse.down();
+  const other = await watch(await job.link());
+  job.write('later\n'.repeat(100));
+  await other.sees(({ status }) => status.lines === 103);
+  await page.mouse.up();
+  await expect(screenOf(page)).toContainText('G follow');
+  await page.keyboard.press('Enter');
+  await expect(screenOf(page)).toContainText(/line 2\b.*pick me/);
 });

@@ -46,7 +46,8 @@ export function readArguments(args: string[]): Arguments {
     if (option.choices && !option.choices.includes(token.value ?? '')) {
       throw new UsageError(`${token.rawName} takes ${option.choices.join(', ')}, not '${token.value}'`);
     }
-    const value = token.value ?? '';
+    // Only the help tells its two spellings apart.
+    const value = token.value ?? (token.rawName === '-h' ? 'short' : '');
     if (option.name === 'script')
       return { given, files, script: [value, ...args.slice(token.index + (token.inlineValue ? 1 : 2))] };
     const kept = KEEPS_BYTES.includes(option.value ?? '') ? value : readable(value);

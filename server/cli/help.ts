@@ -18,12 +18,19 @@ function optionRows(options: readonly Option[]): string {
 
 function helpText(): string {
   const groups = Object.entries(OPTION_GROUPS).map(([title, options]) => `${title}:\n${optionRows(options)}`);
-  const examples = twoColumns(
-    EXAMPLES.map(([command, purpose]) => [command, `# ${purpose}`]),
-    44,
-  );
+  const examples = EXAMPLES.map(([command, purpose]) => `  # ${purpose}\n  ${command}`).join('\n');
   const sizes = `${VALUES}\nIn the view, ? lists the keys.`;
   return `${[`Examples:\n${examples}`, `Usage: ${USAGE}\n${PITCH}`, ...groups, sizes].join('\n\n')}\n`;
+}
+
+/** It fits 80 by 24, with the prompt. */
+function shortHelp(): string {
+  const jobs = EXAMPLES.map(([command, purpose]) =>
+    `${purpose}\n    ${command}`.replace(/^./, (letter) => letter.toUpperCase()),
+  );
+  const last =
+    'In the view, f is fullscreen, / filters and ? lists the keys.\npipespy --help has every option.';
+  return `${jobs.join('\n')}\n\nUsage: ${USAGE}\n${last}\n`;
 }
 
 export function shortUsage(): string {
@@ -32,7 +39,7 @@ export function shortUsage(): string {
 
 /** The text for an option that asks a question and copies nothing. */
 export function answerTo({ given }: Arguments): string {
-  if (given.help) return helpText();
+  if (given.help) return given.help.at(-1) === 'short' ? shortHelp() : helpText();
   if (given.init?.at(-1) === 'zsh') return zshInit(completionScript('zsh'));
   if (given.init) return completionScript('bash') + BASH_INIT;
   return given.completions ? completionScript(given.completions.at(-1) as Shell) : `pipespy ${version}\n`;

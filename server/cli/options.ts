@@ -109,7 +109,7 @@ export const OPTION_GROUPS = {
       choices: ['bash', 'zsh', 'fish'],
       help: 'Print a completion script for bash, zsh or fish',
     },
-    { name: 'help', short: 'h', help: 'Print this help' },
+    { name: 'help', short: 'h', help: 'Print this help; -h prints a short one' },
     { name: 'version', short: 'V', help: 'Print the version' },
   ],
 } as const satisfies Record<string, readonly Option[]>;
@@ -132,11 +132,14 @@ export const VALUES =
 
 export const EXAMPLES: [command: string, purpose: string][] = [
   ['cat events.jsonl | pipespy | jq .', 'watch a pipe'],
-  ["pipespy --run 'zcat a.gz | jq .id | sort'", 'see which command fails'],
-  ['pipespy --web big.csv | ./import', 'watch it in a browser'],
-  ["pipespy --save run.html -x './a | ./b'", 'keep the run as a page'],
+  ["pipespy --run 'zcat a.gz | jq .id | sort'", 'see which command fails, and on which record'],
+  ['pipespy --script ./nightly.sh', 'do that for every pipeline of a script'],
+  ['eval "$(pipespy --init bash)"', 'define spy, which does it for the line just typed'],
+  ["pipespy --trace 88213 --run './export | ./clean | ./load'", 'find the command that lost a record'],
   ['pipespy -q --check data.jsonl > /dev/null', 'find the broken records'],
   ["./export | pipespy --break 'id=42' | ./load", 'stop before a record'],
+  ['pipespy --web big.csv | ./import', 'watch in a browser'],
+  ["pipespy --save run.html --run './export | ./load'", 'keep the run as a page'],
 ];
 
 export function labelOf({ name, short, value }: Option): string {

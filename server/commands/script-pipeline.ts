@@ -1,5 +1,7 @@
 // One pipeline of a script: how often it has run, and the runs that are kept of it.
-import { diagnosisOf, isWrong } from '../../shared/diagnosis/diagnose.ts';
+
+import { diagnosisOf } from '../../shared/diagnosis/diagnose.ts';
+import { isWrong } from '../../shared/frame/frame.ts';
 import type { Command as FlowCommand, ScriptRow } from '../../shared/status.ts';
 import type { LiveStage } from '../../shared/viewer/stage.ts';
 import { stageRows } from '../../shared/viewer/stage.ts';

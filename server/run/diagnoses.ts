@@ -1,6 +1,8 @@
 // The diagnoses and traces of a run that has ended, as a log and a report may have them: masked, like a saved page.
-import { diagnosisOf, isWrong, withRecords } from '../../shared/diagnosis/diagnose.ts';
+
+import { diagnosisOf, withRecords } from '../../shared/diagnosis/diagnose.ts';
 import type { Diagnosis, TraceSummary } from '../../shared/frame/frame.ts';
+import { isWrong } from '../../shared/frame/frame.ts';
 import type { Status } from '../../shared/status.ts';
 import { type Pipeline, type Stage, stageRows, traceIn } from '../../shared/viewer/stage.ts';
 import type { Settings } from '../cli/settings.ts';

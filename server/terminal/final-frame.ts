@@ -1,5 +1,6 @@
 import type { Size } from '../../shared/cells/layout.ts';
 import { paintAsLines } from '../../shared/cells/paint.ts';
+import { hidesBytes } from '../../shared/frame/frame.ts';
 import { withPipeline } from '../../shared/input/list-keys.ts';
 import { diagnosisLines } from '../../shared/panes/diagnosis.ts';
 import { draw } from '../../shared/panes/draw.ts';
@@ -37,7 +38,10 @@ function tableLines(viewer: Viewer, usual: Size, colour: boolean): string {
         : usual.height,
   };
   const { shown, total } = viewer.frame(size, SURFACE, 'compact').records.scroll;
-  const height = size.height - Math.max(0, shown - Math.max(total, outline.stages.length > 0 ? 1 : 0));
+  // A stage without records has a row that says why, unless the diagnosis has them.
+  const least =
+    outline.stages.length > 0 && !hidesBytes(outline) && !outline.diagnosis?.records?.length ? 1 : 0;
+  const height = size.height - Math.max(0, shown - Math.max(total, least));
   return paintAsLines(draw(viewer.frame({ ...size, height }, SURFACE, 'compact')), colour);
 }
 

@@ -60,7 +60,11 @@ const view = v.pipe(
 
 const input = v.variant('type', [
   v.strictObject({ type: v.literal('key'), key: text(16) }),
-  v.strictObject({ type: v.literal('click'), ...place }),
+  v.strictObject({
+    type: v.literal('click'),
+    ...place,
+    record: v.optional(integer(0, Number.MAX_SAFE_INTEGER)),
+  }),
   v.strictObject({ type: v.literal('wheel'), ...place, rows: integer(-LIMITS.height, LIMITS.height) }),
 ]);
 

@@ -1,7 +1,9 @@
 // From what is known of a tap, to what one viewer sees of it.
+
 import { isEmpty } from '../cells/layout.ts';
 import type { Fields } from '../formats/fields.ts';
-import type { Frame, Notice, Outline, Overlay } from '../frame/frame.ts';
+import { type Frame, hidesBytes, isBinary, type Notice, type Outline, type Overlay } from '../frame/frame.ts';
+import { layoutOf } from '../frame/view.ts';
 import { fitHistogram, type LengthCounts } from '../histogram.ts';
 import { chartArea } from '../panes/charts.ts';
 import { fieldRows } from '../panes/fields.ts';
@@ -44,6 +46,8 @@ function overlayFor(outline: Outline, { listing, links, fields, evenSample }: Co
   );
 }
 
+const HIDDEN_CHART_WIDTH = 40;
+
 export function buildFrame(outline: Outline, content: Content): Frame {
   const { status, view } = outline;
   const panes = panesOf(outline);
@@ -55,10 +59,17 @@ export function buildFrame(outline: Outline, content: Content): Frame {
   return {
     ...outline,
     view: fields ? { ...view, fieldsTop: fields.scroll.first } : view,
-    records: recordRows(content.listing, status.dialect, view, panes.recordRows),
-    histogram: isEmpty(lengthsChart)
-      ? null
-      : fitHistogram(content.lengths, status.lineBytes, lengthsChart.width),
+    records: recordRows(
+      hidesBytes(outline) ? { ...content.listing, samples: [] } : content.listing,
+      status.dialect,
+      view,
+      panes.recordRows,
+    ),
+    // The socket's clients get it in fullscreen, even where a failure has taken the chart's room.
+    histogram:
+      layoutOf(view) === 'compact' || isBinary(status)
+        ? null
+        : fitHistogram(content.lengths, status.lineBytes, lengthsChart.width || HIDDEN_CHART_WIDTH),
     fields,
     page: overlayFor(outline, content),
     notice: content.notice,

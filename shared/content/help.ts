@@ -1,13 +1,15 @@
 // The help: the keys, and for the owner a tab for each view-only link.
+
 import { pad, type Span, wrap, wrapWords } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
+import { formatLabel } from '../formats/dialect.ts';
 import type { Outline } from '../frame/frame.ts';
 import type { OverlayContent } from './overlay.ts';
 
-export const HELP_WIDTH = 70;
-const KEY_WIDTH = 14;
-/** Below this, a key's meaning goes under it. */
-const NARROW = 43;
+export const HELP_WIDTH = 74;
+const KEY_WIDTH = 10;
+/** Two columns fit a screen of 80 by 24. In less than one, a key's meaning goes under it. */
+const COLUMN_WIDTH = 35;
 /** Fixed colours, since a camera needs dark on light in any theme. */
 const QR_STYLE = '38;5;231;48;5;16';
 
@@ -22,37 +24,37 @@ type Audience = 'all' | 'live' | 'control' | 'stages' | 'script' | 'sharing';
 
 export const KEYS: [keys: string, meaning: string, audience: Audience][] = [
   ['f', 'compact or fullscreen', 'all'],
-  ['↑ ↓ j k', 'move through the records', 'all'],
-  ['PgUp PgDn g', 'a page at a time; the first', 'all'],
-  ['G', 'follow the newest again', 'all'],
+  ['↑ ↓ j k', 'move up and down', 'all'],
+  ['PgUp PgDn', 'a page at a time', 'all'],
+  ['g G', 'the first; the newest', 'all'],
   ['← → h l', 'scroll sideways', 'all'],
-  ['Enter Esc', 'inspect a record; go back', 'all'],
+  ['Enter Esc', 'open a record; go back', 'all'],
   ['c', 'copy the record', 'all'],
-  ['/', 'filter by a pattern or query', 'all'],
+  ['/', 'filter the records', 'all'],
   [':', 'go to a line', 'all'],
-  ['t', 'table or log, or raw records', 'all'],
-  ['e', 'next malformed or unusual record', 'all'],
-  ['Tab Shift-Tab', 'records or fields', 'all'],
-  ['Enter x', 'on a field: open; make a column', 'all'],
+  ['t', 'table or log, or raw', 'all'],
+  ['e', 'next malformed or unusual', 'all'],
+  ['Tab', 'records or fields', 'all'],
+  ['Enter x', 'a field: open; as column', 'all'],
   ['[ ]', 'previous or next stage', 'stages'],
-  ['Enter Esc', "open a script's pipeline; the list", 'script'],
+  ['Enter Esc', 'open a pipeline; go back', 'script'],
   ['Space', 'hold or release the flow', 'control'],
   ['n', 'pass one record', 'control'],
   ['b', 'set or clear a breakpoint', 'control'],
-  ['s', 'view-only link and QR code', 'sharing'],
-  ['r', 'in the help: revoke that link', 'sharing'],
+  ['s', 'view-only link, QR code', 'sharing'],
+  ['r', 'there: revoke that link', 'sharing'],
   ['?', 'this help', 'all'],
-  ['q', 'detach; after the end, exit', 'live'],
+  ['q', 'detach; at the end, exit', 'live'],
 ];
 
 const MARKS: [Span, string][] = [
-  [['✗', STYLE.alarm], 'a malformed record'],
+  [['✗', STYLE.alarm], 'malformed, or failed'],
   [['!', STYLE.warning], 'unusual, near a crash'],
-  [['┆', STYLE.faint], 'records before it not kept'],
+  [['┆', STYLE.faint], 'earlier records not kept'],
   [['┃', STYLE.warning], 'held back, not yet sent'],
 ];
 
-function keyLines({ seat, stages, script }: Outline, width: number): Span[][] {
+function keyLines({ seat, stages, script, status: { dialect } }: Outline, width: number): Span[][] {
   const applies = {
     all: true,
     live: !seat.isSaved,
@@ -62,15 +64,27 @@ function keyLines({ seat, stages, script }: Outline, width: number): Span[][] {
     sharing: seat.shares,
   };
   const line = (key: Span, meaning: string): Span[][] =>
-    width < NARROW
+    width < COLUMN_WIDTH
       ? [[key], ...wrapWords(meaning, width - 1).map((part): Span[] => [[` ${part}`, '']])]
       : [[...pad([key], KEY_WIDTH), [meaning, '']]];
+  const inColumns = (lines: Span[][]): Span[][] => {
+    const half = width < 2 * COLUMN_WIDTH ? lines.length : Math.ceil(lines.length / 2);
+    return lines
+      .slice(0, half)
+      .map((left, row) =>
+        lines[half + row] ? [...pad(left, width >> 1), ...(lines[half + row] ?? [])] : left,
+      );
+  };
+  const why = dialect ? wrapWords(`Read as ${formatLabel(dialect)}: ${dialect.why}.`, width) : [];
   return [
-    ...KEYS.flatMap(([keys, meaning, audience]) =>
-      applies[audience] ? line([keys, STYLE.accent], meaning) : [],
+    ...inColumns(
+      KEYS.flatMap(([keys, meaning, audience]) =>
+        applies[audience] ? line([keys, STYLE.accent], meaning) : [],
+      ),
     ),
     [],
-    ...MARKS.flatMap(([mark, meaning]) => line(mark, meaning)),
+    ...inColumns(MARKS.flatMap(([mark, meaning]) => line(mark, meaning))),
+    ...(dialect ? [[], ...why.map((words): Span[] => [[words, STYLE.faint]])] : []),
   ];
 }
 

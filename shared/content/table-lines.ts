@@ -1,5 +1,5 @@
 // Records as a table: a column for each field, with numbers on the right.
-import { columnsOf, joinSpans, pad, type Span, spansWidth, visible } from '../cells/spans.ts';
+import { joinSpans, pad, type Span, shortName, spansWidth, visible } from '../cells/spans.ts';
 import { STYLE, type Style } from '../cells/style.ts';
 import { columnName } from '../formats/csv-cells.ts';
 import type { Dialect } from '../formats/dialect.ts';
@@ -104,18 +104,6 @@ function columnOf(
   };
 }
 
-/** Names that are alike differ at one end or the other. */
-function withoutMiddle(title: Span[], width: number): Span[] {
-  const [whole, head] = [spansWidth(title), width >> 1];
-  return whole <= width
-    ? title
-    : [
-        ...columnsOf(title, 0, head),
-        ['…', STYLE.faint],
-        ...columnsOf(title, whole - (width - head - 1), width),
-      ];
-}
-
 /** `width` is the pane's, and `cells` how much of a line can be seen, scrolling included. */
 export function tableOf(
   samples: Sample[],
@@ -156,12 +144,13 @@ export function tableOf(
       }),
       GAP,
     );
+  const titles = columns.map(({ title }) => title);
   const hasColumns = (row: number): boolean =>
     chosen.length === 0 || sources.some(({ index = -1 }) => index >= 0)
       ? rows[row]?.length !== 0
       : columns.some(({ cells }) => cells[row]?.length);
   return {
-    header: line(({ title, width }) => withoutMiddle(title, width)),
+    header: line(({ title, width }) => shortName(title, titles, width)),
     lines: rows.map((_, row) => (hasColumns(row) ? line(({ cells }) => cells[row] ?? []) : null)),
     frozen: columns.length > 1 ? Math.min(width >> 1, (columns[0]?.width ?? 0) + 1) + 1 : 0,
   };

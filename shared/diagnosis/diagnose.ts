@@ -43,12 +43,12 @@ export function diagnosisOf(stages: StageRow[]): Diagnosis | null {
     best = found && (!best || found.tone !== 'calm') ? found : best;
     if (best && best.tone !== 'calm') break;
   }
+  // A pipeline may have three commands of one name.
+  const culprit = steps[(best?.command ?? 0) - 1];
+  const hasNamesake = steps.some((step) => step !== culprit && step.command.name === culprit?.command.name);
+  if (best && culprit && hasNamesake && best.title?.startsWith(`${culprit.command.name} `))
+    best = { ...best, title: culprit.name + best.title.slice(culprit.command.name.length) };
   return best && place !== undefined ? { ...best, text: `${place}: ${best.text}` } : best;
-}
-
-/** Whether it belongs in a log and a report. Being slow is nothing wrong. */
-export function isWrong(diagnosis: Diagnosis | null): diagnosis is Diagnosis {
-  return diagnosis !== null && diagnosis.tone !== 'calm' && diagnosis.kind !== 'slow';
 }
 
 /** The kept record that has this line in it. */

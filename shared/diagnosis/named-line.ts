@@ -66,14 +66,14 @@ export function namedLineAt(step: Step): ReturnType<Parameters<typeof forEachSte
   if (!named || !input || named.line > input.status.lines + 1) return null;
   const line = Math.min(named.line, input.status.lines);
   const { exit } = command;
-  const how =
-    exit && exit.status !== 0 && !exit.wasCutOff ? `${failureOf(step)}, at` : `${name} reported an error at`;
+  const hasFailed = exit && exit.status !== 0 && !exit.wasCutOff;
+  const how = hasFailed ? `${failureOf(step)}, at` : `${name} reported an error at`;
   return {
     kind: 'error-at-line',
     command: number,
     text: `${how} line ${formatCount(line)} of its input${exit?.status === 0 ? ', though it exited with 0' : ''}.`,
     error: named.error,
-    title: `${command.name} failed at line ${formatCount(line)}`,
+    title: `${command.name} ${hasFailed ? 'failed' : 'has an error'} at line ${formatCount(line)}`,
     tone: 'alarm',
     stage: input.id,
     lines: [line],

@@ -5,6 +5,8 @@ import type { CommandState, CommandWait, Status } from '../status.ts';
 const COMPLAINT = /^(?!\s+at ).*(error|exception|fatal|panic)/i;
 /** It only marks a place in the line above. */
 const POINTER = /---\^|\^---/;
+/** It means nothing once the line above it is cut. */
+const UNDERLINE = /^[\s~^]+$/;
 
 /** A shell reports a signal to one of its own commands as 128 and the signal's number. */
 export function wasStoppedBySigpipe({ exit }: CommandState): boolean {
@@ -66,5 +68,8 @@ export function waitInWords({ on, what }: CommandWait): string {
 export function complaintOf({ errors }: CommandState, most: number): string[] {
   const end =
     errors.findLastIndex((line) => COMPLAINT.test(line) && !POINTER.test(line)) + 1 || errors.length;
-  return errors.slice(Math.max(0, end - most), end);
+  return errors
+    .slice(0, end)
+    .filter((line) => !UNDERLINE.test(line))
+    .slice(-most);
 }

@@ -127,6 +127,35 @@ export function chosenRow({ script }: Outline): PipelineRow | undefined {
   return script?.rows.find(({ isChosen }) => isChosen);
 }
 
+/** Something is wrong, and comes first on the screen. Being slow is not that. */
+export function isWrong(diagnosis: Diagnosis | null): diagnosis is Diagnosis {
+  return diagnosis !== null && diagnosis.tone !== 'calm' && diagnosis.kind !== 'slow';
+}
+
+/** The row of the command at fault. */
+export function culpritOf({
+  diagnosis,
+  stages,
+}: Pick<Outline, 'diagnosis' | 'stages'>): StageRow | undefined {
+  const commands = stages.filter(({ status }) => status.command);
+  return isWrong(diagnosis) && diagnosis.stage !== undefined
+    ? commands[(diagnosis.command ?? 0) - 1]
+    : undefined;
+}
+
+/** The records on screen are what the command at fault has read, and no accusation of the one before it. */
+export function showsCulpritsInput(outline: Outline): boolean {
+  const culprit = culpritOf(outline);
+  return culprit !== undefined && outline.stages[outline.stages.indexOf(culprit) - 1]?.isChosen === true;
+}
+
+/** Whose records are shown, in a pipeline of commands. */
+export function sourceOfRecords(outline: Outline): string | undefined {
+  const isInput = showsCulpritsInput(outline);
+  const row = isInput ? culpritOf(outline) : outline.stages.find(({ isChosen }) => isChosen);
+  return row?.status.command && `${isInput ? 'input' : 'output'} of ${row.label}`;
+}
+
 export function hasEnded({ status, stages, script }: Outline): boolean {
   if (script) return script.hasEnded;
   return status.ended !== null && stages.every((stage) => stage.status.ended);
@@ -134,6 +163,13 @@ export function hasEnded({ status, stages, script }: Outline): boolean {
 
 export function isBinary({ dialect }: Status): boolean {
   return dialect?.format === 'binary';
+}
+
+/** Rows of hex tell nothing of a backup, so the compact view has them only while the flow is held. */
+export function hidesBytes({ status, view }: Outline): boolean {
+  return (
+    isBinary(status) && view.layout === 'compact' && !view.overlay && !status.flow.held && view.filter === ''
+  );
 }
 
 export function hasFields({ dialect }: Status): boolean {

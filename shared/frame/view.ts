@@ -40,7 +40,8 @@ export interface View {
 export type Input =
   /** A character, or a name such as `Enter` or `PageUp`. */
   | { type: 'key'; key: string }
-  | { type: 'click'; x: number; y: number }
+  /** `record` is the offset of the one that a page had there, which may have moved on in the server's frame. */
+  | { type: 'click'; x: number; y: number; record?: number }
   | { type: 'wheel'; x: number; y: number; rows: number };
 
 /** What the options say of every viewer's first view. */

@@ -103,7 +103,7 @@ function sceneOf(lineOf, size, view, held = null) {
     samples,
     history: [],
     frame: buildFrame(
-      { size, view, status, seat, stages: [], script: null, fieldsSize: fieldsSize(FIELDS) },
+      { size, view, status, seat, stages: [], diagnosis: null, script: null, fieldsSize: fieldsSize(FIELDS) },
       content,
     ),
   };

@@ -34,6 +34,16 @@ export function keyOf(input: Input, frame: Frame): string | undefined {
   return input.type === 'click' && contains(footer, input) ? hintAt(footer, frame, input.x) : undefined;
 }
 
+function rowAt({ y }: Pointing, frame: Frame): number {
+  return y - panesOf(frame).recordRows.y - (frame.records.header ? 1 : 0);
+}
+
+/** The offset of the record that is drawn there. */
+export function recordAt(input: Pointing, frame: Frame): number | undefined {
+  const isOver = !frame.view.overlay && contains(panesOf(frame).recordRows, input);
+  return isOver ? frame.records.rows[rowAt(input, frame)]?.offset : undefined;
+}
+
 export function point(view: View, input: Pointing, scene: Scene): View {
   const { frame } = scene;
   const panes = panesOf(frame);
@@ -57,9 +67,9 @@ export function point(view: View, input: Pointing, scene: Scene): View {
     return isOverRecords ? moveCursor(view, input.rows, true, scene) : view;
   }
   if (contains(panes.stages, input)) return withStage(view, stageAt(panes.stages, frame, input.y));
-  const cursorRow = input.y - panes.recordRows.y - (frame.records.header ? 1 : 0);
-  const row = contains(panes.recordRows, input) ? frame.records.rows[cursorRow] : undefined;
-  if (!row) return view;
+  const cursor = input.record ?? recordAt(input, frame);
+  if (cursor === undefined) return view;
+  const cursorRow = Math.max(0, rowAt(input, frame));
   // A second click opens the record, since a phone has no Enter.
-  return row.isSelected ? inspect(view, scene) : { ...view, focus: 'records', cursor: row.offset, cursorRow };
+  return cursor === view.cursor ? inspect(view, scene) : { ...view, focus: 'records', cursor, cursorRow };
 }

@@ -1,7 +1,7 @@
 // What is wrong: what happened, the record, and what to try.
 import type { CellBuffer } from '../cells/buffer.ts';
 import { inset, type Rect } from '../cells/layout.ts';
-import { type Span, visible, wrap, wrapWords } from '../cells/spans.ts';
+import { type Span, visible, wrap, wrapAtWords } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
 import { recordWords, sentencesOf } from '../diagnosis/diagnose.ts';
 import type { Diagnosis, Outline } from '../frame/frame.ts';
@@ -9,7 +9,7 @@ import { list } from '../widgets/list.ts';
 
 const TONES = { alarm: STYLE.alarm, warning: STYLE.warning, calm: STYLE.faint };
 /** The inspector has the rest of a longer record. */
-const RECORD_ROWS = 6;
+const RECORD_ROWS = 12;
 
 function recordLines([record]: NonNullable<Diagnosis['records']>, width: number): Span[][] {
   if (!record) return [];
@@ -35,22 +35,18 @@ function recordLines([record]: NonNullable<Diagnosis['records']>, width: number)
 export function diagnosisLines({ diagnosis, size }: Outline): Span[][] {
   if (!diagnosis) return [];
   const { text, tone, records = [], next } = diagnosis;
-  const width = size.width - 2;
+  const width = Math.max(1, size.width - 2);
   // The verdict has the colour, and what follows it is plain.
-  let left = text.search(/\.( |$)/) + 1;
-  const sentences = wrapWords(
-    sentencesOf(records.length > 0 ? { ...diagnosis, next: undefined } : diagnosis),
+  const all = sentencesOf(records.length > 0 ? { ...diagnosis, next: undefined } : diagnosis);
+  const verdict = text.search(/\.( |$)/) + 1;
+  const sentences = wrapAtWords(
+    visible([
+      [all.slice(0, verdict), TONES[tone]],
+      [all.slice(verdict), ''],
+    ]),
     width,
-  ).map((line) => {
-    const length = Math.max(0, left);
-    left -= line.length + 1;
-    return visible([
-      [line.slice(0, length), TONES[tone]],
-      [line.slice(length), ''],
-    ]);
-  });
-  const advice =
-    records.length > 0 && next ? wrapWords(next, width).map((line) => visible([[line, '']])) : [];
+  );
+  const advice = records.length > 0 && next ? wrapAtWords(visible([[next, '']]), width) : [];
   return [...sentences, ...recordLines(records, width), ...advice];
 }
 

@@ -14,7 +14,7 @@ import { scrollbar } from '../widgets/scrollbar.ts';
 import { type Column, type TableRow, table, tableWidth } from '../widgets/table.ts';
 
 const COLUMNS: Column[] = [
-  { title: 'name', rank: 5, least: 12 },
+  { title: 'name', rank: 5, least: 12, hasNames: true },
   { title: 'type', rank: 4, least: 11 },
   { title: 'seen', rank: 3, align: 'right' },
   { title: 'empty', rank: 1, align: 'right' },

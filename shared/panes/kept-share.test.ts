@@ -17,3 +17,9 @@ test('it is left out while too little has passed, and for a command that was cut
   expect(keptShare(ended(900), ended(100, { wasCutOff: true }), 'lines')).toBeNull();
   expect(keptShare(ended(1000), ended(900), 'lines')).toBe(0.9);
 });
+
+test('separate taps have none once a consumer has gone', () => {
+  const tap = (lines, ended) => stage(lines, { ended, command: undefined });
+  expect(keptShare(tap(1000, 'eof'), tap(50, 'eof'), 'lines')).toBe(0.05);
+  expect(keptShare(tap(1000, 'consumer-closed'), tap(50, 'eof'), 'lines')).toBeNull();
+});

@@ -9,7 +9,8 @@ const MOST_DOUBT = 0.03;
 
 export function keptShare(input: Status, output: Status, key: 'lines' | 'bytes'): number | null {
   if (!input[key] || wasCutShort(output)) return null;
-  if (!output.command) return output[key] / input[key];
+  if (!output.command)
+    return [input, output].some(({ ended }) => ended && ended !== 'eof') ? null : output[key] / input[key];
   if (output.ended) {
     const { bytes = input.bytes, lines = input.lines } = input.consumer ?? {};
     // One that stopped early has not dropped what it never looked at.

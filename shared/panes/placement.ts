@@ -1,8 +1,9 @@
 // Where everything goes. A pane that has no room gets an empty rectangle.
 
 import { columns, FILL, inset, type Rect, rows } from '../cells/layout.ts';
-import { isBinary, isListing, type Outline } from '../frame/frame.ts';
+import { isBinary, isListing, isWrong, type Outline } from '../frame/frame.ts';
 import { layoutOf } from '../frame/view.ts';
+import type { Status } from '../status.ts';
 import { clamp } from '../units.ts';
 import { diagnosisLines } from './diagnosis.ts';
 import { listHeight } from './pipelines.ts';
@@ -17,6 +18,7 @@ const WIDE = 110;
 const STACKED_CHARTS = 8;
 const LEAST_WITH_BAND = 16;
 const LEAST_CHART = 28;
+const EVEN_RATES = 0.8;
 
 type PaneName =
   | 'title'
@@ -54,20 +56,42 @@ function diagnosisRows(outline: Outline, room: number): number {
   return clamp(room, 0, diagnosisLines(outline).length);
 }
 
+/** As `rows` does it, but after a failure the diagnosis comes first, and the table next. */
+function stacked<Name extends string>(
+  outline: Outline,
+  area: Rect,
+  heights: Parameters<typeof rows<Name>>[1],
+): Record<Name, Rect> {
+  const first = isWrong(outline.diagnosis) ? ['title', 'hold', 'diagnosis', 'stages', 'trace'] : [];
+  const order = Object.fromEntries(first.filter((name) => name in heights).map((name) => [name, 0]));
+  return rows(area, { ...order, ...heights });
+}
+
+/** A finished run that was short, or even, would be one solid block. */
+function hasRatesToShow({ ended, rates }: Status): boolean {
+  return !ended || (rates.length > 2 && Math.min(...rates) < Math.max(...rates) * EVEN_RATES);
+}
+
 function compactPanes(outline: Outline, area: Rect): Panes {
   const { status, seat, stages } = outline;
   const { height, width } = area;
   const hold = rowsIf(isHeld(outline) && height >= 4);
-  const stats = rowsIf(height >= 2, width < NARROW && height >= 7 && stages.length === 0 ? 2 : 1);
+  // The table has the figures, and a failure needs the room.
+  const hasFailed = isWrong(outline.diagnosis) && stages.length > 0;
+  const stats = rowsIf(
+    height >= 2 && !hasFailed,
+    width < NARROW && height >= 7 && stages.length === 0 ? 2 : 1,
+  );
   const footer = rowsIf(height >= 4 && !seat.isFinal);
-  const room = height - 2 - hold - stats - footer;
-  const diagnosis = diagnosisRows(outline, stages.length > 0 ? room - 3 : room);
+  // A final frame is made as tall as it needs to be, and may have no records.
+  const room = height - 1 - rowsIf(!seat.isFinal) - hold - stats - footer;
+  const diagnosis = diagnosisRows(outline, stages.length > 0 && !seat.isFinal ? room - 3 : room);
   const table = stageRows(
     outline,
     room - diagnosis - rowsIf(Boolean(outline.trace)),
     height > 14 && !seat.isFinal,
   );
-  const parts = rows(area, {
+  const parts = stacked(outline, area, {
     title: 1,
     hold,
     stats,
@@ -109,7 +133,7 @@ function splitBody({ status, view, fieldsSize }: Outline, area: Rect, chartHeigh
     return hasFocus ? { charts, records: NOWHERE, fields: body } : { charts, records: body, fields: NOWHERE };
   }
   const isLong = area.width >= WIDE && fieldsSize.height > area.height * 0.5;
-  if (isLong || area.height < LEAST_WITH_BAND)
+  if (isLong || area.height < LEAST_WITH_BAND || chartHeight === 0)
     return {
       charts,
       ...columns(body, { records: FILL, fields: clamp(Math.round(area.width * share), 0, fieldsSize.width) }),
@@ -131,17 +155,23 @@ function fullscreenPanes(outline: Outline, area: Rect): Panes {
   const { height, width } = area;
   const isNarrow = width < NARROW;
   const stageHeight = stageRows(outline, Math.floor(height / 2.5), height >= 20);
-  const diagnosis = diagnosisRows(outline, Math.floor(height / 4));
+  const diagnosis = diagnosisRows(outline, Math.min(height >> 1, height - stageHeight - 3));
   const trace = traceLines(outline, Math.floor(height / 3)).length;
   const room = height - stageHeight - diagnosis - trace;
-  const chartHeight = isNarrow
-    ? rowsIf(room >= 32, 10)
+  const [hasRates, hasLengths] = [hasRatesToShow(status), !isBinary(status)];
+  const hasFailed = isWrong(outline.diagnosis) && status.ended !== null;
+  const chartRows = isNarrow
+    ? rowsIf(room >= 32, hasRates ? 10 : 5)
     : rowsIf(room >= 16, clamp(Math.round(room / 4.5), 4, 12));
-  const { body, ...parts } = rows(area, {
+  const chartHeight = rowsIf((hasRates || hasLengths) && !hasFailed, chartRows);
+  const { body, ...parts } = stacked(outline, area, {
     title: 1,
     hold: rowsIf(isHeld(outline) && height >= 6),
     stats: rowsIf(height >= 3, isNarrow && height >= 12 ? 2 : 1),
-    details: rowsIf(height >= 9, isNarrow && height >= 24 ? 2 : 1),
+    details: rowsIf(
+      height >= 9 && !hasFailed,
+      isNarrow && height >= 24 && status.dialect?.encodingIs === 'weak' ? 2 : 1,
+    ),
     gauge: rowsIf(status.progress !== null && height >= 10 && (stages.length === 0 || height >= 20)),
     stages: stageHeight,
     diagnosis,
@@ -153,9 +183,9 @@ function fullscreenPanes(outline: Outline, area: Rect): Panes {
   const hasBorder = records.height >= 5;
   return {
     ...parts,
-    ...(isBinary(status)
-      ? { throughput: charts, lengths: NOWHERE }
-      : (charts.width < NARROW ? rows : columns)(charts, { throughput: FILL, lengths: FILL })),
+    ...(hasRates && hasLengths
+      ? (charts.width < NARROW ? rows : columns)(charts, { throughput: FILL, lengths: FILL })
+      : { throughput: hasRates ? charts : NOWHERE, lengths: hasLengths ? charts : NOWHERE }),
     fields,
     recordsBorder: hasBorder ? records : NOWHERE,
     recordRows: hasBorder ? inset(records, 1, 1) : records,
@@ -170,7 +200,7 @@ function listPanes(outline: Outline, area: Rect): Panes {
   const diagnosis = diagnosisRows(outline, height - 4 - footer);
   const trace = traceLines(outline, (height - diagnosis) >> 1).length;
   const room = height - 1 - diagnosis - trace - footer;
-  const { records, ...parts } = rows(area, {
+  const { records, ...parts } = stacked(outline, area, {
     title: 1,
     stages: clamp(listHeight(outline), 0, isFullscreen && room >= 14 ? Math.ceil(room * 0.6) : room),
     diagnosis,

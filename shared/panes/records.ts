@@ -7,9 +7,11 @@ import {
   chosenRow,
   type Frame,
   GUTTER_MARKS,
+  hidesBytes,
   isListing,
   type Matches,
   type RecordRow,
+  sourceOfRecords,
 } from '../frame/frame.ts';
 import { formatShare } from '../units.ts';
 import { block } from '../widgets/block.ts';
@@ -51,6 +53,7 @@ function emptyWords(frame: Frame): string {
   if (status.dialect?.format === 'binary' && !seat.mayControl)
     return 'binary data cannot be masked, so it is hidden';
   if (records.isMasking) return 'masking…';
+  if (hidesBytes(frame) && status.bytes > 0) return seat.isFinal ? '' : 'binary data; f shows its bytes';
   if (records.matches && status.bytes + (records.nextLine ?? 0) > 0) return noMatch(records.matches);
   if (status.command && status.bytes === 0) return status.ended ? 'no output' : 'no output yet';
   if (status.ended) return status.bytes === 0 ? 'no input' : 'no records';
@@ -69,11 +72,15 @@ export function drawRecords(
     top: {
       left: [
         [
-          isListing(frame) && chosenRow(frame)?.run ? `output of ${frame.status.command?.name}` : 'records',
+          ((!isListing(frame) || chosenRow(frame)?.run) && sourceOfRecords(frame)) || 'records',
           hasFocus ? STYLE.brand : '',
         ],
       ],
-      right: fit(selectionPhrases(frame), recordsBorder.width - 14, DOT),
+      right: fit(
+        selectionPhrases(frame),
+        recordsBorder.width - 7 - (sourceOfRecords(frame) ?? 'records').length,
+        DOT,
+      ),
     },
     bottom: {
       right:

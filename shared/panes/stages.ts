@@ -2,7 +2,7 @@
 
 import type { CellBuffer } from '../cells/buffer.ts';
 import { inset, isEmpty, type Rect } from '../cells/layout.ts';
-import { type Span, visible } from '../cells/spans.ts';
+import { type Span, visible, wrapAtWords } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
 import { paceOf } from '../diagnosis/pace.ts';
 import { whyUnsearched } from '../diagnosis/trace.ts';
@@ -14,9 +14,17 @@ import {
   saysFilesDiffer,
   waitInWords,
   wasCutShort,
+  wasStoppedBySigpipe,
 } from '../frame/commands.ts';
-import { isBinary, isWhole, type Outline, type StageRow } from '../frame/frame.ts';
-import type { Status } from '../status.ts';
+import {
+  culpritOf,
+  isBinary,
+  isWhole,
+  type Outline,
+  type StageRow,
+  showsCulpritsInput,
+} from '../frame/frame.ts';
+import type { CommandState, Status } from '../status.ts';
 import { formatBytes, formatCount, formatShare } from '../units.ts';
 import { type Column, type TableRow, table } from '../widgets/table.ts';
 import { keptShare } from './kept-share.ts';
@@ -35,7 +43,6 @@ const TAP_COLUMNS: Column[] = [
   { title: 'lines', rank: 8, align: 'right' },
   { title: 'kept', rank: 6, align: 'right' },
   { title: 'bytes', rank: 3, align: 'right' },
-  { title: 'kept', rank: 1, align: 'right' },
   { title: 'rate', rank: 5, align: 'right' },
   { title: 'malformed', rank: 4, align: 'right' },
   { title: 'into', rank: 6.5, least: 8 },
@@ -43,13 +50,12 @@ const TAP_COLUMNS: Column[] = [
 ];
 
 const COMMAND_COLUMNS: Column[] = [
-  { title: '  command', rank: 7.5, least: 20 },
+  { title: '    command', rank: 7.5, least: 20 },
   { title: 'format', rank: 1.5 },
   ...MATCH_COLUMNS,
   { title: 'lines out', rank: 7, align: 'right' },
   { title: 'kept', rank: 6, align: 'right' },
   { title: 'bytes out', rank: 3, align: 'right' },
-  { title: 'kept', rank: 1, align: 'right' },
   { title: 'rate', rank: 2, align: 'right' },
   { title: 'malformed', rank: 2.5, align: 'right' },
   { title: 'cpu', rank: 5, align: 'right' },
@@ -59,6 +65,7 @@ const COMMAND_COLUMNS: Column[] = [
 
 /** How many of a command's error lines stand under its row, where there is room for more than one. */
 const ERROR_LINES = 3;
+const ERROR_ROWS = 5;
 
 type Row = TableRow & { id?: string };
 
@@ -66,7 +73,7 @@ function malformedCell({ dialect, checks, command }: Status): Span[] {
   if (!dialect || !canBeMalformed(dialect) || (command && checks.malformed === 0)) return [];
   const count: Span =
     checks.malformed > 0 ? [`✗ ${formatCount(checks.malformed)}`, STYLE.alarm] : ['0', STYLE.faint];
-  return checks.share < 1 ? [count, [` in ${formatShare(checks.share)}`, STYLE.faint]] : [count];
+  return checks.share < 1 ? [count, [` (${formatShare(checks.share)} checked)`, STYLE.faint]] : [count];
 }
 
 /** A count from a part of the stream never stands bare. */
@@ -82,27 +89,38 @@ function traceCell(status: Status): Span[] {
   return countCell(trace.matches, !trace.isPartial, trace.asText === undefined ? '' : ' as text');
 }
 
-function stateCell(status: Status): Span[] {
+function stateCell(status: Status, isCulprit: boolean): Span[] {
   const { command, ended, flow, isSilent, consumer } = status;
   if (!command || flow.held || isSilent)
     return ended || flow.held || isSilent || consumer ? stateOf(status).slice(-1) : [];
   if (command.wait && !command.exit) return [[waitInWords(command.wait), STYLE.faint]];
   if (saysFilesDiffer(command)) return [['exit 1: they differ', STYLE.faint]];
-  if (hasFailed(command) && !command.exit?.isAfterSignal) return [[`✗ ${outcomeOf(command)}`, STYLE.alarm]];
+  if (!isCulprit && hasLostReader(command))
+    return [[`${wasStoppedBySigpipe(command) ? 'stopped' : outcomeOf(command)}: nobody reads`, STYLE.faint]];
+  if (hasFailed(command) && !command.exit?.isAfterSignal)
+    return [[outcomeOf(command), isCulprit ? STYLE.alarm : STYLE.bad]];
   return [[outcomeOf(command), command.exit?.status === 0 ? STYLE.good : STYLE.faint]];
 }
 
+function hasLostReader({ exit }: CommandState): boolean {
+  return exit?.wasCutOff === true && exit.status !== 0;
+}
+
+/** The mark of the command at fault, or of the row whose records are shown. */
+function nameCell(stage: StageRow, outline: Outline): Span[] {
+  const { label, status } = stage;
+  const isMarked = stage.isChosen && !showsCulpritsInput(outline);
+  const text = status.command ? `${label.split(' ', 1)} ${status.command.text.replace(/\s+/g, ' ')}` : label;
+  if (stage === culpritOf(outline)) return [[`✗ ${text}`, STYLE.alarm]];
+  return [[`${isMarked ? '▸' : ' '} ${text}`, isMarked ? STYLE.brand : '']];
+}
+
 /** `extras` are the cells that differ between the two tables. */
-function cellsOf(
-  { label, isChosen, status, matches }: StageRow,
-  previous: Status | undefined,
-  extras: string[],
-): Span[][] {
-  const kept = (key: 'lines' | 'bytes'): Span[] => {
-    const hasLines = previous && !isBinary(status) && !isBinary(previous);
-    const share = previous && (hasLines || key === 'bytes') ? keptShare(previous, status, key) : null;
-    return share === null ? [] : [[formatShare(share), STYLE.accent]];
-  };
+function cellsOf(stage: StageRow, outline: Outline, extras: string[]): Span[][] {
+  const { status, matches } = stage;
+  const previous = outline.stages[outline.stages.indexOf(stage) - 1]?.status;
+  const unit = previous && (isBinary(status) || isBinary(previous)) ? 'bytes' : 'lines';
+  const kept = previous ? keptShare(previous, status, unit) : null;
   // It would have put out more.
   const more: Span[] = status.command && status.lines > 0 && wasCutShort(status) ? [['≥', STYLE.faint]] : [];
   const figures: Span[][] = [
@@ -110,18 +128,16 @@ function cellsOf(
     traceCell(status),
     matches && !isBinary(status) ? countCell(matches.count, isWhole(matches)) : [],
     isBinary(status) ? [] : [...more, [formatCount(status.lines), STYLE.strong]],
-    kept('lines'),
+    kept === null ? [] : [[formatShare(kept), STYLE.accent]],
     [[formatBytes(status.bytes), '']],
-    kept('bytes'),
     status.command?.exit ? [] : [[`${formatBytes(status.byteRate)}/s`, '']],
     malformedCell(status),
   ];
-  const text = status.command?.text.replace(/\s+/g, ' ') ?? label;
   return [
-    [[`${isChosen ? '▸' : ' '} ${text}`, isChosen ? STYLE.brand : '']],
+    nameCell(stage, outline),
     ...figures.map((cell) => (status.command?.redirects && status.bytes === 0 ? [] : cell)),
     ...extras.map((extra): Span[] => (extra === '' ? [] : [[extra, status.command ? '' : STYLE.faint]])),
-    stateCell(status),
+    stateCell(status, stage === culpritOf(outline)),
   ];
 }
 
@@ -138,29 +154,37 @@ function hasCommands(stages: StageRow[]): boolean {
   return stages.some(({ status }) => status.command);
 }
 
-function commandRows(stages: StageRow[], isRoomy: boolean): Row[] {
-  return stages.flatMap((stage, index) => {
+function commandRows(outline: Outline, isRoomy: boolean): Row[] {
+  return outline.stages.flatMap((stage) => {
     const { command } = stage.status;
     const cpu = command?.cpuSeconds == null ? '' : `${command.cpuSeconds.toFixed(1)}s`;
     const memory = command?.peakBytes ? formatBytes(command.peakBytes) : '';
-    const isFailed = hasFailed(command);
+    const isCulprit = stage === culpritOf(outline);
+    const isFailed = command !== undefined && hasFailed(command) && (isCulprit || !hasLostReader(command));
     const errors = command
       ? complaintOf(command, isRoomy && (isFailed || stage.isChosen) ? ERROR_LINES : 1)
       : [];
+    // The culprit's own words are wrapped, since a phone has no other way to them.
+    const notes = errors.flatMap((line, index) => {
+      const spans = visible([[`      ${line}`, isFailed ? STYLE.bad : STYLE.faint]]);
+      const isWrapped = isCulprit && index === errors.length - 1 && outline.size.width > 20;
+      return isWrapped ? wrapAtWords(spans, outline.size.width - 2).slice(0, ERROR_ROWS) : [spans];
+    });
     return [
-      { id: stage.id, cells: cellsOf(stage, stages[index - 1]?.status, [cpu, memory]) },
-      ...errors.map((line) => noteRow([`  ${line}`, isFailed ? STYLE.bad : STYLE.faint])),
+      { id: stage.id, cells: cellsOf(stage, outline, [cpu, memory]) },
+      ...notes.map((note) => ({ note })),
     ];
   });
 }
 
 /** With room, each gap has a row that names its command. Without, a column does. */
-function tapRows(stages: StageRow[], isRoomy: boolean): Row[] {
+function tapRows(outline: Outline, isRoomy: boolean): Row[] {
+  const { stages } = outline;
   return stages.flatMap((stage, index) => {
     const pace = paceOf(stages, index + 1);
     const row = {
       id: stage.id,
-      cells: cellsOf(stage, stages[index - 1]?.status, [isRoomy ? '' : (stage.feeds ?? '')]),
+      cells: cellsOf(stage, outline, [isRoomy ? '' : (stage.feeds ?? '')]),
     };
     if (pace) return [row, noteRow([`▼ ${pace.text}`, pace.lostSeconds > 0 ? STYLE.alarm : STYLE.warning])];
     return isRoomy && index < stages.length - 1
@@ -169,22 +193,25 @@ function tapRows(stages: StageRow[], isRoomy: boolean): Row[] {
   });
 }
 
-function allRows(stages: StageRow[], isRoomy: boolean): Row[] {
-  return (hasCommands(stages) ? commandRows : tapRows)(stages, isRoomy);
+function allRows(outline: Outline, isRoomy: boolean): Row[] {
+  return (hasCommands(outline.stages) ? commandRows : tapRows)(outline, isRoomy);
 }
 
 /** With its header. */
-export function stagesHeight({ stages }: Outline, isRoomy: boolean): number {
-  return stages.length === 0 ? 0 : 1 + allRows(stages, isRoomy).length;
+export function stagesHeight(outline: Outline, isRoomy: boolean): number {
+  return outline.stages.length === 0 ? 0 : 1 + allRows(outline, isRoomy).length;
 }
 
 /** The rows that are on screen. With too many, those around the chosen one, and one that counts the rest. */
-function rowsOf(area: Rect, { stages }: Outline): Row[] {
+function rowsOf(area: Rect, outline: Outline): Row[] {
   const room = area.height - 1;
-  const roomy = allRows(stages, true);
-  const rows = roomy.length <= room ? roomy : allRows(stages, false);
+  const roomy = allRows(outline, true);
+  const rows = roomy.length <= room ? roomy : allRows(outline, false);
   if (rows.length <= room) return rows;
-  const chosen = rows.findIndex(({ id }) => id === stages.find(({ isChosen }) => isChosen)?.id);
+  const wanted = showsCulpritsInput(outline)
+    ? culpritOf(outline)
+    : outline.stages.find(({ isChosen }) => isChosen);
+  const chosen = rows.findIndex(({ id }) => id === wanted?.id);
   const count = Math.max(1, room - 1);
   const first = Math.min(Math.max(0, chosen - ((count - 1) >> 1)), rows.length - count);
   const hidden = (part: Row[], side: string): string[] => {

@@ -3,7 +3,7 @@ import type { CellBuffer } from '../cells/buffer.ts';
 import { columns, FILL, inset, isEmpty, type Rect, rowOf } from '../cells/layout.ts';
 import { joinSpans, type Span, spansWidth } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
-import { canBeMalformed, formatLabel } from '../formats/dialect.ts';
+import { canBeMalformed } from '../formats/dialect.ts';
 import { isBinary } from '../frame/frame.ts';
 import type { Status } from '../status.ts';
 import { formatBytes, formatClock, formatCount, formatLineRate, formatShare } from '../units.ts';
@@ -39,7 +39,7 @@ function totalPhrases({ lines, bytes, checks, dialect }: Status): Phrase[] {
   // The count never stands without the share that it was found in.
   const shares =
     checks.share < 1
-      ? [` in ${formatShare(checks.share)} checked`, ` in ${formatShare(checks.share)}`]
+      ? [` in the ${formatShare(checks.share)} that was checked`, ` (${formatShare(checks.share)} checked)`]
       : [''];
   return [
     ...totals,
@@ -71,19 +71,13 @@ export function drawStats(cells: CellBuffer, area: Rect, status: Status, hasSpar
 }
 
 function formatPhrases({ dialect }: Status): Phrase[] {
-  if (!dialect) return [];
-  const why = phrase(
-    1,
-    [[`${formatLabel(dialect)}: ${dialect.why}`, STYLE.faint]],
-    [[dialect.why, STYLE.faint]],
-  );
-  const hints = [`${dialect.encoding} is a guess: --encoding corrects it`, 'guessed: see --encoding'];
-  return dialect.encodingIs === 'weak'
-    ? [why, phrase(2, ...hints.map((hint): Span[] => [[hint, STYLE.warning]]))]
-    : [why];
+  const hints = [`${dialect?.encoding} is a guess: --encoding corrects it`, 'guessed: see --encoding'];
+  return dialect?.encodingIs === 'weak'
+    ? [phrase(2, ...hints.map((hint): Span[] => [[hint, STYLE.warning]]))]
+    : [];
 }
 
-/** Line lengths, and why the format was chosen. */
+/** Line lengths, and any doubt about the encoding. */
 export function drawDetails(cells: CellBuffer, area: Rect, status: Status): void {
   const inner = inset(area, 1, 0);
   const { min, mean, max } = status.lineBytes;

@@ -4,7 +4,15 @@ import { inset, type Rect } from '../cells/layout.ts';
 import { joinSpans, type Span, truncate, visible } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
 import { formatLabel } from '../formats/dialect.ts';
-import { chosenRow, type Frame, hasEnded, isBinary, isListing, type ScriptList } from '../frame/frame.ts';
+import {
+  chosenRow,
+  type Frame,
+  hasEnded,
+  isBinary,
+  isListing,
+  type ScriptList,
+  sourceOfRecords,
+} from '../frame/frame.ts';
 import { layoutOf } from '../frame/view.ts';
 import { breakpointsOf, type Status } from '../status.ts';
 import { formatClock, formatCount, formatShare, plural } from '../units.ts';
@@ -77,7 +85,7 @@ export function selectionPhrases({ status, view, records, seat }: Frame): Phrase
 
 function streamPhrases(frame: Frame, saysSelection: boolean): Phrase[] {
   const { dialect, name } = frame.status;
-  const label = frame.stages.find(({ isChosen }) => isChosen)?.label ?? name;
+  const label = sourceOfRecords(frame) ?? frame.stages.find(({ isChosen }) => isChosen)?.label ?? name;
   const phrases = [phrase(label ? 0.5 : 2, [['pipespy', STYLE.brand]])];
   const { script } = frame;
   const row = chosenRow(frame);

@@ -16,6 +16,7 @@ const SEARCH_MILLISECONDS = 15;
 const STEADY_RECORDS = LIMITS.height;
 /** So many say whether a stream is a log. */
 const OPENING_RECORDS = 8;
+const LATELY_RECORDS = 60;
 const NOT_BEGUN: Matches = { count: 0, share: 0, scope: null, isShallow: false, hasGaps: false };
 
 /** Both are in order. Where both have a record, `newer` may have more of it. */
@@ -36,10 +37,12 @@ function around(samples: Sample[], offset: number): Sample[] {
   return samples.slice(Math.max(0, index - STEADY_RECORDS), index + STEADY_RECORDS);
 }
 
-/** A final frame has few rows, and gives them to the unusual records if there are any. */
-export function unusualOnly(listing: Listing): Listing {
-  const samples = listing.samples.filter(({ unusual }) => unusual);
-  return samples.length > 0 ? { ...listing, samples } : listing;
+/** A final frame has few rows. It gives them to the unusual records, but for the one that the diagnosis shows whole. */
+export function unusualOnly(listing: Listing, shownLine: number | undefined): Listing {
+  const unusual = listing.samples.filter((sample) => sample.unusual);
+  return unusual.length > 0
+    ? { ...listing, samples: unusual.filter(({ line }) => line !== shownLine) }
+    : listing;
 }
 
 export class RecordList {
@@ -47,6 +50,8 @@ export class RecordList {
   private verdicts = new WeakMap<Sample, boolean>();
   private isShallow = false;
   private steady: Sample[] = [];
+  /** The newest records of the last frames, which the history may have passed over since. */
+  private lately: Sample[] = [];
   private columns = noColumns();
   private source = '';
 
@@ -57,10 +62,20 @@ export class RecordList {
     this.steady = [];
   }
 
+  noteShown(tail: Sample[]): void {
+    this.lately = [...this.lately, ...tail].slice(-LATELY_RECORDS);
+  }
+
+  /** For a record that was clicked in an earlier frame. */
+  keepShown(offset: number | null): void {
+    this.steady = merge(this.steady, this.lately.filter((sample) => sample.offset === offset).slice(-1));
+  }
+
   listing(stageId: string, snapshot: Snapshot, view: View): Listing {
     const { history, tail, waiting, epoch, status } = snapshot;
     const source = `${stageId} ${epoch}`;
-    if (source !== this.source) [this.source, this.steady, this.columns] = [source, [], noColumns()];
+    if (source !== this.source)
+      [this.source, this.steady, this.lately, this.columns] = [source, [], [], noColumns()];
     const [next] = waiting;
     const known = history.concat(tail);
     const kept = next ? known.filter(({ offset }) => offset < next.offset).concat(waiting) : known;

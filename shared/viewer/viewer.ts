@@ -1,10 +1,11 @@
 // One person's view of the pipeline, whichever surface they look through. What a guest may not do ends here.
+
 import type { Size } from '../cells/layout.ts';
 import { timeLimit } from '../clock.ts';
 import { buildFrame } from '../content/build-frame.ts';
 import type { GuestLink } from '../content/help.ts';
 import { copyOf, currentSample, cutNote, type Listing } from '../content/listing.ts';
-import { diagnosisOf, sampleAt } from '../diagnosis/diagnose.ts';
+import { sampleAt } from '../diagnosis/diagnose.ts';
 import { adviceOn } from '../filters/advice.ts';
 import { compileFilter, type Filter, type Mistake } from '../filters/filter.ts';
 import type { Fields } from '../formats/fields.ts';
@@ -17,6 +18,7 @@ import { fieldsSize } from '../panes/fields.ts';
 import type { Role } from '../protocol.ts';
 import type { Command, ScriptRow, ScriptState, Status } from '../status.ts';
 import { formatCount, plural } from '../units.ts';
+import { AutoChoice } from './auto-choice.ts';
 import { RecordList, unusualOnly } from './record-list.ts';
 import { diagnosisOfRow } from './script-list.ts';
 import { firstDiagnosis, isOpen, listOf, recordsAdded, rowOf, stagesOfRow } from './script-view.ts';
@@ -60,13 +62,10 @@ export class Viewer {
   canRelease = true;
   private readonly pipeline: Pipeline;
   private readonly recordList = new RecordList();
+  private readonly autoChoice = new AutoChoice();
   private shown: Frame | null = null;
   private notice: (Notice & { isOld(): boolean }) | null = null;
   private history: string[] = [];
-  private diagnosed = '';
-  /** Its user has chosen a stage or a record, and would not want the view changed for anything but a crash. */
-  private isSteered = false;
-  private heldStage: string | undefined;
 
   constructor(
     private readonly host: Host,
@@ -114,7 +113,7 @@ export class Viewer {
   }
 
   frame(size: Size, surface: SurfaceState, layout?: View['layout']): Frame {
-    this.turnToHold();
+    this.view = this.autoChoice.atHold(this.view, this.pipeline, this.stage);
     this.turnToDiagnosis(size);
     if (this.notice && !this.view.prompt && this.notice.isOld()) this.notice = null;
     const compact = layout === 'compact' ? { ...this.view, layout, overlay: null } : this.view;
@@ -125,6 +124,7 @@ export class Viewer {
     this.shown =
       (isCommon && this.host.sharedFrame?.(JSON.stringify([size, surface, view, this.role]), build)) ||
       build();
+    this.recordList.noteShown(this.snapshot().tail);
     this.view = { ...this.view, fieldsTop: this.shown.view.fieldsTop };
     return this.shown;
   }
@@ -139,6 +139,7 @@ export class Viewer {
       history: this.history,
     };
     const { view, effect } = update(before, input, scene);
+    if (input.type === 'click' && view.cursor !== before.cursor) this.recordList.keepShown(view.cursor);
     this.choose(view);
     this.notice = null;
     if (before.prompt && before.prompt.kind !== 'line' && !view.prompt) this.remember(before.prompt.text);
@@ -147,13 +148,9 @@ export class Viewer {
     if (effect) this.perform(effect);
   }
 
-  /** Another pipeline, or its table, starts out on its diagnosis. */
   choose(view: View): void {
-    const before = this.view;
+    this.autoChoice.noteChoice(this.view, view);
     this.view = view;
-    this.isSteered ||= view.stage !== before.stage || view.cursor !== null;
-    if (view.pipeline !== before.pipeline || view.isOpen !== before.isOpen)
-      [this.isSteered, this.diagnosed] = [false, ''];
   }
 
   close(): void {
@@ -234,7 +231,9 @@ export class Viewer {
         fieldsSize: fields && fieldsSize(fields),
       },
       {
-        listing: surface.isFinal ? unusualOnly(listing) : this.withAdvice(listing, status),
+        listing: surface.isFinal
+          ? unusualOnly(listing, diagnosis?.records?.[0]?.line)
+          : this.withAdvice(listing, status),
         lengths,
         fields,
         evenSample: () => this.stage.evenSample(),
@@ -244,27 +243,9 @@ export class Viewer {
     );
   }
 
-  /** A breakpoint in another stage brings that stage up. */
-  private turnToHold(): void {
-    const held =
-      this.pipeline.stages.length > 1
-        ? this.pipeline.stages.find((stage) => stage.status().flow.held)
-        : undefined;
-    if (held && held.id !== this.heldStage && (this.script || !this.stage.status().flow.held)) {
-      const row = this.script?.rows.find(({ stages }) => stages.includes(held.id));
-      this.view = withStage({ ...this.view, ...(row && { pipeline: row.id, isOpen: true }) }, held.id);
-    }
-    this.heldStage = held?.id;
-  }
-
-  /** A diagnosis brings up its stage, and there the record that it points at. Each does so once. */
   private turnToDiagnosis({ height }: Size): void {
-    const rows = this.rows(this.snapshot().status);
-    const { stage, lines: [line] = [] } = diagnosisOf(rows) ?? {};
-    const key = `${stage} ${line}`;
-    if (stage === undefined || key === this.diagnosed || (this.isSteered && !line)) return;
-    this.diagnosed = key;
-    if (stage !== this.stage.id) this.view = withStage(this.view, stage);
+    const { stage, line } = this.autoChoice.atDiagnosis(this.view, this.rows(this.snapshot().status)) ?? {};
+    if (stage !== undefined && stage !== this.stage.id) this.view = withStage(this.view, stage);
     const cursor = line ? sampleAt(this.listing().samples, line)?.offset : undefined;
     if (cursor !== undefined) this.view = { ...this.view, cursor, cursorRow: height >> 3 };
   }
