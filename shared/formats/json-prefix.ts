@@ -1,8 +1,9 @@
 // How far a text is valid JSON. Detection needs that of values that are cut off or broken.
+import { eachJsonToken, type JsonTokenKind } from './json-tokens.ts';
+import { closingQuote } from './quotes.ts';
 
-const TOKEN = /[ \t\r\n]*(?:("(?:[^"\\\n]|\\.)*")|(-?\d[\d.eE+-]*|true|false|null)|([[\]{}:,]))/y;
 /** What is left of a token that the end of the text has cut. */
-const CUT_TOKEN = /\s*(?:"[^\n]*|[-a-z]{1,4})?$/y;
+const CUT_TOKEN = /^"|^[-a-z]{1,4}$/;
 
 export interface JsonPrefix {
   /** `open` is valid up to the end of the text. */
@@ -16,6 +17,7 @@ export function jsonPrefix(text: string, start: number): JsonPrefix {
   const open: { closer: string; start: number }[] = [];
   let expects: 'value' | 'first' | 'key' | ':' | ',' = 'value';
   let list: JsonPrefix['list'] = null;
+  let state = 'open' as JsonPrefix['state'];
   let at = start;
   const noteList = (depth: number): void => {
     const length = at - (open[depth - 1]?.start ?? at);
@@ -23,30 +25,33 @@ export function jsonPrefix(text: string, start: number): JsonPrefix {
       depth > 1 && depth < 4 && open.findIndex(({ closer }) => closer === ']') === depth - 1;
     if (isOutermost && length > (list?.length ?? 0)) list = { depth, start: at - length, length };
   };
-  for (;;) {
-    TOKEN.lastIndex = at;
-    const [, string, scalar, mark] = TOKEN.exec(text) ?? [];
+  const take = (kind: JsonTokenKind, token: string, from: number): boolean => {
+    if (kind === 'space') return false;
+    const isString = token[0] === '"' && closingQuote(token, 1) > 0;
+    const isScalar = isString || kind === 'number' || kind === 'word';
     const closer = open.at(-1)?.closer;
-    const wantsKey: boolean = expects === 'key' || (expects === 'first' && closer === '}');
-    const wantsValue: boolean = !wantsKey && (expects === 'value' || expects === 'first');
-    if (string && wantsKey) expects = ':';
-    else if (mark === ':' && expects === ':') expects = 'value';
-    else if (mark === ',' && expects === ',') expects = closer === '}' ? 'key' : 'value';
-    else if ((string || scalar) && wantsValue) expects = ',';
-    else if ((mark === '{' || mark === '[') && wantsValue) {
-      open.push({ closer: mark === '{' ? '}' : ']', start: TOKEN.lastIndex - 1 });
+    const wantsKey = expects === 'key' || (expects === 'first' && closer === '}');
+    const wantsValue = !wantsKey && (expects === 'value' || expects === 'first');
+    if (isString && wantsKey) expects = ':';
+    else if (token === ':' && expects === ':') expects = 'value';
+    else if (token === ',' && expects === ',') expects = closer === '}' ? 'key' : 'value';
+    else if (isScalar && wantsValue) expects = ',';
+    else if ((token === '{' || token === '[') && wantsValue) {
+      open.push({ closer: token === '{' ? '}' : ']', start: from });
       expects = 'first';
-    } else if (mark && mark === closer && (expects === ',' || expects === 'first')) {
+    } else if (token === closer && (expects === ',' || expects === 'first')) {
       noteList(open.length);
       open.pop();
       expects = ',';
     } else {
-      CUT_TOKEN.lastIndex = at;
-      const isOpen = !string && !scalar && !mark && CUT_TOKEN.test(text);
-      for (const depth of [2, 3]) noteList(depth);
-      return { state: isOpen ? 'open' : 'broken', end: isOpen ? text.length : at, list };
+      if (isScalar || from + token.length < text.length || !CUT_TOKEN.test(token)) state = 'broken';
+      return true;
     }
-    at = TOKEN.lastIndex;
-    if (open.length === 0) return { state: 'whole', end: at, list };
-  }
+    at = from + token.length;
+    if (open.length === 0) state = 'whole';
+    return open.length === 0;
+  };
+  eachJsonToken(text, take, start);
+  for (const depth of [2, 3]) if (depth <= open.length) noteList(depth);
+  return { state, end: state === 'open' ? text.length : at, list };
 }

@@ -1,9 +1,25 @@
-// JSON as tokens of its own characters. It takes broken and cut text too, and never rewrites a thing.
+// JSON as tokens of its own characters. It takes broken, cut and masked text too, and never rewrites a thing.
 
 export type JsonTokenKind = 'key' | 'string' | 'number' | 'word' | 'mark' | 'space' | 'junk';
 
-const TOKEN = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|-?\d[\d.eE+-]*|[[\]{}:,]|\s+|[^\s"[\]{}:,]+/y;
+const [NEWLINE, QUOTE, COMMA, COLON, BACKSLASH] = [10, 34, 44, 58, 92];
+/** A number may be masked in part. */
+const UNQUOTED = /-?\d[\d.eE+•-]*|[[\]{}]|\s+|[^\s"[\]{}:,]+/y;
 const COLON_NEXT = /\s*:/y;
+
+/** A string that is not closed ends with its line. The commonest tokens are found without a pattern, for speed. */
+export function endOfToken(text: string, start: number): number {
+  const first = text.charCodeAt(start);
+  if (first === COMMA || first === COLON) return start + 1;
+  UNQUOTED.lastIndex = start;
+  if (first !== QUOTE && UNQUOTED.test(text)) return UNQUOTED.lastIndex;
+  for (let at = start + 1; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === QUOTE || code === NEWLINE) return code === QUOTE ? at + 1 : at;
+    if (code === BACKSLASH && text.charCodeAt(at + 1) !== NEWLINE) at++;
+  }
+  return text.length;
+}
 
 function kindOf(token: string, text: string, end: number): JsonTokenKind {
   const first = token.charAt(0);
@@ -12,7 +28,7 @@ function kindOf(token: string, text: string, end: number): JsonTokenKind {
     return text[end] === ':' || COLON_NEXT.test(text) ? 'key' : 'string';
   }
   if ('[]{}:,'.includes(first)) return 'mark';
-  if ((first >= '0' && first <= '9') || (first === '-' && /^-\d/.test(token))) return 'number';
+  if (/^-?\d[^•]*$/.test(token)) return 'number';
   if (token === 'true' || token === 'false' || token === 'null') return 'word';
   return /\s/.test(first) ? 'space' : 'junk';
 }
@@ -21,10 +37,10 @@ function kindOf(token: string, text: string, end: number): JsonTokenKind {
 export function eachJsonToken(
   text: string,
   visit: (kind: JsonTokenKind, token: string, start: number) => unknown,
+  from: number = 0,
 ): void {
-  for (let start = 0; start < text.length; ) {
-    TOKEN.lastIndex = start;
-    const end = TOKEN.test(text) ? TOKEN.lastIndex : text.length;
+  for (let start = from; start < text.length; ) {
+    const end = endOfToken(text, start);
     const token = text.slice(start, end);
     if (visit(kindOf(token, text, end), token, start) === true) return;
     start = end;

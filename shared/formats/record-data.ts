@@ -5,10 +5,9 @@ import { Cell, decimalOf } from './cell-values.ts';
 import { cellValue, columnName, splitCells } from './csv-cells.ts';
 import type { CsvShape, Dialect } from './dialect.ts';
 import { embeddedJson } from './embedded-json.ts';
-import { stringValue } from './json-tokens.ts';
+import { eachJsonToken, endOfToken, stringValue } from './json-tokens.ts';
 import { pairsOf, pairValue } from './logfmt.ts';
 import { exactNumber, type Numeric, plainNumber } from './numbers.ts';
-import { closingQuote } from './quotes.ts';
 
 export type Data = string | Numeric | boolean | null | Cell | Data[] | Members;
 export interface Members {
@@ -20,21 +19,20 @@ export type Keys = readonly string[] | null;
 
 const [QUOTE, COMMA, OPEN, CLOSE] = [34, 44, 123, 125];
 const MAX_DOTTED = 200;
-/** A string; a number's mask, which is no JSON; or a number. */
-const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"?|[\d.-]*•[•\d.-]*|[\d.-][\d.eE+-]*/g;
 /** `JSON.parse` would round a long integer, so that goes through it as an object with this key. */
 const LONG_KEY = '\0long';
 
 /** As a prototype it lends no keys, and unlike null it leaves an object one of V8's fast ones. */
 const NO_KEYS = Object.create(null);
 
-function parseable(token: string): string {
-  if (token.startsWith('"')) return token;
-  return token.includes('•')
-    ? `"${token}"`
-    : /^-?\d{16,}$/.test(token)
-      ? JSON.stringify({ [LONG_KEY]: token })
-      : token;
+/** A number's mask is no JSON, and becomes a string. */
+function parseable(json: string): string {
+  let text = '';
+  eachJsonToken(json, (kind, token) => {
+    if (kind === 'junk' && token.includes('•')) text += `"${token}"`;
+    else text += /^-?\d{16,}$/.test(token) ? JSON.stringify({ [LONG_KEY]: token }) : token;
+  });
+  return text;
 }
 
 function revived(_key: string, value: Members | null): Data {
@@ -48,27 +46,20 @@ function parse(json: string): Data | undefined {
   const number = first >= 48 && first <= 57 ? exactNumber(json) : Number.NaN;
   if (!Number.isNaN(number)) return number;
   try {
-    return /•|\d{16}/.test(json) ? JSON.parse(json.replace(TOKEN, parseable), revived) : JSON.parse(json);
+    return /•|\d{16}/.test(json) ? JSON.parse(parseable(json), revived) : JSON.parse(json);
   } catch {
     return undefined;
   }
 }
 
-/** The string's last quote, or the end of a record that is cut in it. */
-function endOfString(json: string, start: number): number {
-  const closed = closingQuote(json, start + 1);
-  return closed < 0 ? json.length : closed;
-}
-
 /** The comma or bracket after a member's value. */
 function endOfMember(json: string, start: number): number {
   let at = start;
-  for (let depth = 0; at < json.length; at++) {
+  for (let depth = 0; at < json.length; at = endOfToken(json, at)) {
     const code = json.charCodeAt(at);
-    if (code === QUOTE) at = endOfString(json, at);
-    else if (code === COMMA && depth === 0) break;
+    if (code === COMMA && depth === 0) break;
     // A square bracket differs from a curly one by this bit.
-    else if ((code | 32) === OPEN) depth++;
+    if ((code | 32) === OPEN) depth++;
     else if ((code | 32) === CLOSE && depth-- === 0) break;
   }
   return at;
@@ -98,7 +89,7 @@ function jsonData(json: string, keys: Keys): Data | undefined {
     const code = json.charCodeAt(at);
     if (code === CLOSE) return members;
     if (code !== QUOTE) continue;
-    const keyEnd = endOfString(json, at);
+    const keyEnd = endOfToken(json, at) - 1;
     const key = keyAt(json, at, keyEnd, keys, hasEscapes);
     const end = endOfMember(json, keyEnd + 1);
     at = end - 1;
