@@ -2,7 +2,7 @@
 import type { CsvShape, Dialect } from '../../shared/formats/dialect.ts';
 import { merged, type Ranges } from '../../shared/formats/highlight.ts';
 import { keysIn, type Word, wordsOf } from '../../shared/formats/words.ts';
-import type { FileOpening } from '../records/file-opening.ts';
+import type { FileOpening } from '../records/reading/file-opening.ts';
 import { csvTable, type Table } from './columns.ts';
 import { type Context, type Found, START, secretsIn } from './secrets.ts';
 

@@ -2,7 +2,7 @@
 import type { Fields } from '../../shared/formats/fields.ts';
 import type { EvenSample, Sample, Status } from '../../shared/status.ts';
 import { NO_RECORDS, type Snapshot, type Stage } from '../../shared/viewer/stage.ts';
-import { type FileOpening, openingsFor } from '../records/file-opening.ts';
+import { type FileOpening, openingsFor } from '../records/reading/file-opening.ts';
 import { CommandWords } from './command-words.ts';
 import { KnownWords } from './known-words.ts';
 import { maskedField, maskedStatus } from './masked-status.ts';

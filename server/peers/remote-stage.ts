@@ -10,7 +10,7 @@ import {
   withoutAnswer,
 } from '../../shared/status.ts';
 import type { LiveStage, Snapshot } from '../../shared/viewer/stage.ts';
-import { History } from '../records/history.ts';
+import { History } from '../records/sampling/history.ts';
 import type { Peer } from './mesh.ts';
 import type { Details, Wanted } from './protocol.ts';
 

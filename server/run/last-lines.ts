@@ -2,7 +2,7 @@
 import { canBeMalformed } from '../../shared/formats/dialect.ts';
 import { formatCount, plural } from '../../shared/units.ts';
 import type { Messages } from '../cli/messages.ts';
-import type { Finding } from '../records/scan.ts';
+import type { Finding } from '../records/sampling/scan.ts';
 import type { LocalStage } from '../tap/local-stage.ts';
 import type { Tap } from '../tap/tap.ts';
 

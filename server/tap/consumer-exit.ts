@@ -2,8 +2,8 @@
 import type { Dialect } from '../../shared/formats/dialect.ts';
 import { hasFailed } from '../../shared/frame/commands.ts';
 import type { ConsumerExit, Sample } from '../../shared/status.ts';
-import { linesIn } from '../records/line-numbers.ts';
-import { lastRecords } from '../records/post-mortem.ts';
+import { lastRecords } from '../records/evidence/post-mortem.ts';
+import { linesIn } from '../records/reading/line-numbers.ts';
 import type { Tap } from './tap.ts';
 
 export interface PostMortem {

@@ -2,9 +2,9 @@
 import { namedLineOf } from '../../shared/diagnosis/named-line.ts';
 import type { Dialect } from '../../shared/formats/dialect.ts';
 import type { Sample, StreamFacts } from '../../shared/status.ts';
-import { countOf, recordAtLine, stretchesOf } from '../records/record-at-line.ts';
-import type { Scan } from '../records/scan.ts';
-import { unseenBytesIn } from '../records/unseen-bytes.ts';
+import { countOf, recordAtLine, stretchesOf } from '../records/evidence/record-at-line.ts';
+import { unseenBytesIn } from '../records/evidence/unseen-bytes.ts';
+import type { Scan } from '../records/sampling/scan.ts';
 import { examineConsumer, type PostMortem } from './consumer-exit.ts';
 import type { Tap } from './tap.ts';
 

@@ -1,6 +1,6 @@
 import type { LoadGate } from '../pipe/gate.ts';
-import type { GateOptions } from '../records/record-gate.ts';
+import type { GateOptions } from '../records/holding/record-gate.ts';
 
 /** Most runs never hold, and so never load it. */
 export const loadGate: LoadGate = async (window, options) =>
-  new (await import('../records/record-gate.ts')).RecordGate(window, options as GateOptions);
+  new (await import('../records/holding/record-gate.ts')).RecordGate(window, options as GateOptions);

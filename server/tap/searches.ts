@@ -3,9 +3,9 @@ import type { Filter } from '../../shared/filters/filter.ts';
 import type { Dialect } from '../../shared/formats/dialect.ts';
 import type { SearchState } from '../../shared/status.ts';
 import type { StreamWindow } from '../pipe/stream-window.ts';
-import { readingOf } from '../records/detector.ts';
-import type { InputFiles } from '../records/input-files.ts';
-import { Search } from '../records/search.ts';
+import { readingOf } from '../records/reading/detector.ts';
+import type { InputFiles } from '../records/reading/input-files.ts';
+import { Search } from '../records/searching/search.ts';
 import { now } from '../system/clock.ts';
 import { causeOf } from '../system/errors.ts';
 

@@ -2,10 +2,10 @@
 import { EventEmitter } from 'node:events';
 import type { Filter } from '../../shared/filters/filter.ts';
 import type { SearchState } from '../../shared/status.ts';
-import { InputFiles } from '../records/input-files.ts';
-import { Sampler } from '../records/sampler.ts';
-import type { Scan } from '../records/scan.ts';
-import { Trace } from '../records/trace.ts';
+import { InputFiles } from '../records/reading/input-files.ts';
+import { Sampler } from '../records/sampling/sampler.ts';
+import type { Scan } from '../records/sampling/scan.ts';
+import { Trace } from '../records/searching/trace.ts';
 import { now } from '../system/clock.ts';
 import { causeOf } from '../system/errors.ts';
 import { type Searchable, Searches } from './searches.ts';

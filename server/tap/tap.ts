@@ -8,7 +8,7 @@ import type { Settings } from '../cli/settings.ts';
 import { Pipe } from '../pipe/pipe.ts';
 import type { Descriptors, FileStart, Outcome } from '../pipe/pump-messages.ts';
 import type { PumpThread } from '../pipe/pump-thread.ts';
-import type { GateState } from '../records/record-gate.ts';
+import type { GateState } from '../records/holding/record-gate.ts';
 import { now, sleep } from '../system/clock.ts';
 import { attempt, causeOf } from '../system/errors.ts';
 import { loadedLibc, loadLibc } from '../system/libc.ts';
