@@ -1,4 +1,5 @@
 // One run of one command: its tap, its errors and its exit.
+
 import { EventEmitter } from 'node:events';
 import { closeSync } from 'node:fs';
 import { isatty } from 'node:tty';
@@ -6,8 +7,9 @@ import { lineNamedIn } from '../../shared/diagnosis/named-line.ts';
 import type { CommandFacts, CommandState } from '../../shared/status.ts';
 import type { PipelineObserver } from '../observing/pipeline-observer.ts';
 import type { CommandText } from '../shell-text/syntax.ts';
-import { now } from '../system/clock.ts';
+import { now, sleep } from '../system/clock.ts';
 import { factsOf } from '../system/process-facts.ts';
+import { ENDING_SIGNALS } from '../system/signals.ts';
 import { pipeOn } from '../system/stdio.ts';
 import type { Tap, TapEnd } from '../tap/tap.ts';
 import { CommandErrors, errorLinesIn } from './error-output.ts';
@@ -19,6 +21,7 @@ import { relay } from './relay.ts';
 
 /** At the end of a run, or after a signal: how long a tap may take to pass on its last bytes. */
 const LAST_BYTES_MILLISECONDS = 500;
+const OWN_SIGNAL_MILLISECONDS = 200;
 
 /** These exit with 0 after an error. Any other command that succeeds may only have passed such a line on. */
 const REPORTS_AND_GOES_ON = /^(jq|psql|sqlite3|mlr)$/;
@@ -156,8 +159,7 @@ export class Command extends EventEmitter<{ exit: []; 'named-line': [] }> {
     route?.file?.stop();
     this.exit = { ...how, order: now(), wasCutOff: tap.wasCutOff && this.mayHaveWritten(how) };
     this.cpuSeconds = cpuSeconds ?? this.cpuSeconds;
-    // If Ctrl-C has ended it, our own signal is next in line.
-    if (how.status !== 0 && !this.isHurried) await new Promise(setImmediate);
+    if (how.status !== 0) await this.awaitOwnSignal(how);
     if (this.isHurried && how.status !== 0) this.exit.isAfterSignal = true;
     if (this.isHurried) this.hurry();
     if (route?.file) tap.pipe.request({ type: 'end' });
@@ -185,6 +187,13 @@ export class Command extends EventEmitter<{ exit: []; 'named-line': [] }> {
     if (isInterrupted && read > written) tap.stop();
     else tap.pipe.request({ type: 'hand-over' });
     await this.copied;
+  }
+
+  /** If Ctrl-C has ended it, our own signal is on its way, through a thread that may have to wait for a core. */
+  private async awaitOwnSignal({ signal }: Exit): Promise<void> {
+    const deadline = now() + (ENDING_SIGNALS.some((name) => name === signal) ? OWN_SIGNAL_MILLISECONDS : 0);
+    if (!this.isHurried) await new Promise(setImmediate);
+    while (!this.isHurried && now() < deadline) await sleep(5);
   }
 
   /** One that never wrote did not notice that its reader had gone, and failed for a reason of its own. */
