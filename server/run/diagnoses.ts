@@ -1,5 +1,6 @@
 // The diagnoses and traces of a run that has ended, as a log and a report may have them: masked, like a saved page.
 
+import { timeLimit } from '../../shared/clock.ts';
 import { diagnosisOf, withRecords } from '../../shared/diagnosis/diagnose.ts';
 import type { Diagnosis, TraceSummary } from '../../shared/frame/frame.ts';
 import { isWrong } from '../../shared/frame/frame.ts';
@@ -9,11 +10,12 @@ import type { Settings } from '../cli/settings.ts';
 import type { Script } from '../commands/script.ts';
 import type { ScriptRun } from '../commands/script-pipeline.ts';
 import { isSuspect } from '../commands/suspicion.ts';
+import type { Interruption } from '../system/signals.ts';
 import { LocalStage } from '../tap/local-stage.ts';
 import type { Tap } from '../tap/tap.ts';
 
-/** What is not masked by then is not shown. */
-const MASKING_MILLISECONDS = 1500;
+/** What is not masked by then is not shown. A busy machine needs longer than a signal leaves us. */
+const MASKING_MILLISECONDS = { usual: 10_000, afterSignal: 1500 };
 
 export interface Diagnosed {
   diagnosis: Diagnosis;
@@ -29,10 +31,15 @@ export interface Traced {
   run?: ScriptRun;
 }
 
+function maskingLimit(interruption: Interruption): () => boolean {
+  const [usual, short] = [timeLimit(MASKING_MILLISECONDS.usual), timeLimit(MASKING_MILLISECONDS.afterSignal)];
+  return () => (interruption.signal ? short() : usual());
+}
+
 async function shownCopy(
   stages: readonly Stage[],
   { masking }: Settings,
-  deadline: number,
+  isLate: () => boolean,
 ): Promise<Pipeline> {
   const original: Pipeline = {
     stages,
@@ -40,24 +47,24 @@ async function shownCopy(
     fieldsOf: (stage) => stage.fields(),
   };
   const masked = masking && (await (await import('./masking.ts')).maskedCopy(original, masking, () => {}));
-  while (masked && !masked.work() && Date.now() < deadline);
+  while (masked && !masked.work() && !isLate()) await new Promise(setImmediate);
   return masked ?? original;
 }
 
 async function diagnose(
   stages: readonly Stage[],
   settings: Settings,
-  deadline: number,
+  isLate: () => boolean,
 ): Promise<Diagnosed | undefined> {
   const found = diagnosisOf(stageRows(stages));
   if (!isWrong(found)) return undefined;
-  const shown = await shownCopy(stages, settings, deadline);
+  const shown = await shownCopy(stages, settings, isLate);
   const rows = stageRows(shown.stages);
   // Under --reveal the errors are hidden, and a rule that reads them finds less.
   const diagnosis = diagnosisOf(rows) ?? { ...found, error: undefined };
   const stage = shown.stages.find(({ id }) => id === diagnosis.stage);
   return {
-    diagnosis: withRecords(diagnosis, stage?.snapshot().history ?? []),
+    diagnosis: withRecords(diagnosis, stage?.snapshot() ?? { history: [] }),
     stages,
     statuses: rows.map(({ status }) => status),
   };
@@ -68,16 +75,17 @@ export async function diagnosesOf(
   taps: Tap[],
   script: Script | undefined,
   settings: Settings,
+  interruption: Interruption,
   peers?: readonly Stage[],
 ): Promise<Diagnosed[]> {
-  const deadline = Date.now() + MASKING_MILLISECONDS;
+  const isLate = maskingLimit(interruption);
   const all: Diagnosed[] = [];
   for (const { lastFaulty: run } of script?.pipelines ?? []) {
-    const found = run && (await diagnose(run.stages, settings, deadline));
+    const found = run && (await diagnose(run.stages, settings, isLate));
     if (found) all.push({ ...found, run });
   }
   if (all.length > 0 || settings.script || !(settings.isWatched || isSuspect(taps, false))) return all;
-  const own = await diagnose(peers ?? taps.map(LocalStage.of), settings, deadline);
+  const own = await diagnose(peers ?? taps.map(LocalStage.of), settings, isLate);
   return own ? [own] : [];
 }
 
@@ -86,13 +94,14 @@ export async function tracesOf(
   taps: Tap[],
   script: Script | undefined,
   settings: Settings,
+  interruption: Interruption,
 ): Promise<Traced[]> {
-  const deadline = Date.now() + MASKING_MILLISECONDS;
+  const isLate = maskingLimit(interruption);
   const runs = script?.pipelines.flatMap(({ lastTraced }) => lastTraced ?? []) ?? [];
   const all: Traced[] = [];
   for (const run of runs.length > 0 || settings.script ? runs : [undefined]) {
     const stages = run?.stages ?? taps.map(LocalStage.of);
-    const shown = await shownCopy(stages, settings, deadline);
+    const shown = await shownCopy(stages, settings, isLate);
     const trace = traceIn(shown, stageRows(shown.stages));
     if (trace) all.push({ trace, run });
   }

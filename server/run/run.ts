@@ -42,10 +42,13 @@ export async function run(settings: Settings): Promise<Exit> {
         job.taps,
         script,
         settings,
+        interruption,
         shell ? undefined : watchers?.hub.stages,
       )
     : [];
-  const traces = trace ? await (await import('./diagnoses.ts')).tracesOf(job.taps, script, settings) : [];
+  const traces = trace
+    ? await (await import('./diagnoses.ts')).tracesOf(job.taps, script, settings, interruption)
+    : [];
   const isReported = (await watchers?.writeResults(job, end.ending, diagnoses)) ?? true;
   if (libcFailure && !settings.script) messages.printLibcFailure(libcFailure);
 

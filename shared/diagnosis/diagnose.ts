@@ -62,9 +62,14 @@ export function unusualNote({ field, words }: NonNullable<Sample['unusual']>): s
 }
 
 /** `samples` are those of its stage, masked or not, as the reader may see them. */
-export function withRecords(diagnosis: Diagnosis, samples: readonly Sample[]): Diagnosis {
-  const records = diagnosis.lines?.map((line) => {
-    const sample = sampleAt(samples, line);
+/** A record that has yet to be masked is left out, since it is not gone. */
+export function withRecords(
+  diagnosis: Diagnosis,
+  { history, isMasking }: { history: readonly Sample[]; isMasking?: boolean },
+): Diagnosis {
+  const records = diagnosis.lines?.flatMap((line) => {
+    const sample = sampleAt(history, line);
+    if (!sample && isMasking) return [];
     const why = diagnosis.error ? undefined : sample?.unusual && unusualNote(sample.unusual);
     return { line, text: sample?.text ?? null, note: sample?.fault?.reason ?? why ?? null };
   });

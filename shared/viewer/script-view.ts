@@ -59,7 +59,7 @@ export function listOf(pipeline: Pipeline, script: ScriptState, view: View, isFi
 
 export function recordsAdded(pipeline: Pipeline, diagnosis: Diagnosis | null): Diagnosis | null {
   const stage = diagnosis?.lines?.length && pipeline.stages.find(({ id }) => id === diagnosis.stage);
-  return stage ? withRecords(diagnosis, pipeline.snapshotOf(stage).history) : diagnosis;
+  return stage ? withRecords(diagnosis, pipeline.snapshotOf(stage)) : diagnosis;
 }
 
 /** Under the list, while the chosen row has none of its own: that of the first pipeline that went wrong. */
