@@ -7,6 +7,7 @@ export default defineConfig({
     // Generous, since no test may depend on speed.
     testTimeout: 180_000,
     hookTimeout: 180_000,
-    maxWorkers: 3,
+    // More than the cores, since many tests mostly wait.
+    maxWorkers: 4,
   },
 });

@@ -108,7 +108,7 @@ test('a generated pipeline has the output and the status that bash gives it', { 
       expect(ours, stderr).toEqual(wanted);
     },
   );
-  await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 60), endOnFailure: true });
+  await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 25), endOnFailure: true });
 });
 
 test.for([

@@ -3,11 +3,14 @@
 set -eu
 cd "$(dirname "$0")/.."
 
-installed=node_modules/.package-lock.json
-if [ ! -f $installed ] || [ package-lock.json -nt $installed ]; then
-  # npm hands its own settings down, and `npm install -g` would otherwise make this install global too.
-  npm ci --include=dev --ignore-scripts --no-audit --no-fund --global=false --dry-run=false --prefix "$PWD" >&2
-fi
+build() {
+  installed=node_modules/.package-lock.json
+  if [ ! -f $installed ] || [ package-lock.json -nt $installed ]; then
+    # npm hands its own settings down, and `npm install -g` would otherwise make this install global too.
+    npm ci --include=dev --ignore-scripts --no-audit --no-fund --global=false --dry-run=false --prefix "$PWD" >&2
+  fi
+  node scripts/build.js
+}
 
 missing=
 need() { command -v "$1" >/dev/null || missing="$missing $2"; }
@@ -41,19 +44,20 @@ case "${1-}" in
     ;;
 esac
 
-if [ -n "$missing" ]; then
+if [ -z "$missing" ]; then
+  build
+elif command -v apt-get >/dev/null; then
   echo "Installing:$missing" >&2
-  if command -v apt-get >/dev/null; then
-    [ "$(id -u)" = 0 ] && as_root= || as_root=sudo
-    $as_root apt-get update -qq
-    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq $missing >/dev/null
-  else
-    echo "Please install them with this system's package manager, and run this again." >&2
-    exit 1
-  fi
+  # Both mostly wait for the network.
+  build &
+  [ "$(id -u)" = 0 ] && as_root= || as_root=sudo
+  $as_root apt-get update -qq
+  $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq $missing >/dev/null
+  wait $!
+else
+  echo "Please install these with this system's package manager, and run this again:$missing" >&2
+  exit 1
 fi
-
-node scripts/build.js
 
 # For `npm install -g git+URL`, npm links its temporary clone into the global folder by mistake, then
 # unpacks the package through that link and deletes the clone. A plain folder there gets the package.

@@ -65,7 +65,7 @@ export async function until<T>(
   for (
     const deadline = Date.now() + Number(process.env.PATIENCE ?? 90_000);
     Date.now() < deadline;
-    await sleep(10)
+    await sleep(20)
   ) {
     const found = await condition();
     if (found) return found;
