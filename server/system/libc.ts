@@ -51,9 +51,12 @@ const PROTOTYPES = {
 const WORDS_IN_LONG = process.arch === 'arm' ? 1 : 2;
 
 /** An array of `struct pollfd`, on a little-endian processor. */
-function pollfdsOf(waits: Wait[]): Int32Array {
-  const pollfds = new Int32Array(2 * waits.length);
-  for (const [index, wait] of waits.entries()) pollfds.set(wait, 2 * index);
+function pollfdsOf(waits: Wait[], room?: Int32Array): Int32Array {
+  const pollfds = room && room.length >= 2 * waits.length ? room : new Int32Array(2 * waits.length);
+  waits.forEach((wait, index) => {
+    pollfds[2 * index] = wait[0];
+    pollfds[2 * index + 1] = wait[1];
+  });
   return pollfds;
 }
 
@@ -72,8 +75,9 @@ export class Libc {
   private readonly calls: Partial<Record<keyof typeof PROTOTYPES, Call>> = {};
   /** koffi does not keep a buffer from being collected while a call in the pool still writes to it. */
   private readonly argumentsInUse = new Set<unknown[]>();
-  /** Lockstep asks again and again, and a new buffer costs more than the call. */
+  /** A new buffer costs more than the call that it is for. */
   private readonly count = new Int32Array(1);
+  private readonly pollfds = new Int32Array(256);
 
   constructor(
     private readonly koffi: Koffi,
@@ -158,7 +162,7 @@ export class Libc {
 
   /** True if one of the waits is over within the time. */
   poll(waits: Wait[], milliseconds: number): boolean {
-    const pollfds = pollfdsOf(waits);
+    const pollfds = pollfdsOf(waits, this.pollfds);
     const isOver = this.call('poll')(pollfds, waits.length, milliseconds) > 0;
     this.wasFirstReady = (pollfds[1] ?? 0) >> 16 !== 0;
     return isOver;
