@@ -37,6 +37,13 @@ test('the title says which of several alike failed', async ({ shell }) => {
   expect(frameOf(shell)[0]).toContain('grep (command 3) matched nothing');
 });
 
+test('no record is marked for a grep that matched nothing', async ({ box, shell }) => {
+  box.write('in', payments(400, 391));
+  await shell.run("pipespy --run 'cat in | grep absent'");
+  expect(shell.text).toContain('matched none of 400 lines');
+  expect(shell.text).not.toContain('amount is null');
+});
+
 test('a run that succeeded opens on its result, and has one kept column', async ({ shell }) => {
   await shell.run("pipespy --run 'seq 100 | grep 7 | wc -l' > out");
   expect(frameOf(shell).join('\n')).toMatch(/output of 3 wc.*▸ 3 wc -l .*\n +1 +19\n/s);

@@ -1,6 +1,7 @@
 // What is known of a tap's consumer once it has gone, and the records that it read last.
+import { hasMatchedNothing } from '../../shared/diagnosis/rule.ts';
 import type { Dialect } from '../../shared/formats/dialect.ts';
-import { hasFailed } from '../../shared/frame/commands.ts';
+import { hasFailed, saysFilesDiffer } from '../../shared/frame/commands.ts';
 import type { ConsumerExit, Sample } from '../../shared/status.ts';
 import { lastRecords } from '../records/evidence/post-mortem.ts';
 import { linesIn } from '../records/reading/line-numbers.ts';
@@ -33,7 +34,7 @@ function suspectsAmong(records: Sample[], errors: string): number[] {
 
 /**
  * `stopsEarly` says that something like `head` comes later. A command's own exit status says more. Where its error
- * names a line, or it was killed, no record is marked for looking unusual.
+ * names a line, its status is an answer, or it was killed, no record is marked for looking unusual.
  */
 export function examineConsumer(
   tap: Tap,
@@ -55,12 +56,14 @@ export function examineConsumer(
   const isSuspect = reader ? hasFailed(reader.state()) : !stopsEarly;
   const isWanted = isExact ? isSuspect || !reader : isSuspect && (isShown || tap.isLockstep);
   const { window } = tap.pipe;
-  const marksNone = namesLine || /^SIG(KILL|TERM|HUP|INT)$/.test(reader?.state().exit?.signal ?? '');
+  const command = reader?.state();
+  const hasAnswered = command !== undefined && (hasMatchedNothing(command) || saysFilesDiffer(command));
+  const marksNone = namesLine || hasAnswered || /^SIG(KILL|TERM|HUP|INT)$/.test(command?.exit?.signal ?? '');
   const records = isWanted
     ? lastRecords(window, dialect, consumed.bytes, { isExact, isWhole: window.hasInputEnded, marksNone })
     : null;
   const unusual = records?.filter((record) => record.unusual).length ?? null;
   const recordLine = isExact ? (records?.at(-1)?.line ?? lines) : null;
-  const suspects = suspectsAmong(records ?? [], reader?.state().errors.join() ?? '');
+  const suspects = suspectsAmong(records ?? [], command?.errors.join() ?? '');
   return { exit: { bytes: consumed.bytes, lines, recordLine, unusual, suspects }, records };
 }

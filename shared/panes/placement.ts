@@ -3,11 +3,11 @@
 import { columns, FILL, inset, type Rect, rows } from '../cells/layout.ts';
 import { isBinary, isListing, isWrong, type Outline } from '../frame/frame.ts';
 import { layoutOf } from '../frame/view.ts';
-import type { Status } from '../status.ts';
 import { clamp } from '../units.ts';
 import { diagnosisLines } from './diagnosis.ts';
 import { listHeight } from './pipelines.ts';
 import { stagesHeight } from './stages.ts';
+import { hasRatesToShow } from './stats.ts';
 import { traceLines } from './trace.ts';
 
 /** Below this width, things that stand side by side are stacked. */
@@ -18,7 +18,6 @@ const WIDE = 110;
 const STACKED_CHARTS = 8;
 const LEAST_WITH_BAND = 16;
 const LEAST_CHART = 28;
-const EVEN_RATES = 0.8;
 
 type PaneName =
   | 'title'
@@ -65,11 +64,6 @@ function stacked<Name extends string>(
   const first = isWrong(outline.diagnosis) ? ['title', 'hold', 'diagnosis', 'stages', 'trace'] : [];
   const order = Object.fromEntries(first.filter((name) => name in heights).map((name) => [name, 0]));
   return rows(area, { ...order, ...heights });
-}
-
-/** A finished run that was short, or even, would be one solid block. */
-function hasRatesToShow({ ended, rates }: Status): boolean {
-  return !ended || (rates.length > 2 && Math.min(...rates) < Math.max(...rates) * EVEN_RATES);
 }
 
 function compactPanes(outline: Outline, area: Rect): Panes {

@@ -13,6 +13,7 @@ import { text } from '../widgets/text.ts';
 import { steadyRates } from './charts.ts';
 import { choose, fit, type Phrase, phrase, SPACE } from './fitting.ts';
 
+const EVEN_RATES = 0.8;
 const SPARKLINE_WIDTHS = [24, 16, 12, 8, 5];
 
 function figure(value: string, unit: string): Span[] {
@@ -47,6 +48,11 @@ function totalPhrases({ lines, bytes, checks, dialect }: Status): Phrase[] {
   ];
 }
 
+/** A finished run that was short, or even, would be one solid block. */
+export function hasRatesToShow({ ended, rates }: Status): boolean {
+  return !ended || (rates.length > 2 && Math.min(...rates) < Math.max(...rates) * EVEN_RATES);
+}
+
 /** Rates and totals in one row, or in two if the area has them. */
 export function drawStats(cells: CellBuffer, area: Rect, status: Status, hasSparkline: boolean): void {
   if (isEmpty(area)) return;
@@ -55,7 +61,9 @@ export function drawStats(cells: CellBuffer, area: Rect, status: Status, hasSpar
   const totals = totalPhrases(status);
   const room = phrase(
     0,
-    ...(hasSparkline ? SPARKLINE_WIDTHS : []).map((width): Span[] => [[' '.repeat(width), '']]),
+    ...(hasSparkline && hasRatesToShow(status) ? SPARKLINE_WIDTHS : []).map((width): Span[] => [
+      [' '.repeat(width), ''],
+    ]),
   );
   const first = choose([...rates, room, ...(area.height > 1 ? [] : totals)], inner.width, SPACE);
   text(cells, inner, joinSpans(first, SPACE));
