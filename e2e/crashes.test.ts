@@ -73,6 +73,13 @@ describe.runIf(process.platform === 'linux')('after a crash', () => {
     expect(stderr).toContain('the consumer ended after reading line 3: (blank)\n');
   });
 
+  test("--lockstep's record is masked like the diagnosis", async ({ box }) => {
+    box.write('in', '{"id":1,"password":"hunter2"}\n{"id":2}\n');
+    const { stderr } = await box.run(`pipespy --lockstep --run 'cat in | { read -r line; false; }'`);
+    expect(stderr).toMatch(/the consumer ended after reading line 1: \{"id":1,"password":"•+"\}\n/);
+    expect(stderr).not.toContain('hunter2');
+  });
+
   test('--lockstep blames no record for a failure after the end of input', async ({ box }) => {
     const { stderr } = await box.run(`pipespy --lockstep --run 'seq 3 | { wc -l; false; }'`);
     expect(stderr).toContain('the consumer ended after its input had, with line 3: 3\n');

@@ -1,7 +1,7 @@
 // The diagnoses and traces of a run that has ended, as a log and a report may have them: masked, like a saved page.
 
 import { timeLimit } from '../../shared/clock.ts';
-import { diagnosisOf, withRecords } from '../../shared/diagnosis/diagnose.ts';
+import { diagnosisOf, sampleAt, withRecords } from '../../shared/diagnosis/diagnose.ts';
 import type { Diagnosis, TraceSummary } from '../../shared/frame/frame.ts';
 import { isWrong } from '../../shared/frame/frame.ts';
 import type { Status } from '../../shared/status.ts';
@@ -106,4 +106,17 @@ export async function tracesOf(
     if (trace) all.push({ trace, run });
   }
   return all;
+}
+
+/** The record on this line, as a log may have it. */
+export async function shownRecord(
+  stages: readonly Stage[],
+  { id }: Stage,
+  line: number,
+  settings: Settings,
+  interruption: Interruption,
+): Promise<string> {
+  const shown = await shownCopy(stages, settings, maskingLimit(interruption));
+  const history = shown.stages.find((stage) => stage.id === id)?.snapshot().history ?? [];
+  return sampleAt(history, line)?.text ?? '(there was no time to mask it)';
 }

@@ -1,8 +1,10 @@
 // The lines that come before the summary: what `--check` found, and the record that `--lockstep` names.
+
 import { canBeMalformed } from '../../shared/formats/dialect.ts';
 import { formatCount, plural } from '../../shared/units.ts';
-import type { Messages } from '../cli/messages.ts';
+import type { Context } from '../cli/context.ts';
 import type { Finding } from '../records/sampling/scan.ts';
+import type { Interruption } from '../system/signals.ts';
 import type { LocalStage } from '../tap/local-stage.ts';
 import type { Tap } from '../tap/tap.ts';
 
@@ -44,14 +46,19 @@ export function printFindings(stages: LocalStage[]): void {
 }
 
 /** Of several consumers that went, the last took the others down. */
-export function printLockstep(stages: LocalStage[], messages: Messages): void {
-  const gone = stages.flatMap(({ tap, evidence: { postMortem } }) =>
-    tap.isLockstep && postMortem?.records ? postMortem : [],
-  );
-  const { exit, records } = gone.at(-1) ?? {};
-  if (!exit) return;
+export async function printLockstep(
+  stages: LocalStage[],
+  { messages, settings }: Context,
+  interruption: Interruption,
+): Promise<void> {
+  const stage = stages.findLast(({ tap, evidence }) => tap.isLockstep && evidence.postMortem?.records);
+  const { exit, records } = stage?.evidence.postMortem ?? {};
+  if (!stage || !exit) return;
   const record = records?.at(-1);
-  const text = record?.text.replace(/\s*[\r\n]\s*/g, ' ') ?? '';
+  const masked =
+    record &&
+    (await (await import('./diagnoses.ts')).shownRecord(stages, stage, record.line, settings, interruption));
+  const text = masked?.replace(/\s*[\r\n]\s*/g, ' ') ?? '';
   const shown = text.length > MAX_RECORD_CHARACTERS ? `${text.slice(0, MAX_RECORD_CHARACTERS)}…` : text;
   const line = record
     ? `line ${formatCount(record.line)}: ${shown || '(blank)'}`

@@ -75,7 +75,7 @@ export async function run(settings: Settings): Promise<Exit> {
     if (isDiagnosed && !hasFinalFrame)
       (await import('./command-lines.ts')).printOutcome(job.taps, script, diagnoses, context);
     if (trace && !hasFinalFrame) (await import('./command-lines.ts')).printTraces(traces, context);
-    watchers?.printLastLines();
+    await watchers?.printLastLines(interruption);
     if (!settings.script) job.final.printSummary(end, messages);
   }
   await otherTaps?.announceSummary();

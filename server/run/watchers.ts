@@ -1,4 +1,5 @@
 // Puts together everything that watches the tap: the views, the other taps, the report and the check.
+
 import { asFilter, asPattern } from '../../shared/filters/spelling.ts';
 import type { Command, Ending } from '../../shared/status.ts';
 import { plural } from '../../shared/units.ts';
@@ -8,6 +9,7 @@ import type { Script } from '../commands/script.ts';
 import type { Peers } from '../peers/peers.ts';
 import { causeOf, UsageError } from '../system/errors.ts';
 import { loadLibc } from '../system/libc.ts';
+import type { Interruption } from '../system/signals.ts';
 import type { Job } from '../tap/job.ts';
 import { LocalStage } from '../tap/local-stage.ts';
 import type { Display } from '../terminal/display.ts';
@@ -136,12 +138,12 @@ export class Watchers {
     return hasMalformed || own.some((stage) => stage.status().checks.malformed > 0) ? 'malformed' : 'ok';
   }
 
-  printLastLines(): void {
+  async printLastLines(interruption: Interruption): Promise<void> {
     const { settings, messages } = this.context;
     const faulty = this.script?.pipelines.map(({ lastFaulty }) => lastFaulty?.examine() ?? []) ?? [];
     for (const stages of [...faulty, settings.script ? [] : this.hub.own]) {
       if (settings.check) printFindings(stages);
-      printLockstep(stages, messages);
+      await printLockstep(stages, this.context, interruption);
     }
     if (this.reproNote) messages.print(this.reproNote);
     this.saved?.announce();
