@@ -110,5 +110,5 @@ export function offerKeyboard({ terminal }: Screen, isWanted: boolean): void {
   if (!textarea || textarea.inputMode === mode) return;
   textarea.inputMode = mode;
   textarea.blur();
-  textarea.focus();
+  textarea.focus({ preventScroll: true });
 }

@@ -1,9 +1,11 @@
 // What the live page and a saved one have in common: the screen, its inputs, and copying.
+
 import type { Size } from '../shared/cells/layout.ts';
 import type { Frame } from '../shared/frame/frame.ts';
 import type { Input } from '../shared/frame/view.ts';
 import { isCopyKey } from '../shared/input/keys.ts';
 import { keyOf, recordAt } from '../shared/input/pointer.ts';
+import { scrollsDocument } from './document-scroll.ts';
 import { listenToInputs, offerKeyboard } from './inputs.ts';
 import { Screen } from './screen.ts';
 import { StatusBar } from './status-bar.ts';
@@ -38,10 +40,11 @@ export class Page {
   ) {
     const { terminal } = screen;
     listenToInputs(screen, element, (given) => {
-      const inputs = given.map((input) => this.resolved(input));
-      if (inputs.length > 0) terminal.clearSelection();
-      // A saved page has its document above the screen.
-      if (given.some(({ type }) => type === 'key')) element.scrollIntoView({ block: 'nearest' });
+      const inputs = given
+        .filter((input) => !scrollsDocument(input, element, screen.cellSize.height))
+        .map((input) => this.resolved(input));
+      if (inputs.length === 0) return;
+      terminal.clearSelection();
       for (const input of inputs) this.actAtOnce(input);
       source.onInputs(inputs);
     });

@@ -43,6 +43,8 @@ test('a failed run has its diagnosis, errors, stages, filters and fields', async
   await expect(page.locator('footer')).toContainText(
     /saved\s*began \d{4}-.* UTC on .* in .*spy-.*secrets masked/s,
   );
+  // A long host name would take a second line.
+  await page.locator('#remark').evaluate(({ style }) => style.setProperty('white-space', 'nowrap'));
   await expect(page).toHaveScreenshot('saved.png', {
     fullPage: true,
     mask: [page.locator('#remark'), page.getByText(/^Began /)],
@@ -76,6 +78,36 @@ test.describe('on a phone with scripts off', () => {
     );
     expect((await page.getByRole('table').boundingBox()).width).toBeLessThan(360);
   });
+});
+
+test.describe('on a phone', () => {
+  test.use({ viewport: { width: 360, height: 500 }, hasTouch: true, isMobile: true });
+
+  test('it opens at its top, and scrolls as a page until the view is in sight', async ({ box, page }) => {
+    await saveFailedRun(box);
+    await page.goto(pathToFileURL(box.path('run.html')).href);
+    await expect(page.locator('#connection')).toHaveText('saved');
+    const top = () => page.evaluate(() => window.scrollY);
+    expect(await top()).toBe(0);
+    expect((await page.locator('footer').boundingBox()).height).toBeLessThan(150);
+    await page.keyboard.press('ArrowDown');
+    await expect.poll(top).toBe(50);
+    await page.keyboard.press('?');
+    await expect(page.locator('#screen')).toBeInViewport({ ratio: 0.99 });
+    await expect(screenOf(page)).toContainText('compact or fullscreen');
+  });
+});
+
+test('a script that failed twice has a heading for each failure', async ({ box, page }) => {
+  box.write('job.sh', 'seq 3 | grep x | cat\nseq 3 | cat\ncat missing | sort > out\n');
+  await box.run('pipespy --save run.html --script sh job.sh');
+  await page.goto(pathToFileURL(box.path('run.html')).href);
+  await expect(page.getByRole('heading')).toHaveText([
+    'job.sh:1: grep matched nothing, and 1 more pipeline failed',
+    'job.sh:3: cat failed',
+    'Errors of cat (command 1)',
+    'All pipelines',
+  ]);
 });
 
 test('data stays text', async ({ box, page }) => {

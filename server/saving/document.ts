@@ -1,7 +1,7 @@
 // The part of a saved page that is plain HTML: it can be searched, read aloud, and read with scripts off.
 import { recordWords, sentencesOf, unusualNote } from '../../shared/diagnosis/diagnose.ts';
 import { matchCount } from '../../shared/diagnosis/trace.ts';
-import { outcomeOf } from '../../shared/frame/commands.ts';
+import { outcomeOf, wasCutShort } from '../../shared/frame/commands.ts';
 import {
   culpritOf,
   type Diagnosis,
@@ -53,24 +53,34 @@ function stageTable(stages: StageRow[], culprit: StageRow | undefined): string {
     const { command } = status;
     const name = command ? `${label.split(' ', 1)} ${command.text}` : (status.name ?? 'pipespy');
     const amount = isBinary(status) ? formatBytes(status.bytes) : formatCount(status.lines);
+    const more = command && status.lines > 0 && wasCutShort(status) ? '≥' : '';
     const state = command ? outcomeOf(command) : (stateOf(status)[0]?.[0] ?? '');
     const cells: Cell[] = [
-      [name],
-      [command?.route === 'direct' ? '' : amount, 'count'],
+      [name, 'command'],
+      [command?.redirects && status.bytes === 0 ? '' : more + amount, 'count'],
       [stage === culprit ? `✗ ${state}` : state, 'state'],
     ];
     return { cells, hasFailed: stage === culprit };
   });
   return table(
-    [[stages.some(({ status }) => status.command) ? 'command' : 'tap'], ['lines out', 'count'], ['state']],
+    [
+      [stages.some(({ status }) => status.command) ? 'command' : 'tap', 'command'],
+      ['lines out', 'count'],
+      ['state'],
+    ],
     rows,
   );
+}
+
+/** A label is a command's number and its name. */
+function named(label: string): string {
+  return label.replace(/^(\d+) (.*)/s, '$2 (command $1)');
 }
 
 function errorsOf({ label, status }: StageRow): string[] {
   const errors = status.command?.errors.slice(-MOST.errors) ?? [];
   return errors.length > 0
-    ? [tag('h2', `Errors of ${label}`), ...errors.map((line) => tag('pre', line))]
+    ? [tag('h2', `Errors of ${named(label)}`), ...errors.map((line) => tag('pre', line))]
     : [];
 }
 
@@ -108,7 +118,7 @@ function pipelinePart(
   const trace = traceIn(pipeline, stages);
   const marked = own.flatMap((stage, index) =>
     markedIn(
-      own.length > 1 ? ` in the output of ${stages[index]?.label}` : '',
+      own.length > 1 ? ` in the output of ${named(stages[index]?.label ?? '')}` : '',
       pipeline.snapshotOf(stage).history,
       (stage.id === failure?.stage && failure.lines) || [],
     ),
@@ -131,8 +141,7 @@ function listTable(pipeline: Pipeline): string[] {
   const rows = (script ? listOf(pipeline, script, view, true).rows : []).map(
     ({ line, text, runs, state, tone }) => ({
       cells: [
-        [String(line ?? ''), 'count'],
-        [text],
+        [line ? `${line}: ${text}` : text, 'command'],
         [formatCount(runs), 'count'],
         [state, 'state'],
       ] satisfies Cell[],
@@ -140,7 +149,7 @@ function listTable(pipeline: Pipeline): string[] {
     }),
   );
   return rows.length > 0
-    ? [table([['line', 'count'], ['pipeline'], ['runs', 'count'], ['state']], rows)]
+    ? [tag('h2', 'All pipelines'), table([['line: pipeline', 'command'], ['runs', 'count'], ['state']], rows)]
     : [];
 }
 
@@ -154,23 +163,24 @@ export function documentOf(pipeline: Pipeline, origin: string): { title: string;
     row,
     ...pipelinePart(pipeline, row),
   }));
-  const { failure, row } = parts.find((part) => part.failure) ?? {};
+  const failed = parts.filter(({ failure }) => failure);
+  const titleOf = ({ row, failure }: (typeof parts)[number]): string =>
+    `${script ? `${script.name}${row?.line ? `:${row.line}` : ''}: ` : ''}${failure?.title ?? failure?.text}`;
   const last = (script ? stages[0] : stages.at(-1))?.status();
-  const place = script
-    ? `${script.name}${row?.line ? `:${row.line}` : ''}: `
-    : last?.name && !last.command
-      ? `${last.name}: `
-      : '';
+  const name = script ? script.name : !last?.command && last?.name;
   const hasFailedQuietly =
     script && last?.command && last.command.exit?.status !== 0 && outcomeOf(last.command);
-  const title =
-    place +
-    (failure
-      ? (failure.title ?? failure.text)
-      : hasFailedQuietly || (last && stateOf(last)[0]?.[0]) || 'done');
+  const faults = script?.rows.filter(isFaulty).length ?? 0;
+  const more = faults > 1 ? `, and ${plural(faults - 1, 'more pipeline')} failed` : '';
+  const outcome = failed[0]
+    ? titleOf(failed[0]) + more
+    : hasFailedQuietly || (last && stateOf(last)[0]?.[0]) || 'done';
+  const title = name && !(script && failed[0]) ? `${name}: ${outcome}` : outcome;
   const all = [
-    tag('h1', title, failure || hasFailedQuietly ? 'failed' : undefined),
-    ...parts.flatMap(({ html }) => html),
+    tag('h1', title, failed[0] || hasFailedQuietly ? 'failed' : undefined),
+    ...parts.flatMap((part) =>
+      part.failure && part !== parts[0] ? [tag('h2', titleOf(part), 'failed'), ...part.html] : part.html,
+    ),
     ...listTable(pipeline),
   ];
   let room = MOST.bytes;
