@@ -12,7 +12,7 @@ export default defineConfig({
     timeout: Number(process.env.PATIENCE ?? 30_000),
     toHaveScreenshot: { maxDiffPixels: 10, threshold: 0.25 },
   },
-  workers: 3,
+  workers: 2,
   fullyParallel: true,
   reporter: 'list',
   use: { launchOptions: LAUNCH_OPTIONS, viewport: { width: 1000, height: 600 }, colorScheme: 'dark' },

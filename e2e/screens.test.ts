@@ -1,8 +1,11 @@
 // What a newcomer sees in a window of 80 by 24.
+
 import { expect } from 'vitest';
 import { KEYS as HELP } from '../shared/content/help.ts';
 import { test } from './support/fixtures.ts';
+import { watch } from './support/socket.ts';
 import { EVENTS, payments } from './support/streams.ts';
+import { Shell } from './support/terminal.ts';
 
 const frameOf = (shell) =>
   shell.allLines.slice(shell.allLines.findLastIndex((line) => line.startsWith('─ ')));
@@ -68,7 +71,7 @@ test('the help has every key on one screen, and why the format was chosen', asyn
   shell.type('k\r');
   await shell.shows('] stage');
   shell.type('?');
-  await shell.shows(/earlier records not kept.*Read as JSON: a value on/s);
+  await shell.shows(/records are skipped.*Read as JSON: a value on/s);
   expect(HELP.filter(([, meaning]) => !shell.text.includes(meaning))).toEqual([]);
 });
 
@@ -80,4 +83,35 @@ test('long names that are alike are told apart, as fields and as columns', async
   await shell.enter('pipespy -f --csv in > out');
   await shell.shows('q quit');
   for (const start of ['_bill', '_ship', '_home']) expect(shell.text.split(start)).toHaveLength(3);
+});
+
+test('a narrow window keeps the commands, the field at fault and the keys', async ({ box }) => {
+  const row = (id) =>
+    `${JSON.stringify({ id, note: 'words '.repeat(80), billing: { cents: id === 390 ? null : 5 } })}\n`;
+  box.write('in', Array.from({ length: 400 }, (_, id) => row(id)).join(''));
+  const shell = await Shell.open(box, { cols: 40, rows: 24 });
+  await shell.enter("pipespy -f --run '{ cat in; sleep 1; cat in; } | { head -n 400; exit 1; }' > out");
+  await shell.shows('q quit');
+  expect(shell.lines.map((line) => line.trim()).join('')).toMatch(
+    /….*"cents":null\}\}billing\.cents is null/,
+  );
+  expect(shell.text).toMatch(/✗ 2 .* exit 1/);
+});
+
+test("a table's last frame has no header without rows", async ({ box, shell }) => {
+  box.write('in', `id,price\n${'1,2\n'.repeat(300)}2,N/A\n`);
+  await shell.run("pipespy --run 'cat in | { cat; false; }' > out");
+  expect(shell.text).toMatch(/line 302: 2,N\/A.*exit 1\npipespy: /s);
+});
+
+test("a script's last row keeps showing its culprit's input, however often it is chosen", async ({ box }) => {
+  box.write('job.sh', "seq 3 | cat\nseq 3 | sh -c 'tac; exit 4'\n");
+  const viewer = await watch(await box.start('exec pipespy --web -f --script sh job.sh').link());
+  await viewer.sees(({ script }) => script.hasEnded);
+  for (const width of [90, 91]) {
+    viewer.press('Down');
+    viewer.send({ type: 'resize', size: { width, height: 24 } });
+    await viewer.sees(({ size }) => size.width === width);
+    expect(viewer.rows).toEqual(['1', '2', '3']);
+  }
 });

@@ -37,11 +37,13 @@ function tableLines(viewer: Viewer, usual: Size, colour: boolean): string {
         ? Math.max(usual.height, needed)
         : usual.height,
   };
-  const { shown, total } = viewer.frame(size, SURFACE, 'compact').records.scroll;
+  const { scroll, header } = viewer.frame(size, SURFACE, 'compact').records;
   // A stage without records has a row that says why, unless the diagnosis has them.
   const least =
     outline.stages.length > 0 && !hidesBytes(outline) && !outline.diagnosis?.records?.length ? 1 : 0;
-  const height = size.height - Math.max(0, shown - Math.max(total, least));
+  const rows = Math.max(scroll.total, least);
+  const height =
+    size.height - Math.max(0, scroll.shown - rows) - (header && rows === 0 && outline.diagnosis ? 1 : 0);
   return paintAsLines(draw(viewer.frame({ ...size, height }, SURFACE, 'compact')), colour);
 }
 

@@ -7,7 +7,7 @@ import type { Outline } from '../frame/frame.ts';
 import type { OverlayContent } from './overlay.ts';
 
 export const HELP_WIDTH = 74;
-const KEY_WIDTH = 10;
+const KEY_WIDTH = 11;
 /** Two columns fit a screen of 80 by 24. In less than one, a key's meaning goes under it. */
 const COLUMN_WIDTH = 35;
 /** Fixed colours, since a camera needs dark on light in any theme. */
@@ -28,29 +28,32 @@ export const KEYS: [keys: string, meaning: string, audience: Audience][] = [
   ['PgUp PgDn', 'a page at a time', 'all'],
   ['g G', 'the first; the newest', 'all'],
   ['← → h l', 'scroll sideways', 'all'],
-  ['Enter Esc', 'open a record; go back', 'all'],
+  ['Enter Esc', 'open a record; back', 'all'],
   ['c', 'copy the record', 'all'],
   ['/', 'filter the records', 'all'],
   [':', 'go to a line', 'all'],
   ['t', 'table or log, or raw', 'all'],
-  ['e', 'next malformed or unusual', 'all'],
+  ['e', 'next marked record', 'all'],
   ['Tab', 'records or fields', 'all'],
-  ['Enter x', 'a field: open; as column', 'all'],
+  ['Enter', 'open the chosen field', 'all'],
+  ['x', 'make the field a column', 'all'],
   ['[ ]', 'previous or next stage', 'stages'],
-  ['Enter Esc', 'open a pipeline; go back', 'script'],
-  ['Space', 'hold or release the flow', 'control'],
+  ['Enter Esc', 'open a pipeline; back', 'script'],
+  ['Space', 'hold or release', 'control'],
   ['n', 'pass one record', 'control'],
-  ['b', 'set or clear a breakpoint', 'control'],
-  ['s', 'view-only link, QR code', 'sharing'],
+  ['b', 'set or clear breakpoint', 'control'],
+  ['s', 'view-only link', 'sharing'],
   ['r', 'there: revoke that link', 'sharing'],
   ['?', 'this help', 'all'],
-  ['q', 'detach; at the end, exit', 'live'],
+  ['q', 'detach, or exit', 'live'],
 ];
 
 const MARKS: [Span, string][] = [
   [['✗', STYLE.alarm], 'malformed, or failed'],
   [['!', STYLE.warning], 'unusual, near a crash'],
-  [['┆', STYLE.faint], 'earlier records not kept'],
+  [['┆', STYLE.faint], 'records are skipped'],
+  [['▸', STYLE.brand], 'the stage on screen'],
+  [['≥', STYLE.faint], 'it was cut off'],
   [['┃', STYLE.warning], 'held back, not yet sent'],
 ];
 
@@ -84,7 +87,7 @@ function keyLines({ seat, stages, script, status: { dialect } }: Outline, width:
     ),
     [],
     ...inColumns(MARKS.flatMap(([mark, meaning]) => line(mark, meaning))),
-    ...(dialect ? [[], ...why.map((words): Span[] => [[words, STYLE.faint]])] : []),
+    ...why.map((words): Span[] => [[words, STYLE.faint]]),
   ];
 }
 

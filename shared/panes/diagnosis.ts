@@ -1,38 +1,49 @@
 // What is wrong: what happened, the record, and what to try.
+
 import type { CellBuffer } from '../cells/buffer.ts';
 import { inset, type Rect } from '../cells/layout.ts';
 import { type Span, visible, wrap, wrapAtWords } from '../cells/spans.ts';
 import { STYLE } from '../cells/style.ts';
 import { recordWords, sentencesOf } from '../diagnosis/diagnose.ts';
 import type { Diagnosis, Outline } from '../frame/frame.ts';
+import { clamp } from '../units.ts';
 import { list } from '../widgets/list.ts';
 
 const TONES = { alarm: STYLE.alarm, warning: STYLE.warning, calm: STYLE.faint };
 /** The inspector has the rest of a longer record. */
-const RECORD_ROWS = 12;
+const MOST_CHARACTERS = 1000;
 
-function recordLines([record]: NonNullable<Diagnosis['records']>, width: number): Span[][] {
+/** A record that has to be cut keeps its start, and the field that the note is about. */
+function cutRecord(text: string, note: string | null, length: number): string {
+  if (text.length <= length) return text;
+  const key = /^(?:\S*\.)?(\S+) /.exec(note ?? '')?.[1];
+  const at = key ? text.lastIndexOf(`"${key}"`) : -1;
+  const head = length >> 1;
+  if (at < head) return `${text.slice(0, length - 1)}…`;
+  const from = Math.min(at, text.length - (length - head - 1));
+  return `${text.slice(0, head)}…${cutRecord(text.slice(from), null, length - head - 1)}`;
+}
+
+function recordLines([record]: NonNullable<Diagnosis['records']>, width: number, most: number): Span[][] {
   if (!record) return [];
   const [place, text] = recordWords(record);
   const room = Math.max(1, width - 2);
-  const shown = text.length > room * RECORD_ROWS ? `${text.slice(0, room * (RECORD_ROWS - 1))}…` : text;
-  const note: Span[] = record.note
-    ? [
-        ['  ', ''],
-        [record.note, STYLE.warning],
-      ]
-    : [];
+  const note = visible(record.note ? [[record.note, STYLE.warning]] : []);
+  const below = record.note ? wrapAtWords(note, room) : [];
+  const length = clamp(Math.max(1, most - below.length) * room - place.length, 8, MOST_CHARACTERS);
   const spans = visible([
     [place, STYLE.faint],
-    [shown, record.text === null ? STYLE.faint : STYLE.strong],
+    [cutRecord(text, record.note, length), record.text === null ? STYLE.faint : STYLE.strong],
   ]);
-  const together = wrap([...spans, ...visible(note)], room);
-  const alone = wrap(spans, room);
-  const lines = together.length > alone.length ? [...alone, ...wrap(visible(note.slice(1)), room)] : together;
-  return lines.map((line) => [['  ', ''], ...line]);
+  const [alone, together] = [wrap(spans, room), wrap([...spans, ['  ', ''], ...note], room)];
+  return (together.length > alone.length ? [...alone, ...below] : together).map((line) => [
+    ['  ', ''],
+    ...line,
+  ]);
 }
 
-export function diagnosisLines({ diagnosis, size }: Outline): Span[][] {
+/** With fewer rows than it needs, the record is cut. */
+export function diagnosisLines({ diagnosis, size }: Outline, most: number = Infinity): Span[][] {
   if (!diagnosis) return [];
   const { text, tone, records = [], next } = diagnosis;
   const width = Math.max(1, size.width - 2);
@@ -47,9 +58,9 @@ export function diagnosisLines({ diagnosis, size }: Outline): Span[][] {
     width,
   );
   const advice = records.length > 0 && next ? wrapAtWords(visible([[next, '']]), width) : [];
-  return [...sentences, ...recordLines(records, width), ...advice];
+  return [...sentences, ...recordLines(records, width, most - sentences.length - advice.length), ...advice];
 }
 
 export function drawDiagnosis(cells: CellBuffer, area: Rect, outline: Outline): void {
-  list(cells, inset(area, 1, 0), diagnosisLines(outline));
+  list(cells, inset(area, 1, 0), diagnosisLines(outline, area.height));
 }

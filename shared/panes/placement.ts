@@ -149,7 +149,7 @@ function fullscreenPanes(outline: Outline, area: Rect): Panes {
   const { height, width } = area;
   const isNarrow = width < NARROW;
   const stageHeight = stageRows(outline, Math.floor(height / 2.5), height >= 20);
-  const diagnosis = diagnosisRows(outline, Math.min(height >> 1, height - stageHeight - 3));
+  const diagnosis = diagnosisRows(outline, Math.min(height >> 1, height - stageHeight - 4));
   const trace = traceLines(outline, Math.floor(height / 3)).length;
   const room = height - stageHeight - diagnosis - trace;
   const [hasRates, hasLengths] = [hasRatesToShow(status), !isBinary(status)];

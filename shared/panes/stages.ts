@@ -25,7 +25,7 @@ import {
   showsCulpritsInput,
 } from '../frame/frame.ts';
 import type { CommandState, Status } from '../status.ts';
-import { formatBytes, formatCount, formatShare } from '../units.ts';
+import { clamp, formatBytes, formatCount, formatShare } from '../units.ts';
 import { type Column, type TableRow, table } from '../widgets/table.ts';
 import { keptShare } from './kept-share.ts';
 import { stateOf } from './title.ts';
@@ -50,7 +50,7 @@ const TAP_COLUMNS: Column[] = [
 ];
 
 const COMMAND_COLUMNS: Column[] = [
-  { title: '    command', rank: 7.5, least: 20 },
+  { title: '    command', rank: 8.5, least: 18 },
   { title: 'format', rank: 1.5 },
   ...MATCH_COLUMNS,
   { title: 'lines out', rank: 7, align: 'right' },
@@ -60,7 +60,6 @@ const COMMAND_COLUMNS: Column[] = [
   { title: 'malformed', rank: 2.5, align: 'right' },
   { title: 'cpu', rank: 5, align: 'right' },
   { title: 'memory', rank: 2.2, align: 'right' },
-  { title: 'state', rank: 9, least: 30 },
 ];
 
 /** How many of a command's error lines stand under its row, where there is room for more than one. */
@@ -103,7 +102,7 @@ function stateCell(status: Status, isCulprit: boolean): Span[] {
 }
 
 function hasLostReader({ exit }: CommandState): boolean {
-  return exit?.wasCutOff === true && exit.status !== 0;
+  return exit?.wasCutOff === true && exit.status !== 0 && !exit.isAfterSignal;
 }
 
 /** The mark of the command at fault, or of the row whose records are shown. */
@@ -119,8 +118,9 @@ function nameCell(stage: StageRow, outline: Outline): Span[] {
 function cellsOf(stage: StageRow, outline: Outline, extras: string[]): Span[][] {
   const { status, matches } = stage;
   const previous = outline.stages[outline.stages.indexOf(stage) - 1]?.status;
-  const unit = previous && (isBinary(status) || isBinary(previous)) ? 'bytes' : 'lines';
-  const kept = previous ? keptShare(previous, status, unit) : null;
+  // What packs or unpacks keeps no share of anything.
+  const isAlike = previous && (isBinary(status) === isBinary(previous) || status.bytes === 0);
+  const kept = isAlike ? keptShare(previous, status, isBinary(previous) ? 'bytes' : 'lines') : null;
   // It would have put out more.
   const more: Span[] = status.command && status.lines > 0 && wasCutShort(status) ? [['≥', STYLE.faint]] : [];
   const figures: Span[][] = [
@@ -224,7 +224,9 @@ function rowsOf(area: Rect, outline: Outline): Row[] {
 }
 
 export function drawStages(cells: CellBuffer, area: Rect, outline: Outline): void {
-  const columns = hasCommands(outline.stages) ? COMMAND_COLUMNS : TAP_COLUMNS;
+  // A long state must leave room for the command that it is of.
+  const state = { title: 'state', rank: 9, least: clamp(area.width - 22, 6, 30) };
+  const columns = hasCommands(outline.stages) ? [...COMMAND_COLUMNS, state] : TAP_COLUMNS;
   if (!isEmpty(area)) table(cells, inset(area, 1, 0), columns, rowsOf(area, outline));
 }
 

@@ -20,7 +20,8 @@ export class AutoChoice {
   /** Another pipeline, or its table, starts out on its diagnosis. */
   noteChoice(before: View, view: View): void {
     this.isSteered ||= view.stage !== before.stage || view.cursor !== null;
-    if (view.pipeline !== before.pipeline || view.isOpen !== before.isOpen)
+    const isChosenAgain = view.stage === null && before.stage !== null;
+    if (view.pipeline !== before.pipeline || view.isOpen !== before.isOpen || isChosenAgain)
       [this.isSteered, this.diagnosed] = [false, ''];
   }
 
