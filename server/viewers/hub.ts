@@ -162,7 +162,10 @@ export class Hub
 
   /** No byte has moved for a while. */
   get isIdle(): boolean {
-    return this.locals.every(({ reader }) => reader.isAsleep) && now() - this.last.movedAt > IDLE.after;
+    return (
+      this.locals.every(({ reader, tap }) => reader.isAsleep || tap.end) &&
+      now() - this.last.movedAt > IDLE.after
+    );
   }
 
   /** To be called when bytes may have moved in an idle pipeline, which is otherwise looked at once a second. */
