@@ -1,8 +1,10 @@
 // What is said of a consumer that has gone. Only Linux tells how much of a pipe was read.
+
 import fc from 'fast-check';
 import { describe, expect } from 'vitest';
 import { test } from './support/fixtures.ts';
 import { hashOf, SUMMARY, until } from './support/program.ts';
+import { runs } from './support/seed.ts';
 import { watch } from './support/socket.ts';
 import { EVENTS, IMPORTERS, ORDERS, payments } from './support/streams.ts';
 import { Shell } from './support/terminal.ts';
@@ -120,7 +122,7 @@ describe.runIf(process.platform === 'linux')('after a crash', () => {
         consumed: { bytes, lines },
       });
     });
-    await fc.assert(property, { numRuns: 10, examples: [[0], [1], [PAYMENTS.indexOf('\n') + 1]] });
+    await fc.assert(property, { numRuns: runs(4), examples: [[0], [1], [PAYMENTS.indexOf('\n') + 1]] });
   });
 
   test('every one of the last records is kept, though the stream was fast, and the producer ends', async ({

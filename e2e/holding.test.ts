@@ -1,8 +1,10 @@
 // Holds, steps and breakpoints, and the pace of the flow.
+
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
 import { hashOf, until } from './support/program.ts';
+import { runs } from './support/seed.ts';
 import { watch } from './support/socket.ts';
 import { EVENTS, ORDERS } from './support/streams.ts';
 
@@ -158,7 +160,7 @@ test('after any holds, steps, breakpoints and releases, the output is the input'
       expect(hashOf((await job.done).bytes)).toBe(hashOf(text));
     },
   );
-  await fc.assert(property, { numRuns: 15 });
+  await fc.assert(property, { numRuns: runs(6) });
 });
 
 test.for(['--hold', '--break x', '--break-on-malformed'])(

@@ -1,9 +1,11 @@
 // Masking fails closed: whatever commands make of a secret, on an input far larger than any sample.
+
 import { statSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
 import { savedRun } from './support/program.ts';
+import { runs } from './support/seed.ts';
 
 const ROWS = 60_000;
 /** No other value has a Z or a q. `Zq` is `qZ` backwards, `5a71` in hex, and `WnF` in base64 before a letter. */
@@ -69,7 +71,7 @@ test('no generated pipeline shows a password, and users stay readable until they
         );
       },
     ),
-    { numRuns: Number(process.env.RUNS ?? 7), endOnFailure: true },
+    { numRuns: runs(4), endOnFailure: true },
   );
 });
 

@@ -1,9 +1,11 @@
 // `--run`, against bash itself.
+
 import { once } from 'node:events';
 import fc from 'fast-check';
 import { describe, expect } from 'vitest';
 import { test } from './support/fixtures.ts';
 import { hashOf, NO_LIBC, until, WITHOUT_LIBC } from './support/program.ts';
+import { runs } from './support/seed.ts';
 import { EVENTS } from './support/streams.ts';
 import { KEYS } from './support/terminal.ts';
 
@@ -108,7 +110,7 @@ test('a generated pipeline has the output and the status that bash gives it', { 
       expect(ours, stderr).toEqual(wanted);
     },
   );
-  await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 25), endOnFailure: true });
+  await fc.assert(property, { numRuns: runs(16), endOnFailure: true });
 });
 
 test.for([

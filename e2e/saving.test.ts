@@ -1,9 +1,11 @@
 // `--save`, and what a saved page or a guest may not get. The page itself is tried in e2e/browser/.
+
 import { readdirSync, statSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
 import { SUMMARY, savedRun, until } from './support/program.ts';
+import { runs } from './support/seed.ts';
 import { watch } from './support/socket.ts';
 import { IMPORTERS, payments } from './support/streams.ts';
 
@@ -218,7 +220,7 @@ test.for(Object.keys(FORMATS))('under --reveal no other value leaves: %s', async
       );
     }),
     // server/masking/masker.test.ts tries many more records, without the program around them.
-    { numRuns: 4, endOnFailure: true },
+    { numRuns: runs(1), endOnFailure: true },
   );
 });
 

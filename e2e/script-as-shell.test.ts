@@ -1,9 +1,11 @@
 // `--script`, against bash and dash themselves.
+
 import { readdirSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
 import { until, WITHOUT_LIBC } from './support/program.ts';
+import { runs } from './support/seed.ts';
 
 const SHELLS = ['bash', 'dash'];
 
@@ -163,7 +165,7 @@ test.for(SHELLS)(
         tapped += pipelines.filter(({ commands }) => commands.length > 1).length;
       },
     );
-    await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 8), endOnFailure: true });
+    await fc.assert(property, { numRuns: runs(4), endOnFailure: true });
     expect(tapped).toBeGreaterThan(scripts * 3);
   },
 );

@@ -1,8 +1,10 @@
 // Generated shell scripts, run on a terminal with pipespy and with cat in its place.
+
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { test } from './support/fixtures.ts';
 import { until } from './support/program.ts';
+import { runs } from './support/seed.ts';
 import { Shell } from './support/terminal.ts';
 
 const TAP = fc.constantFrom('tap', 'tap', 'tap -q', 'tap --plain', 'tap --web --linger 0');
@@ -85,5 +87,5 @@ test('every shape has the output and the status that it has with cat, and ends',
   const property = fc.asyncProperty(fc.noBias(producer), setting, async (script, how) => {
     expect(await run(box, script, 'pipespy', how)).toEqual(await run(box, script, 'cat', how));
   });
-  await fc.assert(property, { examples: KNOWN, numRuns: Number(process.env.RUNS ?? 25), endOnFailure: true });
+  await fc.assert(property, { examples: KNOWN, numRuns: runs(8), endOnFailure: true });
 });
