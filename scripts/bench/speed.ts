@@ -126,7 +126,7 @@ async function outrun(measure: string, ours: Contestant, rival: string, script: 
 
 export async function checks() {
   for (const [title, file, rival, least] of [
-    ['JSON lines', INPUTS.checkedJson(), 'jq empty', 8],
+    ['JSON lines', INPUTS.checkedJson(), 'jq empty', 10],
     ['CSV', INPUTS.csv(), 'mlr --icsv --ojson count', 6],
   ] as const) {
     const ours = `cat "${file}" | pipespy -q --check | cat > /dev/null`;

@@ -3,6 +3,8 @@ import { cpus } from 'node:os';
 import type { Cost } from './timing.ts';
 
 type Limit = { most: number } | { least: number };
+/** The limit on wall time, and the highest ratio of any other cost that has one. */
+export type Limits = Limit & Partial<Omit<Cost, 'wall'>>;
 
 const rounded = (value: number) => Number(value.toPrecision(3));
 
@@ -27,13 +29,13 @@ export function report(measure: string, value: number, unit: string, limit?: Lim
   printRow(measure, `${wall}${rounded(value)}${unit}`, cpu, limit ? targetOf(value, unit, limit) : '');
 }
 
-/** The limit is on wall time. One with `least` says how many times as fast to be, and turns the ratios over. */
+/** A limit with `least` says how many times as fast to be, and turns the ratios over. */
 export function versus<Name extends string>(
   measure: string,
   costs: Record<Name, Cost>,
   name: NoInfer<Name>,
   rival: NoInfer<Name>,
-  limit?: Limit,
+  limit?: Limits,
 ): void {
   const [ours, theirs] = [costs[name], costs[rival]];
   const isSpeed = limit !== undefined && 'least' in limit;
@@ -45,6 +47,12 @@ export function versus<Name extends string>(
     `${measure}, against \`${rival}\``,
     compared('wall'),
     compared('cpu') + (ours.ownUser ? `; its own user time, ${compared('ownUser')}` : ''),
-    limit ? targetOf(ratio('wall'), unit, limit) : '',
+    [
+      limit && targetOf(ratio('wall'), unit, limit),
+      limit?.cpu && `CPU ${targetOf(ratio('cpu'), unit, { most: limit.cpu })}`,
+      limit?.ownUser && `user time ${targetOf(ratio('ownUser'), unit, { most: limit.ownUser })}`,
+    ]
+      .filter(Boolean)
+      .join('; '),
   );
 }

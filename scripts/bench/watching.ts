@@ -1,16 +1,18 @@
 // What watching costs on everyday pipelines, where the commands and the taps compete for the cores.
 import { rmSync } from 'node:fs';
 import { INPUTS, RARE_WORD } from './inputs.ts';
-import { versus } from './table.ts';
+import { type Limits, versus } from './table.ts';
 import { box, type Contestant, onTerminal, raceThrough, singledOut, takeTurns, timeOnce } from './timing.ts';
 
 const TOP_TEN = ['sort', 'uniq -c', 'sort -rn', 'head'];
 const WATCHERS = { pv: '`pv -l -q` in every gap', '-q --run': '`-q --run`', view: '`--run` with the view' };
+type Watcher = keyof typeof WATCHERS;
+const TARGETS = { '-q --run': { most: 1.1 }, view: { most: 1.2, cpu: 1.3 } };
 
 const quoted = (text: string) => `'${text.replaceAll("'", `'\\''`)}'`;
 const run = (flags: string, commands: string[]) => `pipespy ${flags} ${quoted(commands.join(' | '))} > out`;
 
-function waysToRun(commands: string[]): Record<'bash' | keyof typeof WATCHERS, Contestant> {
+function waysToRun(commands: string[]): Record<'bash' | Watcher, Contestant> {
   return {
     bash: `${commands.join(' | ')} > out`,
     pv: `${commands.join(' | pv -l -q | ')} > out`,
@@ -34,11 +36,12 @@ async function raceToSameOutput<Name extends string>(contestants: Record<Name, C
 
 async function againstBash<Name extends string>(
   title: string,
-  contestants: Record<Name | 'bash' | keyof typeof WATCHERS, Contestant>,
+  contestants: Record<Name | 'bash' | Watcher, Contestant>,
+  targets: Partial<Record<Watcher, Limits>> = TARGETS,
 ) {
   const times = await raceToSameOutput(contestants);
-  for (const [name, how] of Object.entries(WATCHERS) as [keyof typeof WATCHERS, string][])
-    versus(`${title}, ${how}`, times, name, 'bash');
+  for (const [name, how] of Object.entries(WATCHERS) as [Watcher, string][])
+    versus(`${title}, ${how}`, times, name, 'bash', targets[name]);
   return times;
 }
 
@@ -51,14 +54,14 @@ export async function watching() {
     ...waysToRun(words),
     trace: run(`-q --trace ${RARE_WORD} --run`, words),
   });
-  versus('the word count, `-q --trace WORD --run`', counted, 'trace', '-q --run');
+  versus('the word count, `-q --trace WORD --run`', counted, 'trace', '-q --run', { most: 1.15 });
 
   const light = [`cat "${INPUTS.bigLog()}"`, 'grep -v DEBUG', "cut -d ' ' -f 2,3", 'wc -l'];
-  await againstBash('`cat | grep | cut | wc` on 360 MB of log', waysToRun(light));
+  await againstBash('`cat | grep | cut | wc` on 360 MB of log', waysToRun(light), {});
 
   const tap = await raceThrough(INPUTS.json(), {
     'pv -l': singledOut('pv -f -l 2> /dev/null'),
     ours: singledOut('pipespy -q'),
   });
-  versus('one tap, `-q`, 1 GB of JSON lines', tap, 'ours', 'pv -l');
+  versus('one tap, `-q`, 1 GB of JSON lines', tap, 'ours', 'pv -l', { most: 1, ownUser: 1 });
 }
