@@ -22,8 +22,10 @@ const PIPESPY = '{ echo $BASHPID > pid; exec pipespy "$@"; }';
 const tapped = (producer: string, flags: string) =>
   `set -- ${flags}; ${producer} | ${PIPESPY} | cat > /dev/null`;
 const endless = () => `while cat "${INPUTS.json()}"; do :; done`;
-const proc = (name: string) => readFileSync(`/proc/${box.read('pid').trim()}/${name}`, 'utf8');
-const stop = (job: { done: Promise<unknown> }) => process.kill(Number(box.read('pid'))) && job.done;
+// A missing file must not read as 0, which `kill` takes for the benchmark's own process group.
+const pid = () => present(Number(box.read('pid')) || null, "pipespy's process id");
+const proc = (name: string) => readFileSync(`/proc/${pid()}/${name}`, 'utf8');
+const stop = (job: { done: Promise<unknown> }) => process.kill(pid()) && job.done;
 const figure = (name: string, text: string) =>
   Number(present(new RegExp(`${name}:\\s*(\\d+)`).exec(text), name)[1]);
 
