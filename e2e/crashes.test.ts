@@ -122,7 +122,7 @@ describe.runIf(process.platform === 'linux')('after a crash', () => {
         consumed: { bytes, lines },
       });
     });
-    await fc.assert(property, { numRuns: runs(4), examples: [[0], [1], [PAYMENTS.indexOf('\n') + 1]] });
+    await fc.assert(property, { numRuns: runs(10), examples: [[0], [1], [PAYMENTS.indexOf('\n') + 1]] });
   });
 
   test('every one of the last records is kept, though the stream was fast, and the producer ends', async ({

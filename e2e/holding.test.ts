@@ -160,7 +160,7 @@ test('after any holds, steps, breakpoints and releases, the output is the input'
       expect(hashOf((await job.done).bytes)).toBe(hashOf(text));
     },
   );
-  await fc.assert(property, { numRuns: runs(6) });
+  await fc.assert(property, { numRuns: runs(15) });
 });
 
 test.for(['--hold', '--break x', '--break-on-malformed'])(

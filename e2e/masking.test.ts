@@ -71,7 +71,7 @@ test('no generated pipeline shows a password, and users stay readable until they
         );
       },
     ),
-    { numRuns: runs(4), endOnFailure: true },
+    { numRuns: runs(7), endOnFailure: true },
   );
 });
 

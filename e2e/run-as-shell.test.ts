@@ -110,7 +110,7 @@ test('a generated pipeline has the output and the status that bash gives it', { 
       expect(ours, stderr).toEqual(wanted);
     },
   );
-  await fc.assert(property, { numRuns: runs(16), endOnFailure: true });
+  await fc.assert(property, { numRuns: runs(60), endOnFailure: true });
 });
 
 test.for([

@@ -220,7 +220,7 @@ test.for(Object.keys(FORMATS))('under --reveal no other value leaves: %s', async
       );
     }),
     // server/masking/masker.test.ts tries many more records, without the program around them.
-    { numRuns: runs(1), endOnFailure: true },
+    { numRuns: runs(4), endOnFailure: true },
   );
 });
 

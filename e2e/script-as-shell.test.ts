@@ -165,7 +165,7 @@ test.for(SHELLS)(
         tapped += pipelines.filter(({ commands }) => commands.length > 1).length;
       },
     );
-    await fc.assert(property, { numRuns: runs(4), endOnFailure: true });
+    await fc.assert(property, { numRuns: runs(8), endOnFailure: true });
     expect(tapped).toBeGreaterThan(scripts * 3);
   },
 );

@@ -87,5 +87,5 @@ test('every shape has the output and the status that it has with cat, and ends',
   const property = fc.asyncProperty(fc.noBias(producer), setting, async (script, how) => {
     expect(await run(box, script, 'pipespy', how)).toEqual(await run(box, script, 'cat', how));
   });
-  await fc.assert(property, { examples: KNOWN, numRuns: runs(8), endOnFailure: true });
+  await fc.assert(property, { examples: KNOWN, numRuns: runs(25), endOnFailure: true });
 });
