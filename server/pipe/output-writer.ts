@@ -27,6 +27,8 @@ const LOCKSTEP_TRIES = 200;
 export interface OutputPipe {
   fd: number;
   depth: PipeDepth;
+  /** It took only a part of the last write. */
+  isFull: boolean;
 }
 
 export interface OutputListener {
@@ -67,7 +69,7 @@ export class OutputWriter {
       const fd = outputIs
         ? output
         : attempt(() => openSync(`/proc/self/fd/${output}`, constants.O_WRONLY | constants.O_NONBLOCK));
-      this.reopened = fd === undefined ? null : { fd, depth: new PipeDepth(libc, fd) };
+      this.reopened = fd === undefined ? null : { fd, depth: new PipeDepth(libc, fd), isFull: false };
     }
     return this.reopened;
   }
@@ -125,9 +127,10 @@ export class OutputWriter {
     bytes: Buffer,
     isUrgent: boolean,
     libc: Libc,
-    { fd, depth }: OutputPipe,
+    pipe: OutputPipe,
     waiting: WaitSet,
   ): boolean {
+    const { fd, depth } = pipe;
     if (this.plan.isLockstep && !this.isEmpty(waiting) && !this.isGone()) return false;
     const room = isUrgent ? bytes.length : depth.room;
     if (!isUrgent && room > this.lastRoom) this.listener.onDrained(Math.min(0, room) - this.lastRoom);
@@ -138,6 +141,7 @@ export class OutputWriter {
       return false;
     }
     const length = libc.write(fd, room > 0 ? bytes.subarray(0, room) : bytes);
+    pipe.isFull = length < bytes.length;
     if (length === WOULD_BLOCK) waiting.descriptors.push([fd, POLLOUT]);
     else this.listener.onWritten(length);
     return length !== WOULD_BLOCK;

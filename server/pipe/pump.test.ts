@@ -6,8 +6,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { Libc, WOULD_BLOCK } from '../system/libc.ts';
+import { Libc, loadLibc, WOULD_BLOCK } from '../system/libc.ts';
 import { readCounts } from './counts.ts';
+import { DEEP } from './pipe-depth.ts';
 import { Pump } from './pump.ts';
 import { Ring } from './ring.ts';
 import { Scheduler } from './scheduler.ts';
@@ -20,12 +21,12 @@ afterEach(() => vi.restoreAllMocks() && vi.resetAllMocks());
 
 const failure = (code, errno) => Object.assign(new Error(code), { code, errno });
 
-async function pump(input, output, readAhead) {
+async function pump(input, output, readAhead, more = {}) {
   const ring = Ring.create(readAhead);
   const plan = { files: ['-'], input, output, endsLinesInNul: false, rateLimit: null, isWatched: true };
   const events = [];
   const outcome = await new Promise((resolve) => {
-    new Pump(ring, plan, new Scheduler(), null, (event) =>
+    new Pump(ring, { ...plan, ...more }, new Scheduler(), null, (event) =>
       event.type === 'done' ? resolve(event.outcome) : events.push(event),
     );
   });
@@ -128,3 +129,41 @@ test.runIf(process.platform === 'linux')(
     fs.rmSync(folder, { recursive: true });
   },
 );
+
+test.runIf(process.platform === 'linux')('a pump that could go on never asks for a pause', async () => {
+  const folder = fs.mkdtempSync(join(tmpdir(), 'pump-'));
+  const libc = loadLibc();
+  const deepPipe = () => {
+    const ends = libc.pipe();
+    expect(libc.resizePipe(ends[0], DEEP)).toBe(true);
+    return ends;
+  };
+  const outputs = {
+    file: () => [fs.openSync(join(folder, 'out'), 'w')],
+    null: () => [fs.openSync('/dev/null', 'w')],
+    pipe: () => deepPipe().reverse(),
+  };
+  const { step } = Pump.prototype;
+  const property = fc.asyncProperty(
+    fc.constantFrom(...Object.keys(outputs)),
+    fc.integer({ min: 100_000, max: 500_000 }),
+    fc.constantFrom(4096, 65536, 8 * 2 ** 20),
+    async (kind, size, readAhead) => {
+      // All the input is there from the start, and the output has room for it.
+      const [[from, producer], to] = [deepPipe(), outputs[kind]()];
+      fs.writeSync(producer, Buffer.alloc(size, 'line\n'));
+      fs.closeSync(producer);
+      const pausedAt = [];
+      vi.spyOn(Pump.prototype, 'step').mockImplementation(function (waiting) {
+        const hasMoved = step.call(this, waiting);
+        if (hasMoved && waiting.filled < 1 && this.ring.written < size) pausedAt.push(this.ring.written);
+        return hasMoved;
+      });
+      const { ring } = await pump(from, to[0], readAhead, { needsLibc: true });
+      for (const fd of [from, ...to]) fs.closeSync(fd);
+      expect([ring.written, pausedAt]).toEqual([size, []]);
+    },
+  );
+  await fc.assert(property, { numRuns: 40 });
+  fs.rmSync(folder, { recursive: true });
+});

@@ -105,16 +105,12 @@ export class Pump implements Task {
   /** A slow stream's bytes are taken at once, and need not end another's pause. Nor does a lone fast stream gain by one. */
   private filled(read: number, written: number): number {
     const [from, to] = this.scheduler.tasks.has(this) ? [this.input.pipe, this.output.pipe] : [];
-    if (
-      !this.flowControl.isOpen ||
-      this.io.mayBlock ||
-      read + written === 0 ||
-      (from?.taken && written === read)
-    )
-      return 1;
+    // A move that stopped at a limit of our own would be no larger after a pause, and the pauses would only grow.
+    const mustWait = this.ring.buffered > 0 ? to?.isFull : from?.isDrained;
+    if (!mustWait || !this.flowControl.isOpen || this.io.mayBlock || read + written === 0) return 1;
     // A file can be read at any speed, so only the output tells.
-    const share = Math.max(from ? read / from.size : 0, written / (to?.depth.size ?? DEEP));
-    return !from && this.ring.buffered === 0 ? 1 : this.speed.isBusy || share >= 0.5 ? share : 0;
+    const share = Math.max(from ? read / from.size : 0, to ? written / to.depth.size : 0);
+    return this.speed.isBusy || share >= 0.5 ? share : 0;
   }
 
   private move(waiting: WaitSet): boolean {

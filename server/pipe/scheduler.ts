@@ -102,12 +102,12 @@ export class Scheduler {
   }
 
   /** True if the event loop has something urgent. */
-  private gather({ filled, milliseconds }: WaitSet): boolean {
+  private gather({ filled, milliseconds, needsLoop }: WaitSet): boolean {
     const time = now();
     const wanted = ((time - this.turnedAt) * GATHER.share) / filled;
     const pause = Math.min(wanted, GATHER.mostMilliseconds, milliseconds);
     this.turnedAt = time;
-    if (filled === 0 || filled >= 1 || pause < GATHER.leastMilliseconds) return false;
+    if (needsLoop || filled === 0 || filled >= 1 || pause < GATHER.leastMilliseconds) return false;
     return loadedLibc()?.pause(pause, this.urgent) === false;
   }
 

@@ -10,6 +10,7 @@ export class SplicedPipe {
   /** How many bytes are in our own pipe. */
   taken = 0;
   canTee = true;
+  private tookAll = false;
   private readonly own: [read: number, write: number];
   private readonly depths: PipeDepth[];
 
@@ -26,6 +27,7 @@ export class SplicedPipe {
     if (this.taken > 0) return this.taken;
     const result = this.libc.splice(this.fd, this.own[1], most);
     this.taken = Math.max(0, result);
+    this.tookAll = result < most;
     return result;
   }
 
@@ -46,8 +48,14 @@ export class SplicedPipe {
     return length;
   }
 
+  /** All that the producer had written at the last `take` has been read. */
+  get isDrained(): boolean {
+    return this.tookAll && this.taken === 0;
+  }
+
+  /** Of the smaller of the two pipes, since a user's quota can run out between them. */
   get size(): number {
-    return this.depths[0]?.size ?? 0;
+    return Math.min(...this.depths.map(({ size }) => size));
   }
 
   setDepth(wanted: number): void {
