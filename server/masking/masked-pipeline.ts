@@ -1,5 +1,5 @@
 // The guests' copy of every stage. A guest's viewer never holds an original.
-import { timeLimit } from '../../shared/clock.ts';
+import { timeLimit, turnLimit } from '../../shared/clock.ts';
 import type { Fields } from '../../shared/formats/fields.ts';
 import type { ScriptState } from '../../shared/status.ts';
 import type { Pipeline, Snapshot, Stage } from '../../shared/viewer/stage.ts';
@@ -65,7 +65,7 @@ export class MaskedPipeline implements Pipeline {
 
   /** One turn. A stage waits for those before it, whose secrets it may repeat. True once all is masked. */
   work(): boolean {
-    const isLate = timeLimit(MILLISECONDS.turn);
+    const isLate = turnLimit(MILLISECONDS.turn);
     const all = this.stages;
     const rows = this.original.script?.rows;
     const pipelines = rows?.map((row) => all.filter(({ id }) => row.stages.includes(id))) ?? [all];

@@ -125,11 +125,14 @@ export class MaskedStage implements Stage {
     const masked: Sample[] = [];
     let context = first;
     for (const [index, sample] of samples.entries()) {
-      const { offset = -1, line = 0 } = samples[index - 1] ?? {};
-      if (!this.done.has(sample) && isLate()) break;
-      if (sample.follows !== offset && sample.line !== line + 1) context = afterGap(context);
-      const done = this.done.get(sample) ?? this.masker.sample(sample, context, status.dialect);
-      this.done.set(sample, done);
+      let done = this.done.get(sample);
+      if (!done) {
+        if (isLate()) break;
+        const { offset = -1, line = 0 } = samples[index - 1] ?? {};
+        if (sample.follows !== offset && sample.line !== line + 1) context = afterGap(context);
+        done = this.masker.sample(sample, context, status.dialect);
+        this.done.set(sample, done);
+      }
       masked.push(done.masked);
       context = done.context;
     }

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { compilePattern } from '../../shared/filters/pattern.ts';
+import { MaskedPipeline } from './masked-pipeline.ts';
 import { MaskedStage } from './masked-stage.ts';
 import { maskedField } from './masked-status.ts';
 import { Masker } from './masker.ts';
@@ -59,6 +60,21 @@ test('what there was no time to mask is not shown, and masking goes on from ther
   };
   expect(turn(2)).toEqual([false, false, 'secret:', '  ••••••']);
   expect(turn(2)).toEqual([true, true, 'secret:', '  ••••••', '  ••••••', 'next']);
+});
+
+test('a turn masks new records, however long it took to get to them', () => {
+  vi.useFakeTimers({ toFake: ['Date'] });
+  onTestFinished(() => vi.useRealTimers());
+  const history = [sampleOf('password=hunter2')];
+  const snapshot = { status: { dialect: null, flow: {} }, history, tail: [], waiting: [], keepsAll: true };
+  const snapshotOf = () => {
+    vi.advanceTimersByTime(1000);
+    return snapshot;
+  };
+  const stages = ['a', 'b'].map((id) => ({ id, status: () => snapshot.status }));
+  const pipeline = new MaskedPipeline({ stages, snapshotOf }, NO_RULES, () => {});
+  expect([pipeline.work(), pipeline.work()]).toEqual([false, true]);
+  expect(pipeline.stages[1].snapshot().history.map(({ text }) => text)).toEqual(['password=••••••']);
 });
 
 test('under --reveal, a record keeps the named values and no others, wherever it is cut', () => {

@@ -1,5 +1,5 @@
 // The records that one viewer can scroll through: the history, narrowed by a filter and steadied.
-import { timeLimit } from '../clock.ts';
+import { turnLimit } from '../clock.ts';
 import { indexAt, type Listing, noColumns } from '../content/listing.ts';
 import type { Filter } from '../filters/filter.ts';
 import type { Ranges } from '../formats/highlight.ts';
@@ -102,18 +102,16 @@ export class RecordList {
   }
 
   private marker(): (text: string) => Ranges {
-    let isLate: (() => boolean) | undefined;
-    return (text) => {
-      isLate ??= timeLimit(SEARCH_MILLISECONDS);
-      return this.filter && (this.filter.literal !== null || !isLate()) ? this.filter.ranges(text) : [];
-    };
+    const isLate = turnLimit(SEARCH_MILLISECONDS);
+    return (text) =>
+      this.filter && (this.filter.literal !== null || !isLate()) ? this.filter.ranges(text) : [];
   }
 
   private search(kept: Sample[], snapshot: Snapshot): { found: Sample[]; matches: Matches | null } {
     const { filter, verdicts } = this;
     const { dialect } = snapshot.status;
     if (!filter || !dialect) return { found: kept, matches: null };
-    const isLate = timeLimit(SEARCH_MILLISECONDS);
+    const isLate = turnLimit(SEARCH_MILLISECONDS);
     let untested = 0;
     const passing = kept.toReversed().filter((sample) => {
       if (verdicts.has(sample)) return verdicts.get(sample);
