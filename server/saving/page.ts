@@ -9,16 +9,22 @@ import type { MaskedPipeline } from '../masking/masked-pipeline.ts';
 import { Masker } from '../masking/masker.ts';
 import { assetPath } from '../system/assets.ts';
 import { attempt } from '../system/errors.ts';
+import { optimiseAsUsual } from '../system/v8-flags.ts';
 import type { Hub } from '../viewers/hub.ts';
 import { documentOf } from './document.ts';
 import { asPageText, savedStages } from './saved-stages.ts';
 
 const DATA_PLACE = '<script type="application/json" id="run">';
-/** What is not masked by then is left out. A signal has to end the run within five seconds. */
-const MASKING_MILLISECONDS = { usual: 20_000, hurried: 1500 };
+/**
+ * What is not masked by then is left out. The usual limit is on CPU time, so that a busy machine saves
+ * the same page as an idle one. A signal has to end the run within five seconds by the clock.
+ */
+const MASKING_MILLISECONDS = { cpu: 20_000, hurried: 1500 };
 
 async function catchUp(masked: MaskedPipeline, isHurried: () => boolean): Promise<void> {
-  const isLate = timeLimit(MASKING_MILLISECONDS.usual);
+  optimiseAsUsual();
+  const before = process.cpuUsage();
+  const isLate = (): boolean => process.cpuUsage(before).user / 1000 > MASKING_MILLISECONDS.cpu;
   let isTooLate: (() => boolean) | undefined;
   for (const stage of masked.stages) stage.wantsValues = true;
   while (!masked.work() && !isLate() && !isTooLate?.()) {

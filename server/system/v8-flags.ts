@@ -1,9 +1,9 @@
 // V8's defaults suit a server that runs for days on many cores. A flag on Node's command line would slow its start.
 
 /** The optimiser's threshold has another name from V8 12 on. */
-const LATER_OPTIMISER = process.versions.v8.startsWith('11.')
-  ? '--interrupt-budget=3000000'
-  : '--invocation-count-for-turbofan=50000';
+const [USUAL_OPTIMISER, LATE_OPTIMISER] = process.versions.v8.startsWith('11.')
+  ? ['--interrupt-budget=67584', '--interrupt-budget=3000000']
+  : ['--invocation-count-for-turbofan=3000', '--invocation-count-for-turbofan=50000'];
 
 const isSet = new Set<string>();
 
@@ -14,7 +14,12 @@ function setFlag(flag: string): void {
 
 /** Optimising the code that runs a thousand times a second costs more than running it. Only hot loops are worth it. */
 export function optimiseLess(): void {
-  setFlag(LATER_OPTIMISER);
+  setFlag(LATE_OPTIMISER);
+}
+
+/** For long work once the data has ended, when nothing competes with the optimiser. */
+export function optimiseAsUsual(): void {
+  setFlag(USUAL_OPTIMISER);
 }
 
 /** Many taps would grow the young generation to 32 MB. */
