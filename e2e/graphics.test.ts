@@ -76,7 +76,9 @@ test.for(Object.entries(TERMINALS))(
     await shell.hides('G follow');
     shell.type('\r');
     await shell.shows(/█.*offset/s);
-    expect(images(shell.received)).toEqual([]);
+    // The moving chart may be sent once more before the key arrives, so only what follows the record counts.
+    const [sinceRecord] = /█.*/s.exec(shell.received);
+    expect(images(sinceRecord)).toEqual([]);
     if (name === 'kitty') expect(shell.received.match(/a=d/g)).toHaveLength(2);
     shell.type('\r');
     await until(() => newest(THROUGHPUT_WIDTH) && newest(LENGTHS_WIDTH));
