@@ -191,6 +191,8 @@ const CASES = [
     'set -e; trap \'echo "$LINENO $BASH_COMMAND"\' EXIT\ntrue | false',
     'shopt -s lastpipe; echo b | eval "read y"; echo $y; true | exit 4; echo not reached',
     'trap \'echo "$BASH_COMMAND"\' ERR; x=$(true | false); false <(true | true)',
+    'trap \'echo "$BASH_COMMAND"\' ERR; (true | false); f() (true | false); f; (true | false) > file',
+    'set -e; trap \'echo "$BASH_COMMAND"\' EXIT; (if true; then true | false; fi)',
     'trap \'echo "$LINENO"\' ERR; true |\n(exit 2)',
     'echo "exec $((3 + 4))>file; log() { echo a >&$((3 + 4)); }" > more; . ./more; log | cat',
     "set -E; trap 'echo $LINENO' ERR\nf() {\ntrue |\nfalse\n}\nf\ntrue |\ncat |\nfalse",

@@ -16,6 +16,8 @@ export interface Surroundings {
   isInSubstitution: boolean;
   /** In `$(…)` or `<(…)`, and so part of another command's text. */
   isInWord: boolean;
+  /** In `(…)`, whose whole text is one command to bash. */
+  isInSubshell: boolean;
   /** Within backticks that have escapes: their text as the shell reads it, and where they start. */
   escaped: { source: string; at: number } | null;
 }
@@ -86,6 +88,7 @@ export function partsOf(script: SyntaxNode, source: string): ScriptParts {
       Object.assign(here, { inFunction: node.name.value, expects: null, isInSubstitution: false });
     if (node.type === 'CommandExpansion') here.isInSubstitution = true;
     if (node.type === 'CommandExpansion' || node.type === 'ProcessSubstitution') here.isInWord = true;
+    if (node.type === 'Subshell') here.isInSubshell = true;
     if (isErrorTrap(node)) parts.trapsErrors = true;
     if (node.type === 'Pipeline' && node.prefixes.some(({ type }) => type === 'Negation'))
       here.expects = 'any';
@@ -105,6 +108,7 @@ export function partsOf(script: SyntaxNode, source: string): ScriptParts {
       isInBackground: false,
       isInSubstitution: false,
       isInWord: false,
+      isInSubshell: false,
       escaped: null,
     },
     0,

@@ -84,7 +84,8 @@ export function whyUntapped(found: Found<Pipeline>, parts: ScriptParts, source: 
   if (found.isInBackground) return 'it runs in the background';
   if (found.inFunction !== null && isSentElsewhere(found.inFunction, parts))
     return 'its function is exported or printed';
-  if (found.isInWord && parts.readsCommand) return '$BASH_COMMAND would show the hooks';
+  if ((found.isInWord || found.isInSubshell) && parts.readsCommand)
+    return '$BASH_COMMAND would show the hooks';
   // bash rewrites the text of a substitution, and counts the lines of that.
   if (found.isInWord && parts.trapsErrors && source.slice(found.node.pos, found.node.end).includes('\n'))
     return 'its ERR trap would get the wrong line';
