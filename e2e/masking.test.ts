@@ -113,6 +113,32 @@ test("what goes into --password-stdin is secret, and the report has no command's
   ]);
 });
 
+test('a report masks the keys that are made of a secret, and no others', async ({ box }) => {
+  box.write(
+    'users.jsonl',
+    USERS.slice(0, 50)
+      .map((user) => `${JSON.stringify(user)}\n`)
+      .join(''),
+  );
+  const namesIn = async (TEXT, flags = '--run') => {
+    await box.run(`pipespy -q --report r ${flags} "$TEXT" > /dev/null`, { env: { TEXT } });
+    const report = JSON.parse(box.read('r'));
+    const { commands } = report.commands ? report : report.pipelines[0];
+    return commands.map(({ output }) => [...new Set(output.fields.map(({ name }) => name))]);
+  };
+  const byPassword = `cat users.jsonl | jq -c '{user, (.password): 1}' | sort`;
+  for (const flags of ['--run', '--script sh -c']) {
+    expect(await namesIn(byPassword, flags)).toEqual([
+      ['id', 'user', 'password'],
+      ['user', '••••••'],
+      ['user', '••••••'],
+    ]);
+    expect(box.read('r')).not.toMatch(LEAK);
+  }
+  expect((await namesIn(byPassword, '--no-redact --run'))[1]).toContain(USERS[0].password);
+  expect(await namesIn(`seq 2 | jq -c '{"k\\(.)": 1}'`)).toEqual([expect.anything(), ['k1', 'k2']]);
+});
+
 test('a page that is not masked can be read by its owner alone', async ({ box }) => {
   await box.run('umask 022; pipespy --save masked.html | pipespy --no-redact --save plain.html', {
     input: 'a\n',

@@ -79,6 +79,15 @@ export class MaskedPipeline implements Pipeline {
     });
   }
 
+  /** Turn after turn, with no rest. False if time ran out first. */
+  async workUntil(isLate: () => boolean): Promise<boolean> {
+    while (!this.work()) {
+      if (isLate()) return false;
+      await new Promise(setImmediate);
+    }
+    return true;
+  }
+
   private goOn(): void {
     this.nextTurn = setTimeout(() => {
       this.nextTurn = undefined;

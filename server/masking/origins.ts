@@ -14,6 +14,11 @@ const MOST_COUNTS = 3;
 const PROOF = { words: 3, shapes: 0.9 };
 const NUMBER = /^-?\d+(?:\.\d+)?$/;
 
+/** A key that most records have is no one record's secret. */
+export function isUsualKey(count: number, records: number): boolean {
+  return count >= Math.max(5, records / 2);
+}
+
 class Tally {
   words = 0;
   /** Known secrets, and those of them that were never harmless. */
@@ -59,10 +64,10 @@ export class Origins {
     return Boolean(this.tallies.get(field)?.verdict);
   }
 
-  /** A key that most records have is no one record's secret. `key` is in lower case. */
+  /** `key` is in lower case. */
   showsKey(key: string): boolean {
     const { keys, secret } = this.input;
-    const isUsual = (this.tallies.get(`"${key}`)?.words ?? 0) >= Math.max(5, this.records / 2);
+    const isUsual = isUsualKey(this.tallies.get(`"${key}`)?.words ?? 0, this.records);
     return keys.has(key) || (!secret.has(key) && (isUsual || this.isKnown(key)));
   }
 

@@ -5,7 +5,7 @@ import { diagnosisOf, sampleAt, withRecords } from '../../shared/diagnosis/diagn
 import type { Diagnosis, TraceSummary } from '../../shared/frame/frame.ts';
 import { isWrong } from '../../shared/frame/frame.ts';
 import type { Status } from '../../shared/status.ts';
-import { type Pipeline, type Stage, stageRows, traceIn } from '../../shared/viewer/stage.ts';
+import { type Pipeline, pipelineOf, type Stage, stageRows, traceIn } from '../../shared/viewer/stage.ts';
 import type { Settings } from '../cli/settings.ts';
 import type { Script } from '../commands/script.ts';
 import type { ScriptRun } from '../commands/script-pipeline.ts';
@@ -31,7 +31,7 @@ export interface Traced {
   run?: ScriptRun;
 }
 
-function maskingLimit(interruption: Interruption): () => boolean {
+export function maskingLimit(interruption: Interruption): () => boolean {
   const [usual, short] = [timeLimit(MASKING_MILLISECONDS.usual), timeLimit(MASKING_MILLISECONDS.afterSignal)];
   return () => (interruption.signal ? short() : usual());
 }
@@ -41,13 +41,9 @@ async function shownCopy(
   { masking }: Settings,
   isLate: () => boolean,
 ): Promise<Pipeline> {
-  const original: Pipeline = {
-    stages,
-    snapshotOf: (stage) => stage.snapshot(),
-    fieldsOf: (stage) => stage.fields(),
-  };
+  const original = pipelineOf(stages);
   const masked = masking && (await (await import('./masking.ts')).maskedCopy(original, masking, () => {}));
-  while (masked && !masked.work() && !isLate()) await new Promise(setImmediate);
+  await masked?.workUntil(isLate);
   return masked ?? original;
 }
 

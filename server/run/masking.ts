@@ -1,11 +1,13 @@
 import type { CommandState } from '../../shared/status.ts';
-import type { Pipeline } from '../../shared/viewer/stage.ts';
+import { type Pipeline, pipelineOf, type Stage } from '../../shared/viewer/stage.ts';
 import { patternOption } from '../cli/filter-options.ts';
 import type { Settings } from '../cli/settings.ts';
 import { CommandWords } from '../masking/command-words.ts';
+import { MASK } from '../masking/hiding.ts';
 import { MaskedPipeline } from '../masking/masked-pipeline.ts';
 import { Masker, type Rules } from '../masking/masker.ts';
 import { Reveal } from '../masking/reveal.ts';
+import { secretKeys } from '../masking/secret-keys.ts';
 import { READS_SECRET } from '../masking/shapes.ts';
 
 type Masking = NonNullable<Settings['masking']>;
@@ -36,4 +38,18 @@ export async function maskedCommands(
       command,
     ),
   );
+}
+
+/** What to write in place of those fields' names that may be made of a secret. */
+export async function maskedNames(
+  pipelines: (readonly Stage[])[],
+  masking: Masking,
+  isLate: () => boolean,
+): Promise<Map<string, string>> {
+  const names = new Map<string, string>();
+  for (const stages of pipelines) {
+    const masked = await maskedCopy(pipelineOf(stages), masking, () => {});
+    for (const name of await secretKeys(masked, isLate)) names.set(name, MASK);
+  }
+  return names;
 }

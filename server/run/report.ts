@@ -2,6 +2,7 @@
 import type { Ending } from '../../shared/status.ts';
 import type { Settings } from '../cli/settings.ts';
 import type { Script } from '../commands/script.ts';
+import type { Interruption } from '../system/signals.ts';
 import type { LocalStage } from '../tap/local-stage.ts';
 import {
   type CommandReport,
@@ -12,7 +13,7 @@ import {
   stageReport,
 } from '../tap/stage-report.ts';
 import type { Tap } from '../tap/tap.ts';
-import type { Diagnosed } from './diagnoses.ts';
+import { type Diagnosed, maskingLimit } from './diagnoses.ts';
 
 function diagnosisReport(diagnosed: Diagnosed | undefined): object | null {
   if (!diagnosed) return null;
@@ -51,8 +52,9 @@ export async function reportText(
   { final, script, diagnoses }: { final: Tap; script?: Script; diagnoses: Diagnosed[] },
   ended: Ending,
   settings: Settings,
+  interruption: Interruption,
 ): Promise<string> {
-  const { name } = settings;
+  const { name, masking } = settings;
   const stage = stages.find(({ tap }) => tap === final) as LocalStage;
   const pipelines = script && (await Promise.all(pipelineReports(script, diagnoses, settings)));
   const diagnosis = diagnosisReport(diagnoses[0]);
@@ -64,5 +66,9 @@ export async function reportText(
         ...(settings.run !== null && { name, commands: await masked(commandReports(stages), settings) }),
         diagnosis,
       };
-  return reportJson({ ...own, pipelines });
+  const runs = script?.pipelines.map(({ described }) => described?.stages ?? []) ?? [];
+  if (!masking || (settings.run === null && !script)) return reportJson({ ...own, pipelines });
+  const { maskedNames } = await import('./masking.ts');
+  const names = await maskedNames([stages, ...runs], masking, maskingLimit(interruption));
+  return reportJson({ ...own, pipelines }, names);
 }

@@ -49,7 +49,7 @@ export async function run(settings: Settings): Promise<Exit> {
   const traces = trace
     ? await (await import('./diagnoses.ts')).tracesOf(job.taps, script, settings, interruption)
     : [];
-  const isReported = (await watchers?.writeResults(job, end.ending, diagnoses)) ?? true;
+  const isReported = (await watchers?.writeResults(job, end.ending, diagnoses, interruption)) ?? true;
   if (libcFailure && !settings.script) messages.printLibcFailure(libcFailure);
 
   // Let the other taps end, the user finish reading, and a pager give the terminal back.

@@ -109,7 +109,12 @@ export class Watchers {
   }
 
   /** The report and the records of `--repro`. False after an error, which is printed. */
-  async writeResults({ final }: Job, ended: Ending, diagnoses: Diagnosed[]): Promise<boolean> {
+  async writeResults(
+    { final }: Job,
+    ended: Ending,
+    diagnoses: Diagnosed[],
+    interruption: Interruption,
+  ): Promise<boolean> {
     const { report, repro, hub, script, context } = this;
     const make = async (): Promise<string> =>
       (await import('./report.ts')).reportText(
@@ -117,6 +122,7 @@ export class Watchers {
         { final, script, diagnoses },
         ended,
         context.settings,
+        interruption,
       );
     const isReported = !report || (await report.write(make));
     if (!repro || diagnoses.length === 0) return isReported;

@@ -2,7 +2,7 @@
 
 import { readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { timeLimit } from '../../shared/clock.ts';
+import { turnLimit } from '../../shared/clock.ts';
 import { maskingWords, SAVED_VERSION, type SavedRun } from '../../shared/viewer/saved-run.ts';
 import type { Settings } from '../cli/settings.ts';
 import type { MaskedPipeline } from '../masking/masked-pipeline.ts';
@@ -25,12 +25,9 @@ async function catchUp(masked: MaskedPipeline, isHurried: () => boolean): Promis
   optimiseAsUsual();
   const before = process.cpuUsage();
   const isLate = (): boolean => process.cpuUsage(before).user / 1000 > MASKING_MILLISECONDS.cpu;
-  let isTooLate: (() => boolean) | undefined;
+  const isTooLate = turnLimit(MASKING_MILLISECONDS.hurried);
   for (const stage of masked.stages) stage.wantsValues = true;
-  while (!masked.work() && !isLate() && !isTooLate?.()) {
-    await new Promise(setImmediate);
-    if (isHurried()) isTooLate ??= timeLimit(MASKING_MILLISECONDS.hurried);
-  }
+  await masked.workUntil(() => isLate() || (isHurried() && isTooLate()));
 }
 
 export function maskingOf(masked: MaskedPipeline | null): SavedRun['masking'] {

@@ -30,8 +30,10 @@ function fieldOf(field: Field): object {
   };
 }
 
-export function reportJson(report: object): string {
-  return `${JSON.stringify(report, null, 2).replace(DIGITS_OBJECT, '$1')}\n`;
+export function reportJson(report: object, maskedNames?: Map<string, string>): string {
+  const shown = (key: string, value: unknown): unknown =>
+    (key === 'name' && maskedNames?.get(String(value))) || value;
+  return `${JSON.stringify(report, shown, 2).replace(DIGITS_OBJECT, '$1')}\n`;
 }
 
 export function stageReport(stage: LocalStage, ended: Ending | 'lost' | null): object {

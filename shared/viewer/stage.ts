@@ -76,3 +76,8 @@ export function traceIn(pipeline: Pipeline, rows: StageRow[]): TraceSummary | nu
     return stage ? pipeline.snapshotOf(stage).history : [];
   });
 }
+
+/** With no cache, for stages that have ended. */
+export function pipelineOf(stages: readonly Stage[]): Pipeline {
+  return { stages, snapshotOf: (stage) => stage.snapshot(), fieldsOf: (stage) => stage.fields() };
+}
