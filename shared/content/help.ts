@@ -49,7 +49,7 @@ export const KEYS: [keys: string, meaning: string, audience: Audience][] = [
 ];
 
 const MARKS: [Span, string][] = [
-  [['✗', STYLE.alarm], 'malformed, or failed'],
+  [['✗', STYLE.alarm], 'malformed, or at fault'],
   [['!', STYLE.warning], 'unusual, near a crash'],
   [['┆', STYLE.faint], 'records are skipped'],
   [['▸', STYLE.brand], 'the stage on screen'],
