@@ -77,6 +77,11 @@ const KNOWN = [
   ['seq 3 | tap -q; echo more', { pager: true, isTyped: false }],
   ['seq 3 | tap 3>&1 | tap', PLAIN],
   ['( exec 4> >(tap); seq 3 | tap | cat >&4; echo more >&4 ) | cat', PLAIN],
+  // The middle tap starts too late to meet the first, whose view the last one has seen closed.
+  [
+    '( rm -f f; mkfifo f; { { sleep 3; exec tap; } | tap; } < f & { sleep 1 | tap; echo more; } > f; wait )',
+    PLAIN,
+  ],
   ['chmod 755 pipespy-$UID; seq 3 | tap | tap; chmod 700 pipespy-$UID', PLAIN],
 ];
 

@@ -142,7 +142,8 @@ export class TerminalView implements Display {
       painter.flush(closing.hasFinalFrame ? finalFrame(this.viewer, this.context.settings.colour) : '');
       this.announceChanges();
     });
-    if (closing.isOurs) this.announceClosed();
+    // Also when another tap has closed the view: one that started late may never have met that tap.
+    if (closing.isOurs || (isLast && election?.isDrawer)) this.announceClosed();
     // The next tap may only draw once our panel is gone.
     if (!isLast) void this.close().then(() => stderr.drained().then(() => election?.resign()));
     const dropped = this.typing.hasDropped && 'what you typed while the view was up did not reach the shell';
