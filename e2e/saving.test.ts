@@ -224,6 +224,19 @@ test.for(Object.keys(FORMATS))('under --reveal no other value leaves: %s', async
   );
 });
 
+test('under --reveal a row shows nothing until it has ended, since it may yet be malformed', async ({
+  box,
+}) => {
+  const job = box.start('pipespy --share --host 127.0.0.1 --linger 0 --csv --reveal level');
+  job.write('user,level,note\nann,info,a\nbob,warn,b\na,Zq,info');
+  const guest = await watch(await job.link('share'));
+  await guest.sees((frame) => JSON.stringify(frame).includes('"label":"4"'));
+  expect(guest.received).toContain('warn');
+  expect(guest.received).not.toContain('Zq');
+  job.end(',b\n');
+  await job.done;
+});
+
 test('a download needs a token, and a guest gets it masked', async ({ box }) => {
   const job = box.start('pipespy --share --host 127.0.0.1');
   job.write('token=Zq\n');

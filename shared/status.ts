@@ -250,6 +250,8 @@ export interface Sample {
   /** A CSV's header or title. */
   isPreamble: boolean;
   fault: Fault | null;
+  /** It has only begun, so a fault may yet come. */
+  isOpen?: boolean;
   keptAs: KeptAs;
   /** Why it stands out among the last records that a consumer read. The field is apart, to be masked. */
   unusual?: { field: string | null; words: string };

@@ -25,12 +25,13 @@ export class Reveal {
   }
 
   /** A secret inside a value that is revealed stays hidden. */
-  ranges(text: string, { fault, isPreamble, size }: Sample, dialect: Dialect | null): Ranges {
+  ranges(text: string, { fault, isPreamble, isOpen, size }: Sample, dialect: Dialect | null): Ranges {
     // In a broken record, or a part of one, a value may stand where a name or another field would.
-    const all = dialect && !fault && !isPreamble && size !== null ? valuesOf(text, dialect) : [];
+    const all = dialect && !fault && !isPreamble && !isOpen && size !== null ? valuesOf(text, dialect) : [];
     // What looks like pairs after a quote that is never closed is the inside of that value.
-    const isOpen = ({ start }: Value): boolean => text[start] === '"' && closingQuote(text, start + 1) < 0;
-    const cut = dialect?.format === 'logfmt' ? all.findIndex(isOpen) : -1;
+    const isUnclosed = ({ start }: Value): boolean =>
+      text[start] === '"' && closingQuote(text, start + 1) < 0;
+    const cut = dialect?.format === 'logfmt' ? all.findIndex(isUnclosed) : -1;
     const values = cut < 0 ? all : all.slice(0, cut);
     if (!dialect || values.length === 0 || (dialect.csv && values.length !== dialect.csv.columns))
       return /^\s*(?:\{\}|\[\])?\s*$/.test(text) ? [] : [[0, text.length]];

@@ -84,7 +84,7 @@ export class Scan {
   tail(): Sample[] {
     const { latest, previous, history } = this.keeper;
     const open = this.openFault ?? this.unlistedOpen();
-    const newest = [latest, open && this.sample(open, 'sample', previous)];
+    const newest = [latest, open && { ...this.sample(open, 'sample', previous), isOpen: true }];
     const keptUpTo = history.samples.at(-1)?.offset ?? -1;
     return newest.filter((sample): sample is Sample => sample !== null && sample.offset > keptUpTo);
   }
