@@ -53,12 +53,13 @@ test('a row says what its command waits for, until that has come', async ({ box 
 });
 
 test('the report has the memory that a killed command held', async ({ box }) => {
-  // It ends only once `sort` is seen to wait, which takes a look at both.
   const TEXT = `perl -e '$n = 5e7; $held = "x" x $n; print STDERR "held $$\\n"; sleep 900' | sort`;
   const job = box.start('exec pipespy --web --report report --run "$TEXT"', { TEXT });
   const page = await watch(await job.link());
   const [, pid] = await job.says(/held (\d+)/);
   await until(() => page.received.includes('"on":"sleep"'));
+  // On a busy machine, `sort` may only start after that look.
+  await page.sees(({ stages }) => stages[1]?.status.command.peakBytes);
   process.kill(Number(pid), 'SIGKILL');
   await until(() => page.received.includes('"signal":"SIGKILL"'));
   job.child.kill('SIGTERM');
